@@ -1,0 +1,1 @@
+//! The numerical methods that plugins share. It knows no stage.
