@@ -47,7 +47,7 @@ impl ModelFile {
     /// Reads a file of at most 64 MiB.
     pub fn open(path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();
-        std::fs::File::open(path)
+        crate::plugin::open_file(path)
             .and_then(|file| file.take(LARGEST_MODEL + 1).read_to_end(&mut bytes))
             .map_err(|error| Error::from(error).at(path.display()))?;
         if bytes.len() as u64 > LARGEST_MODEL {

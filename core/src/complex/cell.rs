@@ -41,6 +41,14 @@ impl Cell {
         self.dim() <= MAX_DIMENSION
     }
 
+    /// 0 for a vertex, 1 for an edge and so on, or none for a pseudocell. This is the dimension in
+    /// the [`Complex`](super::Complex); a dual view has its own, in
+    /// [`dimension_of`](super::CellComplex::dimension_of).
+    #[inline]
+    pub fn dimension(self) -> Option<usize> {
+        self.is_real().then(|| self.dim())
+    }
+
     /// The dimension of a real cell.
     #[inline]
     pub(super) fn dim(self) -> usize {

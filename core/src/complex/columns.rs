@@ -125,12 +125,8 @@ impl Complex {
     /// Stores a cell's text. Panics as [`get`](Self::get) does.
     #[track_caller]
     pub fn set_label(&mut self, labels: Labels, cell: Cell, text: &str) {
-        let Table::Labels(texts) = &mut self.attributes[labels.0.index].table else { return };
-        let index = texts.iter().rposition(|known| known == text).unwrap_or_else(|| {
-            texts.push(text.to_owned());
-            texts.len() - 1
-        });
-        self.set(labels.0, cell, index as u32);
+        let number = self.attributes[labels.0.index].label_number(text);
+        self.set(labels.0, cell, number);
     }
 
     #[inline]
@@ -187,6 +183,19 @@ impl Complex {
         self.each_column(domain, |column| match column.rule {
             Rule::Copy => column.copy_row(between[usize::from(t > 0.5)], row),
             Rule::Interpolate => column.combine(row, between, |a, b| a + t * (b - a)),
+            Rule::Share => {}
+        });
+    }
+
+    /// Fills a new row that lies among three others, by weights that sum to 1.
+    pub(super) fn blend(&mut self, domain: Domain, row: u32, among: [u32; 3], weights: [f64; 3]) {
+        let nearest = (0..3).max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(0);
+        self.each_column(domain, |column| match column.rule {
+            Rule::Copy => column.copy_row(among[nearest], row),
+            Rule::Interpolate => (0..column.width).for_each(|i| {
+                let mean = (0..3).map(|k| weights[k] * column.get(among[k] as usize, i)).sum();
+                Values::set(&mut column.values, row as usize * column.width + i, mean);
+            }),
             Rule::Share => {}
         });
     }

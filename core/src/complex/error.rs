@@ -39,6 +39,10 @@ pub enum TopologyError {
     WouldPinch(Cell),
     /// This cell has no counterpart in the cell that it is to be glued to, or more than one.
     NoMatch(Cell),
+    /// The face does not have three sides.
+    NotTriangle(Cell),
+    /// This edge joins the two vertices already.
+    AlreadyJoined(Cell),
 }
 
 impl fmt::Display for TopologyError {
@@ -60,6 +64,8 @@ impl fmt::Display for TopologyError {
             Self::Loose(cell) => write!(f, "{cell} lies in no top cell"),
             Self::WouldPinch(cell) => write!(f, "{cell} would touch itself or fall flat"),
             Self::NoMatch(cell) => write!(f, "{cell} has no single counterpart to be glued to"),
+            Self::NotTriangle(face) => write!(f, "{face} is not a triangle"),
+            Self::AlreadyJoined(edge) => write!(f, "{edge} joins those vertices already"),
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::corner_angle;
 use crate::{Mesh, UnionFind};
 use glam::DVec3;
+use std::borrow::Cow;
 
 impl Mesh {
     /// For each corner, its face's unit normal times the angle there. In a solid, only faces on the
@@ -31,9 +32,12 @@ impl Mesh {
         normals.into_iter().map(DVec3::normalize_or_zero).collect()
     }
 
-    /// Each corner's unit normal, shared by the corners at a vertex that no sharp edge parts. Faces
-    /// need their edges listed.
+    /// Each corner's unit normal, shared by the corners at a vertex that no sharp edge parts. Edges
+    /// have the numbers that [`list_edges`](Self::list_edges) gives them.
     pub fn corner_normals(&self, is_sharp: impl Fn(usize) -> bool) -> Vec<DVec3> {
+        if let Cow::Owned(listed) = self.with_listed_edges() {
+            return listed.corner_normals(is_sharp);
+        }
         let (weights, vertices) = (self.corner_weights(), self.faces.items());
         let (mut smooth, mut first_side) =
             (UnionFind::new(weights.len()), vec![None; self.count(1)]);
@@ -55,7 +59,7 @@ impl Mesh {
     }
 
     /// For each edge, the angle by which the surface turns there, from 0 to π. In a solid that is
-    /// the border. Faces need their edges listed.
+    /// the border. Edges have the numbers that [`list_edges`](Self::list_edges) gives them.
     pub fn edge_angles(&self) -> Vec<f64> {
         let signs = self.face_signs();
         let normal = |face: &crate::scene::Facet| {

@@ -171,7 +171,7 @@ fn adopt<T>(numbers: RVec<T>, same_heap: bool) -> Vec<T> {
     unsafe { Vec::from_raw_parts(numbers.as_mut_ptr(), numbers.len(), numbers.capacity()) }
 }
 
-type Answer<'a> = &'a dyn Fn(Parcel) -> Result<Parcel>;
+pub type Answer<'a> = &'a dyn Fn(Parcel) -> Result<Parcel>;
 
 impl PluginRef {
     /// Sends a request to the plugin; `answer` takes the plugin's own requests meanwhile.

@@ -1,12 +1,14 @@
 //! Stages and formats with their types erased, so that they can be listed and called by name.
 #![allow(missing_docs)]
 
+use super::opened::watched;
 use super::protocol::{FormatInfo, StageInfo};
 use super::{Context, Format, Operator, Parameters, Simulator, Source, Stage, Target, simulate};
 use crate::model::Preset;
 use crate::scene::Extras;
 use crate::{Error, Result, Scene};
 use serde_json::Value;
+use std::any::TypeId;
 
 /// Everything in one plugin.
 pub struct Catalog {
@@ -19,6 +21,7 @@ pub struct Catalog {
 
 pub struct StageEntry {
     pub name: &'static str,
+    pub type_id: TypeId,
     pub(super) presets: &'static [Preset],
     pub(super) info: fn() -> StageInfo,
     pub(super) check: fn(&Extras) -> Result<()>,
@@ -45,7 +48,7 @@ impl StageEntry {
         run: fn(&Extras, Scene, usize, &Context) -> Result<Scene>,
     ) -> Self {
         let check = |parameters: &Extras| parse::<S>(parameters)?.check();
-        Self { name: S::NAME, presets: S::PRESETS, info, check, run }
+        Self { name: S::NAME, type_id: TypeId::of::<S>(), presets: S::PRESETS, info, check, run }
     }
 }
 
@@ -57,6 +60,8 @@ fn stage_info<S: Stage>(simulator: bool) -> StageInfo {
         argument: S::ARGUMENT.map(Into::into),
         presets: S::PRESETS.iter().map(|preset| preset.name.into()).collect(),
         parameters: schema::<S>(),
+        annex: owned(S::ANNEX),
+        yields: S::YIELDS,
     }
 }
 
@@ -76,13 +81,15 @@ impl FormatEntry {
             info: || FormatInfo {
                 name: F::NAME.into(),
                 about: F::ABOUT.into(),
-                extensions: F::EXTENSIONS.iter().map(|&extension| extension.into()).collect(),
+                extensions: owned(F::EXTENSIONS),
                 holds_frames: F::HOLDS_FRAMES,
                 read: F::READS.then(schema::<F::ReadOptions>),
                 write: F::WRITES.then(schema::<F::WriteOptions>),
+                annex: owned(F::ANNEX),
+                yields: F::YIELDS,
             },
             detect: F::detect,
-            read: |source, options, context| F::read(source, &parse(options)?, context),
+            read: |source, options, context| watched(context.host(), || F::read(source, &parse(options)?, context)),
             writer: |options| Ok(Box::new(Writing::<F>(F::default(), parse(options)?))),
         }
     }
@@ -104,6 +111,10 @@ impl<F: Format> FrameWriter for Writing<F> {
     fn finish(self: Box<Self>, target: &mut Target, context: &Context) -> Result<()> {
         self.0.finish(target, &self.1, context)
     }
+}
+
+fn owned(words: &[&str]) -> Vec<String> {
+    words.iter().map(|&word| word.into()).collect()
 }
 
 fn parse<P: Parameters>(parameters: &Extras) -> Result<P> {

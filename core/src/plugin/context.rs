@@ -6,6 +6,9 @@ use std::fmt::Display;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+/// The least time between two reports of progress.
+pub(super) const PROGRESS_INTERVAL: Duration = Duration::from_millis(20);
+
 /// How much a message matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -18,7 +21,7 @@ pub enum Notice {
     Warning,
 }
 
-/// The program that runs a stage. The command line is one; [`Recorder`] is another.
+/// The program that runs a stage. The engine is one; [`Recorder`] is another.
 pub trait Host {
     /// Shows a message.
     fn notify(&self, notice: Notice, message: &str);
@@ -32,6 +35,8 @@ pub trait Host {
     fn read(&self, path: &Path) -> Result<Scene> {
         Err(Error::new("this host reads no files").at(path.display()))
     }
+    /// Learns of a file that the stage has opened by [`open_file`](super::open_file).
+    fn opened(&self, _path: &Path) {}
 }
 
 /// A running stage's line to its host.
@@ -66,7 +71,7 @@ impl<'a> Context<'a> {
     /// clock, so call it often.
     pub fn progress(&self, fraction: f64) -> Result<()> {
         let now = Instant::now();
-        if now - self.last_progress.get() < Duration::from_millis(20) {
+        if now - self.last_progress.get() < PROGRESS_INTERVAL {
             return Ok(());
         }
         self.last_progress.set(now);
@@ -75,6 +80,8 @@ impl<'a> Context<'a> {
 
     /// Sends a frame through the later stages. The last frame is returned, not emitted.
     pub fn emit(&self, frame: Scene) -> Result<()> {
+        // A later stage may write this frame, and must know what has been read.
+        super::opened::report(self.host);
         self.host.emit(frame)
     }
 

@@ -22,6 +22,12 @@ pub trait Format: Default + 'static {
     const WRITES: bool = true;
     /// Whether one file takes every frame, and not just the last.
     const HOLDS_FRAMES: bool = false;
+    /// The parts of the [annex](Scene::annex) that it writes or has no use for, or `*` for all. The
+    /// host warns that any other is lost.
+    const ANNEX: &'static [&'static str] = &[];
+    /// Whether another format of the same name or extension is taken in its place. Each of
+    /// Cellwright's formats that is not of the first release says so.
+    const YIELDS: bool = false;
 
     /// The flags of `read` for this format.
     type ReadOptions: Parameters;

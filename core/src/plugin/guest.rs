@@ -1,8 +1,9 @@
 //! A plugin's side of the boundary: answering the host's requests from a catalog.
 #![allow(missing_docs)]
 
-use super::abi::{Caller, Message, Parcel, guarded, silence_panics};
+use super::abi::{Answer, Caller, Message, Parcel, guarded, silence_panics};
 use super::catalog::{Catalog, FormatEntry, StageEntry};
+use super::opened::watched;
 use super::protocol::{Callback, Limits, Manifest, Request};
 use super::{Context, Host, Notice, Source, Target};
 use crate::model::ModelFile;
@@ -19,25 +20,30 @@ macro_rules! export_plugin {
         $(simulators: [$($simulator:ty),* $(,)?] $(,)?)?
         $(formats: [$($format:ty),* $(,)?] $(,)?)?
     ) => {
-        /// What a host loads: by its symbol from the shared library, or by this name when linked in.
+        /// What a host calls where the plugin is linked in.
+        #[doc(hidden)]
+        pub fn __cellwright_catalog() -> $crate::plugin::catalog::Catalog {
+            $crate::plugin::catalog::Catalog {
+                package: env!("CARGO_PKG_NAME"),
+                version: env!("CARGO_PKG_VERSION"),
+                about: env!("CARGO_PKG_DESCRIPTION"),
+                stages: vec![
+                    $($($crate::plugin::catalog::StageEntry::operator::<$operator>(),)*)?
+                    $($($crate::plugin::catalog::StageEntry::simulator::<$simulator>(),)*)?
+                ],
+                formats: vec![$($($crate::plugin::catalog::FormatEntry::of::<$format>(),)*)?],
+            }
+        }
+
+        /// What a host loads from the shared library, by its symbol.
         #[doc(hidden)]
         #[allow(unsafe_code)]
         #[unsafe(export_name = concat!("cellwright_v1_", env!("CARGO_CRATE_NAME")))]
         pub static PLUGIN: $crate::plugin::abi::LibHeader = {
-            use $crate::plugin::{abi, catalog};
+            use $crate::plugin::abi;
 
             extern "C" fn call(request: abi::Message, caller: abi::Caller<'_>) -> abi::Message {
-                let catalog = catalog::Catalog {
-                    package: env!("CARGO_PKG_NAME"),
-                    version: env!("CARGO_PKG_VERSION"),
-                    about: env!("CARGO_PKG_DESCRIPTION"),
-                    stages: vec![
-                        $($(catalog::StageEntry::operator::<$operator>(),)*)?
-                        $($(catalog::StageEntry::simulator::<$simulator>(),)*)?
-                    ],
-                    formats: vec![$($(catalog::FormatEntry::of::<$format>(),)*)?],
-                };
-                $crate::plugin::guest::serve(&catalog, request, &caller)
+                $crate::plugin::guest::serve(&__cellwright_catalog(), request, &caller)
             }
 
             extern "C" fn construct() -> abi::RootModuleResult {
@@ -52,14 +58,32 @@ macro_rules! export_plugin {
     };
 }
 
+/// Answers a request in a shared library, which has a panic hook and a thread pool of its own.
 pub fn serve(catalog: &Catalog, request: Message, caller: &Caller<'_>) -> Message {
     static QUIET: std::sync::Once = std::sync::Once::new();
     QUIET.call_once(silence_panics);
-    let who = format!("plugin `{}`", catalog.name());
-    Message::seal(guarded(&who, || catalog.answer(request.open()?, caller)))
+    Message::seal(request.open().and_then(|parcel| {
+        if let Ok(Limited { limits }) = parcel.body() {
+            // The pool exists already from the second call on.
+            let _ = rayon::ThreadPoolBuilder::new().num_threads(limits.threads).build_global();
+        }
+        catalog.request(parcel, &|callback| caller.request(callback))
+    }))
+}
+
+/// Any request that has limits.
+#[derive(serde::Deserialize)]
+struct Limited {
+    limits: Limits,
 }
 
 impl Catalog {
+    /// Answers a request, and touches nothing that belongs to the process; `host` takes the
+    /// plugin's own requests meanwhile.
+    pub fn request(&self, request: Parcel, host: Answer<'_>) -> Result<Parcel> {
+        guarded(&format!("plugin `{}`", self.name()), || self.answer(request, host))
+    }
+
     fn name(&self) -> &str {
         self.package
             .strip_prefix("cellwright")
@@ -77,7 +101,7 @@ impl Catalog {
         format.ok_or_else(|| Error::usage(format!("there is no format `{name}`")))
     }
 
-    fn answer(&self, parcel: Parcel, caller: &Caller<'_>) -> Result<Parcel> {
+    fn answer(&self, parcel: Parcel, caller: Answer<'_>) -> Result<Parcel> {
         let bytes = |parcel: Parcel| parcel.into_files().next().unwrap_or_default().1;
         match parcel.body()? {
             Request::Manifest => Parcel::new(Manifest {
@@ -96,7 +120,8 @@ impl Catalog {
             }
             Request::Run { stage, parameters, frames, limits } => {
                 let (run, host) = (self.stage(&stage)?.run, Remote::new(caller, limits));
-                let scene = run(&parameters, parcel.into_scene()?, frames, &Context::new(&host))?;
+                let (input, context) = (parcel.into_scene()?, Context::new(&host));
+ let scene = watched(&host, || run(&parameters, input, frames, &context))?;
                 Parcel::default().with_scene(scene)
             }
             Request::Detect { format, size } => {
@@ -125,19 +150,17 @@ impl Catalog {
 
 /// The host, on the other side of the boundary.
 struct Remote<'a> {
-    caller: &'a Caller<'a>,
+    caller: Answer<'a>,
     max_cells: u64,
 }
 
 impl<'a> Remote<'a> {
-    fn new(caller: &'a Caller<'a>, limits: Limits) -> Self {
-        // Each shared library has a thread pool of its own. It exists already from the second call on.
-        let _ = rayon::ThreadPoolBuilder::new().num_threads(limits.threads).build_global();
+    fn new(caller: Answer<'a>, limits: Limits) -> Self {
         Self { caller, max_cells: limits.max_cells }
     }
 
     fn ask(&self, callback: Callback) -> Result<Parcel> {
-        self.caller.request(Parcel::new(callback)?)
+        (self.caller)(Parcel::new(callback)?)
     }
 }
 
@@ -152,7 +175,7 @@ impl Host for Remote<'_> {
     }
 
     fn emit(&self, frame: Scene) -> Result<()> {
-        self.caller.request(Parcel::new(Callback::Emit)?.with_scene(frame)?).map(drop)
+        (self.caller)(Parcel::new(Callback::Emit)?.with_scene(frame)?).map(drop)
     }
 
     fn max_cells(&self) -> u64 {
@@ -161,5 +184,10 @@ impl Host for Remote<'_> {
 
     fn read(&self, path: &std::path::Path) -> Result<Scene> {
         self.ask(Callback::Read { path: path.into() })?.into_scene()
+    }
+
+    fn opened(&self, path: &std::path::Path) {
+        // A host of the first release refuses this, and has no use for it.
+        let _ = self.ask(Callback::Opened { path: path.into() });
     }
 }

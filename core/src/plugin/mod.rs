@@ -38,14 +38,18 @@ mod context;
 mod format;
 #[doc(hidden)]
 pub mod guest;
+mod opened;
 #[doc(hidden)]
 pub mod protocol;
 mod source;
 mod stage;
 mod target;
+mod workers;
 
 pub use context::{Context, Host, Notice, Recorder};
 pub use format::{Format, NoOptions};
+pub use opened::open_file;
 pub use source::Source;
 pub use stage::{Input, Operator, Parameters, Simulator, Stage, simulate};
 pub use target::Target;
+pub use workers::Steps;

@@ -28,6 +28,8 @@ pub struct StageInfo {
     pub presets: Vec<String>,
     /// A JSON Schema, whose description is the stage's help.
     pub parameters: Value,
+    pub annex: Vec<String>,
+    pub yields: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -41,6 +43,8 @@ pub struct FormatInfo {
     pub read: Option<Value>,
     /// A JSON Schema of the options, if the format is written.
     pub write: Option<Value>,
+    pub annex: Vec<String>,
+    pub yields: bool,
 }
 
 /// What the host asks of a plugin.
@@ -86,6 +90,9 @@ pub enum Callback {
     NextFrame,
     /// Answered with a scene.
     Read {
+        path: PathBuf,
+    },
+    Opened {
         path: PathBuf,
     },
 }

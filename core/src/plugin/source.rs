@@ -25,7 +25,7 @@ enum Rest {
 impl Source {
     /// Opens a file.
     pub fn open(path: &Path) -> Result<Self> {
-        let file = File::open(path)?;
+        let file = super::open_file(path)?;
         let metadata = file.metadata()?;
         ensure!(!metadata.is_dir(), "this is a folder, not a file");
         let path = Some(path.to_owned());

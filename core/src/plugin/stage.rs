@@ -41,6 +41,11 @@ pub trait Stage: Parameters {
     const ARGUMENT: Option<&'static str> = None;
     /// The built-in model files that its field `preset` chooses from.
     const PRESETS: &'static [Preset] = &[];
+    /// The parts of the [annex](Scene::annex) that it gets, and must keep right.
+    const ANNEX: &'static [&'static str] = &[];
+    /// Whether another plugin's stage of the same name is taken in its place, where the clash would
+    /// otherwise be an error. Each of Cellwright's stages that is not of the first release says so.
+    const YIELDS: bool = false;
 
     /// Refuses parameters that cannot work, before any stage of the pipeline runs.
     fn check(&self) -> Result<()> {

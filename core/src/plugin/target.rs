@@ -9,7 +9,7 @@ use tempfile::TempPath;
 
 const BUFFER: usize = 256 << 10;
 
-/// Every temporary file made so far. Its lock is held while one is made or renamed.
+/// The temporary files that may still exist. Its lock is held while one is made or renamed.
 fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
     static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
     PATHS.lock().unwrap_or_else(PoisonError::into_inner)
@@ -149,6 +149,12 @@ fn create_beside(path: &Path) -> Result<(File, TempPath, PathBuf)> {
     let mut paths = temporaries();
     let (file, temporary) =
         tempfile::Builder::new().prefix(".cellwright-").make_in(folder, open)?.into_parts();
+    if paths.len() == paths.capacity() {
+        // A program that links this may write files for ever.
+        paths.retain(|path| path.exists());
+        let unfinished = paths.len();
+        paths.reserve(unfinished);
+    }
     paths.push(temporary.to_path_buf());
     if let Ok(old) = fs::metadata(&destination) {
         ensure!(!old.is_dir(), "this is a folder, not a file");

@@ -1,7 +1,7 @@
 //! Putting two meshes, or two scenes, into one.
 
-use super::{Attribute, Domain, Facet, Lists, Mesh, Scene, Table, Values, names};
-use rustc_hash::FxHashMap;
+use super::{Attribute, Domain, Facet, Lists, Material, Mesh, Scene, Table, Values, names};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Mesh {
     /// Adds another mesh's cells after this one's. An attribute that only one of them has is zero
@@ -73,12 +73,7 @@ impl Mesh {
     fn add_blanks_like(&mut self, other: &Mesh) {
         for theirs in &other.attributes {
             if self.attribute(theirs.domain, &theirs.name).is_none() {
-                let len = self.rows(theirs.domain) * theirs.width;
-                self.attributes.push(if theirs.name == names::COLOR {
-                    theirs.with_values(white(&theirs.values, len))
-                } else {
-                    theirs.with_values(Values::zeros(theirs.values.scalar_type(), len))
-                });
+                self.attributes.push(theirs.blank(self.rows(theirs.domain)));
             }
         }
     }
@@ -93,6 +88,23 @@ fn white(like: &Values, len: usize) -> Values {
 }
 
 impl Attribute {
+    /// A column like this one whose rows say nothing. It needs none of the table.
+    fn blank(&self, rows: usize) -> Self {
+        let len = rows * self.width;
+        let values = match self.table {
+            Table::None if self.name == names::COLOR => white(&self.values, len),
+            _ => Values::zeros(self.values.scalar_type(), len),
+        };
+        let table = match &self.table {
+            Table::None => Table::None,
+            Table::Labels(_) => Table::Labels(vec![String::new()]),
+            Table::Lists { items, .. } => {
+                Table::Lists { offsets: vec![0, 0], items: Values::zeros(items.scalar_type(), 0) }
+            }
+        };
+        Self::new(&self.name, self.domain, self.width, values).with_table(table).with_rule(self.rule)
+    }
+
     fn append(&mut self, mut other: Attribute) {
         let shape = |a: &Attribute| (a.width, a.values.scalar_type());
         if shape(self) != shape(&other) {
@@ -102,15 +114,8 @@ impl Attribute {
         }
         let indices = other.values.as_mut_slice::<u32>().unwrap_or_default();
         match (&mut self.table, other.table) {
-            (Table::Labels(ours), Table::Labels(theirs)) => {
-                let mut known: FxHashMap<String, u32> = ours.iter().cloned().zip(0..).collect();
-                let renumber = |label: String| {
-                    *known.entry(label).or_insert_with_key(|label| {
-                        ours.push(label.clone());
-                        ours.len() as u32 - 1
-                    })
-                };
-                let numbers: Vec<u32> = theirs.into_iter().map(renumber).collect();
+            (Table::Labels(_), Table::Labels(theirs)) => {
+                let numbers: Vec<u32> = theirs.iter().map(|text| self.label_number(text)).collect();
                 indices.iter_mut().for_each(|index| *index = numbers[*index as usize]);
             }
             (Table::Lists { offsets, items }, Table::Lists { offsets: more, items: theirs }) => {
@@ -125,6 +130,9 @@ impl Attribute {
 
     /// Turns the rows into `width` floats each.
     fn widen(&mut self, width: usize) {
+        if self.width == width && self.values.as_slice::<f64>().is_some() {
+            return;
+        }
         let number = |row: usize, i: usize| match i {
             0..4 if self.name == names::COLOR => self.color(row)[i],
             _ if i < self.width => self.get(row, i),
@@ -137,40 +145,89 @@ impl Attribute {
 }
 
 impl Scene {
-    /// Adds another scene's nodes, objects, materials and images. A material whose name is taken
-    /// gets a number after it.
-    pub fn append(&mut self, mut other: Scene) {
-        let mut renamed = FxHashMap::default();
-        let theirs: Vec<String> = other.materials.iter().map(|m| m.name.clone()).collect();
-        for mut material in other.materials {
+    /// Adds another scene's nodes, objects, materials and images, and not its annex. A material
+    /// whose name is taken gets a number after it. Each call looks at all of this scene's
+    /// materials, so add many scenes with [`extend`](Extend::extend).
+    pub fn append(&mut self, other: Scene) {
+        self.extend([other]);
+    }
+
+    /// Adds the materials that are new, and returns the names of those that had to be renamed.
+    fn add_materials(&mut self, theirs: Vec<Material>, known: &mut MaterialNames) -> Renamed {
+        let mut renamed = Renamed::default();
+        if theirs.is_empty() {
+            return renamed;
+        }
+        let unseen = self.materials.iter().enumerate().skip(known.entered);
+        known.numbers.extend(unseen.map(|(number, material)| (material.name.clone(), number)));
+        let their_names: FxHashSet<String> = theirs.iter().map(|m| m.name.clone()).collect();
+        for mut material in theirs {
             material.textures.iter_mut().for_each(|texture| texture.image += self.images.len());
-            match self.material(&material.name) {
-                Some(same) if *same == material => continue,
+            match known.numbers.get(&material.name) {
+                Some(&same) if self.materials[same] == material => continue,
                 Some(_) => {
-                    let mut names = (2..).map(|number| format!("{}_{number}", material.name));
-                    let free = names.find(|n| self.material(n).is_none() && !theirs.contains(n));
-                    let name = free.unwrap_or_default();
+                    let name = known.free_name(&material.name, &their_names);
                     renamed.insert(std::mem::replace(&mut material.name, name.clone()), name);
                 }
                 None => {}
             }
+            known.numbers.insert(material.name.clone(), self.materials.len());
             self.materials.push(material);
         }
-        for attribute in other.objects.iter_mut().flat_map(|o| &mut o.mesh.attributes) {
-            if let (names::MATERIAL, Table::Labels(labels)) =
-                (&*attribute.name, &mut attribute.table)
-            {
-                for label in labels {
-                    renamed.get(label).into_iter().for_each(|name| label.clone_from(name));
+        known.entered = self.materials.len();
+        renamed
+    }
+}
+
+/// [Appends](Scene::append) each scene.
+impl Extend<Scene> for Scene {
+    fn extend<I: IntoIterator<Item = Scene>>(&mut self, scenes: I) {
+        let mut known = MaterialNames::default();
+        for mut other in scenes {
+            let renamed = self.add_materials(other.materials, &mut known);
+            for attribute in other.objects.iter_mut().flat_map(|o| &mut o.mesh.attributes) {
+                if let (names::MATERIAL, Table::Labels(labels)) =
+                    (&*attribute.name, &mut attribute.table)
+                {
+                    for label in labels {
+                        renamed.get(label).into_iter().for_each(|name| label.clone_from(name));
+                    }
+                    attribute.label_index = Default::default();
                 }
             }
+            for node in &mut other.nodes {
+                node.parent = node.parent.map(|parent| parent + self.nodes.len());
+                node.object = node.object.map(|object| object + self.objects.len());
+            }
+            self.nodes.extend(other.nodes);
+            self.objects.extend(other.objects);
+            self.images.extend(other.images);
         }
-        for node in &mut other.nodes {
-            node.parent = node.parent.map(|parent| parent + self.nodes.len());
-            node.object = node.object.map(|object| object + self.objects.len());
+    }
+}
+
+/// New names by the old.
+type Renamed = FxHashMap<String, String>;
+
+/// A scene's materials by name.
+#[derive(Default)]
+struct MaterialNames {
+    numbers: FxHashMap<String, usize>,
+    /// How many materials have been entered.
+    entered: usize,
+    /// For each name that has been numbered, the next number to try.
+    suffixes: FxHashMap<String, usize>,
+}
+
+impl MaterialNames {
+    fn free_name(&mut self, taken: &str, reserved: &FxHashSet<String>) -> String {
+        let suffix = self.suffixes.entry(taken.to_owned()).or_insert(2);
+        loop {
+            let name = format!("{taken}_{suffix}");
+            *suffix += 1;
+            if !self.numbers.contains_key(&name) && !reserved.contains(&name) {
+                return name;
+            }
         }
-        self.nodes.extend(other.nodes);
-        self.objects.extend(other.objects);
-        self.images.extend(other.images);
     }
 }

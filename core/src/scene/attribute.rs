@@ -1,5 +1,6 @@
 //! Named, typed columns on cells and corners.
 
+use super::labels::LabelIndex;
 use super::{ScalarType, Values};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -103,6 +104,7 @@ pub struct Attribute {
     pub table: Table,
     /// How the values follow edits.
     pub rule: Rule,
+    pub(super) label_index: LabelIndex,
 }
 
 impl Attribute {
@@ -116,7 +118,7 @@ impl Attribute {
         let (name, values): (String, Values) = (name.into(), values.into());
         let discrete = values.scalar_type().is_integer() && name != names::COLOR;
         let rule = if discrete { Rule::Copy } else { Rule::Interpolate };
-        Self { name, domain, width, values, table: Table::None, rule }
+        Self { name, domain, width, values, table: Table::None, rule, label_index: LabelIndex::default() }
     }
 
     /// A column of texts, one for each row.
@@ -147,14 +149,14 @@ impl Attribute {
     /// The same `u32` column, as indices into a table.
     #[must_use]
     pub fn with_table(self, table: Table) -> Self {
-        Self { table, rule: Rule::Copy, ..self }
+        Self { table, rule: Rule::Copy, label_index: LabelIndex::default(), ..self }
     }
 
     /// A column like this one, with other rows.
     #[must_use]
     pub fn with_values(&self, values: impl Into<Values>) -> Self {
         let (name, table) = (self.name.clone(), self.table.clone());
-        Self { name, table, values: values.into(), ..*self }
+        Self { name, table, values: values.into(), label_index: LabelIndex::default(), ..*self }
     }
 
     /// The number of rows.

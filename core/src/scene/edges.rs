@@ -2,6 +2,7 @@
 
 use super::{Domain, Lists, Mesh};
 use rayon::prelude::*;
+use std::borrow::Cow;
 
 impl Mesh {
     /// For each corner, the vertex that the side leaving it leads to.
@@ -42,6 +43,21 @@ impl Mesh {
         edge_of.drain(..listed);
         self.face_edges = edge_of;
         self.pad_attributes();
+    }
+
+    /// The cells with their edges listed: this mesh, or else a copy without attributes.
+    pub(crate) fn with_listed_edges(&self) -> Cow<'_, Mesh> {
+        if !self.face_edges.is_empty() || self.faces.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let mut copy = Mesh {
+            points: self.points.clone(),
+            edges: self.edges.clone(),
+            solids: self.solids.clone(),
+            ..Mesh::from_faces(self.positions.clone(), self.faces.clone())
+        };
+        copy.list_edges();
+        Cow::Owned(copy)
     }
 
     /// Drops the sides of faces from the edge list, with their attribute rows; lines stay.

@@ -1,9 +1,11 @@
 //! The data that flows through a pipeline: a [`Scene`] of objects, each a [`Mesh`] of plain columns.
 
+mod annex;
 mod append;
 mod attribute;
 mod check;
 mod edges;
+mod labels;
 mod lists;
 mod manifold;
 mod material;
@@ -14,9 +16,12 @@ mod separate;
 mod simplices;
 mod structure;
 mod subset;
+#[cfg(test)]
+mod tests;
 mod transform;
 mod values;
 
+pub use annex::{Annex, Binding, Part};
 pub use attribute::{Attribute, Domain, Rule, Table, names};
 pub use lists::Lists;
 pub(crate) use manifold::repeated;
@@ -56,6 +61,10 @@ pub struct Scene {
     pub memo: Extras,
     /// What only one format can say, under that format's name.
     pub extras: Extras,
+    /// Data that refers to vertices, cells or nodes by number. A stage gets only the parts that it
+    /// [claims](crate::Stage::ANNEX). The host holds the others back, and afterwards puts each one
+    /// back if what it is bound to has not changed, or else drops it with a warning.
+    pub annex: Annex,
 }
 
 /// A named piece of geometry.

@@ -2,7 +2,7 @@
 //! boundary. Both the keys and the column names are part of ABI v1.
 
 use super::{
-    Attribute, Domain, Extras, Image, Lists, Look, Material, Mesh, Node, Object, Rule, Scalar,
+    Attribute, Binding, Domain, Extras, Image, Lists, Look, Material, Mesh, Node, Object, Part, Rule, Scalar,
     Scene, Step, Table, Values,
 };
 use crate::{Error, Result};
@@ -32,6 +32,18 @@ struct SceneOutline {
     pipeline: Vec<Step>,
     memo: Extras,
     extras: Extras,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    annex: Vec<PartOutline>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct PartOutline {
+    name: String,
+    bound_to: Vec<Binding>,
+    #[serde(default)]
+    data: serde_json::Value,
+    #[serde(default)]
+    columns: Vec<String>,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -72,6 +84,9 @@ impl Scene {
         let objects = (self.objects.into_iter().enumerate())
             .map(|(index, object)| packer.object(&format!("objects/{index}"), object))
             .collect();
+        let annex = (self.annex.into_iter().enumerate())
+            .map(|(index, (name, part))| packer.part(&format!("annex/{index}"), name, part))
+            .collect();
         let Scene { time, nodes, materials, report, look, pipeline, memo, extras, .. } = self;
         let outline = SceneOutline {
             time,
@@ -84,6 +99,7 @@ impl Scene {
             pipeline,
             memo,
             extras,
+            annex,
         };
         Ok(Packed { outline: serde_json::to_value(outline)?, columns: packer.0 })
     }
@@ -123,8 +139,15 @@ impl Packer {
         ObjectOutline { name, solids, attributes, extras }
     }
 
+    fn part(&mut self, path: &str, name: String, part: Part) -> PartOutline {
+        let columns = part.columns.keys().cloned().collect();
+        let numbered = part.columns.into_values().enumerate();
+        self.0.extend(numbered.map(|(index, values)| (format!("{path}/{index}"), values)));
+        PartOutline { name, bound_to: part.bound_to, data: part.data, columns }
+    }
+
     fn attribute(&mut self, path: String, attribute: Attribute) -> AttributeOutline {
-        let Attribute { name, domain, width, values, table, rule } = attribute;
+        let Attribute { name, domain, width, values, table, rule, .. } = attribute;
         let labels = match table {
             Table::None => None,
             Table::Labels(labels) => Some(labels),
@@ -142,35 +165,62 @@ impl Packer {
 impl Packed {
     /// Puts the scene together again. Follow with [`Scene::check`] where the source is not trusted.
     pub fn unpack(self) -> Result<Scene> {
-        let SceneOutline {
-            time,
-            nodes,
-            objects,
-            materials,
-            images,
-            report,
-            look,
-            pipeline,
-            memo,
-            extras,
-        } = serde_json::from_value(self.outline)?;
+        let outline = serde_json::from_value(self.outline)?;
+        Unpacker(self.columns.into_iter().collect()).scene(outline)
+    }
+
+    /// [Unpacks](Self::unpack), and also returns what this release does not know: the columns, and
+    /// as the outline an object with the value of each key under its JSON pointer.
+    pub fn unpack_with_rest(self) -> Result<(Scene, Packed)> {
+        let mut unknown = Extras::new();
+        let outline = serde_ignored::deserialize(&self.outline, |path| {
+            let pointer = pointer(&path);
+            let value = self.outline.pointer(&pointer).cloned().unwrap_or_default();
+            unknown.insert(pointer, value);
+        })?;
         let mut unpacker = Unpacker(self.columns.into_iter().collect());
-        let images = (images.into_iter().enumerate())
-            .map(|(index, ImageOutline { name, media_type })| {
-                let bytes = unpacker.take::<u8, u8>(&format!("images/{index}"))?;
-                Ok(Image { name, media_type, bytes })
-            })
-            .collect::<Result<_>>()?;
-        let objects = (objects.into_iter().enumerate())
-            .map(|(index, object)| unpacker.object(&format!("objects/{index}"), object))
-            .collect::<Result<_>>()?;
-        Ok(Scene { time, nodes, objects, materials, images, report, look, pipeline, memo, extras })
+        let scene = unpacker.scene(outline)?;
+        let mut columns: Vec<_> = unpacker.0.into_iter().collect();
+        columns.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        Ok((scene, Packed { outline: unknown.into(), columns }))
+    }
+}
+
+/// A place in a JSON document, as RFC 6901 writes it.
+fn pointer(path: &serde_ignored::Path) -> String {
+    use serde_ignored::Path;
+    match path {
+        Path::Root => String::new(),
+        Path::Seq { parent, index } => format!("{}/{index}", pointer(parent)),
+        Path::Map { parent, key } => {
+            format!("{}/{}", pointer(parent), key.replace('~', "~0").replace('/', "~1"))
+        }
+        Path::Some { parent } | Path::NewtypeStruct { parent } | Path::NewtypeVariant { parent } => {
+            pointer(parent)
+        }
     }
 }
 
 struct Unpacker(FxHashMap<String, Values>);
 
 impl Unpacker {
+    fn scene(&mut self, outline: SceneOutline) -> Result<Scene> {
+        let images = (outline.images.into_iter().enumerate())
+            .map(|(index, ImageOutline { name, media_type })| {
+                let bytes = self.take::<u8, u8>(&format!("images/{index}"))?;
+                Ok(Image { name, media_type, bytes })
+            })
+            .collect::<Result<_>>()?;
+        let objects = (outline.objects.into_iter().enumerate())
+            .map(|(index, object)| self.object(&format!("objects/{index}"), object))
+            .collect::<Result<_>>()?;
+        let annex = (outline.annex.into_iter().enumerate())
+            .map(|(index, part)| self.part(&format!("annex/{index}"), part))
+            .collect::<Result<_>>()?;
+        let SceneOutline { time, nodes, materials, report, look, pipeline, memo, extras, .. } = outline;
+        Ok(Scene { time, nodes, objects, materials, images, report, look, pipeline, memo, extras, annex })
+    }
+
     fn take<T: Pod, S: Scalar>(&mut self, name: &str) -> Result<Vec<T>> {
         let Some(values) = self.0.remove(name) else { return Ok(Vec::new()) };
         let whole_rows = values.as_bytes().len().is_multiple_of(size_of::<T>());
@@ -219,6 +269,14 @@ impl Unpacker {
             None if offsets.is_empty() => Table::None,
             None => Table::Lists { offsets, items: self.required(&format!("{path}/items"))? },
         };
-        Ok(Attribute { name, domain, width, rule, table, values: self.required(path)? })
+        Ok(Attribute::new(name, domain, width, self.required(path)?).with_table(table).with_rule(rule))
+    }
+
+    fn part(&mut self, path: &str, outline: PartOutline) -> Result<(String, Part)> {
+        let mut part = Part::new(&outline.bound_to, outline.data);
+        for (index, name) in outline.columns.into_iter().enumerate() {
+            part.columns.insert(name, self.required(&format!("{path}/{index}"))?);
+        }
+        Ok((outline.name, part))
     }
 }

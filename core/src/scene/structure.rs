@@ -2,6 +2,7 @@
 
 use super::{Facet, Lists, Mesh};
 use crate::UnionFind;
+use std::borrow::Cow;
 
 /// The topological facts about a mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,9 +22,11 @@ pub struct Structure {
 }
 
 impl Mesh {
-    /// The boundaries of the cells of dimension `dim`, from 1 up. Faces need their edges listed.
-    pub fn boundaries(&self, dim: usize) -> std::borrow::Cow<'_, Lists<Facet>> {
-        std::borrow::Cow::Owned(match dim {
+    /// The boundaries of the cells of dimension `dim`, from 1 up. Here and below, sides that are
+    /// not listed as edges have the numbers that [`list_edges`](Self::list_edges) would give them,
+    /// and cost that work at each call.
+    pub fn boundaries(&self, dim: usize) -> Cow<'_, Lists<Facet>> {
+        Cow::Owned(match dim {
             0 | 1 => {
                 let ends = |&[from, to]: &[u32; 2]| {
                     [Facet::new(from as usize, true), Facet::new(to as usize, false)]
@@ -31,31 +34,37 @@ impl Mesh {
                 Lists::uniform(2, self.edges.iter().flat_map(ends).collect())
             }
             2 => {
+                let mesh = self.with_listed_edges();
                 let side = |(&edge, &start): (&u32, &u32)| {
-                    Facet::new(edge as usize, self.edges[edge as usize][0] != start)
+                    Facet::new(edge as usize, mesh.edges[edge as usize][0] != start)
                 };
-                let sides = self.face_edges.iter().zip(self.faces.items()).map(side).collect();
+                let sides = mesh.face_edges.iter().zip(self.faces.items()).map(side).collect();
                 Lists::from_parts(self.faces.offsets().to_vec(), sides).expect("edges are listed")
             }
-            _ => return std::borrow::Cow::Borrowed(&self.solids[dim - 3]),
+            _ if dim >= self.solids.len() + 3 => Lists::new(),
+            _ => return Cow::Borrowed(&self.solids[dim - 3]),
         })
     }
 
     /// For each cell of dimension `dim - 1`, the `dim`-cells that it bounds, with the relative
-    /// orientations. Faces need their edges listed.
+    /// orientations.
     pub fn coboundaries(&self, dim: usize) -> Lists<Facet> {
-        transposed(&self.boundaries(dim), self.count(dim - 1))
+        let mesh = if dim == 2 { self.with_listed_edges() } else { Cow::Borrowed(self) };
+        transposed(&mesh.boundaries(dim), mesh.count(dim - 1))
     }
 
     /// Which top cells to reverse so that neighbours agree, as sets of cells that hang together
-    /// through walls; and whether that succeeds everywhere. Faces need their edges listed.
+    /// through walls; and whether that succeeds everywhere.
     pub fn orientation(&self) -> (UnionFind, bool) {
         let dim = self.dimension().max(1);
         match_up(&self.coboundaries(dim), self.count(dim))
     }
 
-    /// The topological facts. Faces need their edges listed.
+    /// The topological facts.
     pub fn structure(&self) -> Structure {
+        if let Cow::Owned(listed) = self.with_listed_edges() {
+            return listed.structure();
+        }
         let mut pieces = UnionFind::new(self.count(0));
         self.edges.iter().for_each(|&[a, b]| pieces.join(a as usize, b as usize));
         let (components, dim) = (pieces.count(), self.dimension());

@@ -1,6 +1,7 @@
 //! Texture files, which are recognised by their headers and carried as bytes.
 
 use crate::files::{is_remote, locate, stem_of};
+use cellwright_core::plugin::open_file;
 use cellwright_core::scene::Image;
 use cellwright_core::{Context, Result, Target, bail, ensure};
 use imagesize::ImageType;
@@ -70,7 +71,7 @@ impl Album {
         if let Some(&known) = self.by_path.get(&real) {
             return Ok(known);
         }
-        let (file, mut bytes) = (std::fs::File::open(&real)?, Vec::new());
+        let (file, mut bytes) = (open_file(&path)?, Vec::new());
         let mut file = (&file).take(file.metadata()?.len());
         file.by_ref().take(1 << 20).read_to_end(&mut bytes)?;
         let is_targa = path.extension().is_some_and(|e| e.eq_ignore_ascii_case("tga"));

@@ -2,7 +2,7 @@
 
 use crate::{Frames, TYPES, VERSION, check_version, damaged};
 use cellwright_core::scene::{Packed, Values};
-use cellwright_core::{Error, Result, Scene, Source, Target};
+use cellwright_core::{Error, Result, Source, Target};
 use crc32fast::Hasher;
 use std::io::{BufReader, ErrorKind, Read, Write};
 
@@ -12,11 +12,10 @@ const COLUMN: &[u8; 4] = b"COLM";
 const FRAME_END: &[u8; 4] = b"FEND";
 const END: &[u8; 4] = b"DONE";
 
-pub(crate) fn frame(scene: &Scene, first: bool, target: &mut Target) -> Result<()> {
+pub(crate) fn frame(Packed { outline, columns }: Packed, first: bool, target: &mut Target) -> Result<()> {
     if first {
         target.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())?;
     }
-    let Packed { outline, columns } = scene.clone().pack()?;
     chunk(target, OUTLINE, &[&serde_json::to_vec(&outline)?])?;
     for (name, mut values) in columns {
         let code = TYPES.iter().position(|&known| known == values.scalar_type()).unwrap_or(0);

@@ -4,6 +4,7 @@ mod binary;
 #[cfg(test)]
 mod tests;
 mod text;
+mod unknown;
 
 use cellwright_core::scene::{Packed, ScalarType};
 use cellwright_core::{Context, Error, Format, Result, Scene, Source, Target, bail, plugin};
@@ -37,6 +38,7 @@ impl Format for Flip {
     const ABOUT: &str = "Cellwright's own: any scene and its frames, without loss";
     const EXTENSIONS: &[&str] = &["flip"];
     const HOLDS_FRAMES: bool = true;
+    const ANNEX: &[&str] = &["*"];
 
     type ReadOptions = plugin::NoOptions;
     type WriteOptions = WriteOptions;
@@ -64,13 +66,14 @@ impl Format for Flip {
         scene: &Scene,
         target: &mut Target,
         options: &WriteOptions,
-        _: &Context,
+        context: &Context,
     ) -> Result<()> {
         let first = !std::mem::replace(&mut self.started, true);
+        let packed = unknown::pack(scene, context)?;
         if options.ascii {
-            self.text.frame(scene, first, target)?
+            self.text.frame(packed, &scene.objects, first, target)?
         } else {
-            binary::frame(scene, first, target)?
+            binary::frame(packed, first, target)?
         }
         // Whoever reads a pipe can start on this frame.
         Ok(std::io::Write::flush(target)?)
@@ -93,8 +96,7 @@ impl Frames<'_> {
     }
 
     fn complete(&mut self, packed: Packed) -> Result<()> {
-        let scene = packed.unpack().and_then(|scene| scene.check().map(|()| scene));
-        self.last = Some(scene.map_err(damaged)?);
+        self.last = Some(unknown::unpack(packed).map_err(damaged)?);
         Ok(())
     }
 }

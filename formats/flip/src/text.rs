@@ -2,10 +2,10 @@
 
 use crate::{Frames, TYPES, VERSION, check_version, damaged};
 use cellwright_core::complex::Flip;
-use cellwright_core::scene::{Packed, Values};
+use cellwright_core::scene::{Object, Packed, Values};
 use cellwright_core::text::decode;
 use cellwright_core::{
-    Cell, CellComplex, Complex, Error, Mesh, Result, Scene, Source, Target, with_values,
+    Cell, CellComplex, Complex, Error, Mesh, Result, Source, Target, with_values,
 };
 use crc32fast::Hasher;
 use std::io::{BufRead, BufReader, Write};
@@ -40,6 +40,10 @@ fn flip_lines(mesh: &Mesh) -> Option<Vec<String>> {
     Some(complex.flips().map(line).collect())
 }
 
+fn spans(offsets: &[u32], items: usize) -> bool {
+    offsets.starts_with(&[0]) && offsets.ends_with(&[items as u32]) && offsets.is_sorted()
+}
+
 #[derive(Default)]
 pub(crate) struct Writer {
     checksum: Hasher,
@@ -51,11 +55,10 @@ impl Writer {
         Ok(writeln!(target, "{line}")?)
     }
 
-    pub(crate) fn frame(&mut self, scene: &Scene, first: bool, target: &mut Target) -> Result<()> {
+    pub(crate) fn frame(&mut self, Packed { outline, columns }: Packed, objects: &[Object], first: bool, target: &mut Target) -> Result<()> {
         if first {
             self.line(target, &format!("{MAGIC} {VERSION}"))?;
         }
-        let Packed { outline, columns } = scene.clone().pack()?;
         self.line(target, &format!("frame {outline}"))?;
         for (index, (name, values)) in columns.iter().enumerate() {
             self.line(
@@ -64,11 +67,15 @@ impl Writer {
             )?;
             let offsets =
                 index.checked_sub(1).and_then(|before| columns[before].1.as_slice::<u32>());
+            let rows_of = |width| (0..values.len()).step_by(width).chain([values.len()]).collect();
             let ends: Vec<usize> = match (name.rsplit('/').next(), offsets) {
-                (Some("items"), Some(offsets)) => offsets.iter().map(|&end| end as usize).collect(),
-                (Some("positions"), _) => (0..=values.len()).step_by(3).collect(),
-                (Some("edges"), _) => (0..=values.len()).step_by(2).collect(),
-                _ => (0..values.len()).step_by(12).chain([values.len()]).collect(),
+                // A column that a later release wrote may have such a name, and another shape.
+                (Some("items"), Some(offsets)) if spans(offsets, values.len()) => {
+                    offsets.iter().map(|&end| end as usize).collect()
+                }
+                (Some("positions"), _) => rows_of(3),
+                (Some("edges"), _) => rows_of(2),
+                _ => rows_of(12),
             };
             for row in ends.windows(2).filter(|row| row[0] < row[1]) {
                 let words: String = with_values!(values, all => {
@@ -77,7 +84,7 @@ impl Writer {
                 self.line(target, &words)?;
             }
         }
-        for (index, object) in scene.objects.iter().enumerate() {
+        for (index, object) in objects.iter().enumerate() {
             let Some(flips) = flip_lines(&object.mesh) else { continue };
             self.line(target, &format!("flips {index} {}", flips.len()))?;
             flips.iter().try_for_each(|flip| self.line(target, &format!(" {flip}")))?;

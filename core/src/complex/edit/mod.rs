@@ -5,6 +5,7 @@ mod collapse;
 mod glue;
 mod merge;
 mod split;
+mod triangles;
 
 use super::Cell;
 

@@ -68,11 +68,7 @@ impl Complex {
             _ => self.part_solid(cell, &self.checked_boundary(dim - 1, &rim)?)?,
         };
 
-        self.each_up(dim, parent, |complex, link| {
-            let old = *complex.link(dim + 1, link);
-            let facet = Facet::new(child as usize, old.lower.is_reversed());
-            complex.add_link(dim + 1, facet, old.upper, link);
-        });
+        self.share_cofaces(dim, parent, child);
         let shares = self.has_rule(dim, Rule::Share);
         let share = if shares { self.weight(dim, child, parent) } else { 0.5 };
         self.inherit(Domain::Cells(dim), parent, child, share);
@@ -161,6 +157,16 @@ impl Complex {
         self.add_link(dim, Facet::new(membrane as usize, !child_is_left), child, NONE);
         self.add_link(dim, Facet::new(membrane as usize, child_is_left), parent, NONE);
         Ok((membrane, child, child_is_left))
+    }
+
+    /// Puts a child beside its parent in every boundary that has the parent.
+    #[inline]
+    pub(super) fn share_cofaces(&mut self, dim: usize, parent: u32, child: u32) {
+        self.each_up(dim, parent, |complex, link| {
+            let old = *complex.link(dim + 1, link);
+            let facet = Facet::new(child as usize, old.lower.is_reversed());
+            complex.add_link(dim + 1, facet, old.upper, link);
+        });
     }
 
     /// Visits the links above a cell. The visitor may add links above other cells.

@@ -5,6 +5,7 @@ use super::meshopt;
 use crate::uri;
 use cellwright_common::binary::{Endian, first_beyond, indices};
 use cellwright_common::files::data_file;
+use cellwright_core::plugin::open_file;
 use cellwright_core::scene::{ScalarType, Values};
 use cellwright_core::{Context, Result, bail, ensure};
 use gltf::json::accessor::{ComponentType, Type, sparse::Sparse};
@@ -91,7 +92,7 @@ impl<'a> Data<'a> {
 
     fn load(&self, address: &str, length: u64) -> Result<Vec<u8>> {
         let path = data_file(self.folder, &uri::path(address, self.folder), self.allow_outside)?;
-        let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+        let (file, mut bytes) = (open_file(&path)?, Vec::new());
         let length = length.min(file.metadata()?.len());
         bytes.reserve_exact(length as usize);
         file.take(length).read_to_end(&mut bytes)?;

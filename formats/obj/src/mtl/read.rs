@@ -7,6 +7,8 @@ use cellwright_common::Dropped;
 use cellwright_common::files::{folder_of, locate};
 use cellwright_common::images::Album;
 use cellwright_common::scan::{Lines, Words, narrow, quoted};
+use cellwright_core::plugin::open_file;
+use std::io::Read;
 use cellwright_core::scene::{Alpha, Extras, Material, Table, Texture, Wrap, names};
 use cellwright_core::{Context, Result, Scene, Source, ensure};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -83,7 +85,9 @@ fn find(folder: &Path, reference: &str, source: &Source) -> Vec<PathBuf> {
 fn library(path: &Path, album: &mut Album, context: &Context) -> Result<Vec<Material>> {
     let size = path.metadata()?.len();
     ensure!(size <= 256 << 20, "it is larger than 256 MiB");
-    let bytes = if size == 0 { Vec::new() } else { std::fs::read(path)? };
+    // The kernel's own files have no size, and may have no end.
+    let mut bytes = Vec::new();
+    open_file(path)?.take(size).read_to_end(&mut bytes)?;
     let mut skipped = Dropped::default();
     let text = cleaned(&join_continued(narrow(&bytes).into_owned()), &mut skipped);
     let file = path.file_name().unwrap_or_default().to_string_lossy();

@@ -1,0 +1,149 @@
+//! Data that refers to vertices, cells or nodes by number, and so goes stale when those change.
+
+use super::{Domain, Mesh, Scene, Table, Values, names};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+/// The named parts of a scene's [annex](Scene::annex).
+pub type Annex = BTreeMap<String, Part>;
+
+/// What must stay as it is for a [`Part`] to stay right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Binding {
+    /// The objects and their cells: how many there are, their order, and what bounds each.
+    Topology,
+    /// The coordinates of every vertex, in its object's own frame.
+    Positions,
+    /// The node tree: each node's parent, object and transform.
+    Nodes,
+    /// All of those, and the attributes, materials and images. A binding that a later release
+    /// names is read as this.
+    #[serde(other)]
+    Everything,
+}
+
+/// One part of the annex, such as a skin or an animation: JSON with columns.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Part {
+    /// What the data refers to.
+    pub bound_to: Vec<Binding>,
+    /// Everything but the columns.
+    pub data: serde_json::Value,
+    /// Numbers, by name.
+    pub columns: BTreeMap<String, Values>,
+    /// The fingerprint of each binding when the part was last known to be right.
+    seal: Option<Vec<u64>>,
+}
+
+impl Part {
+    /// A part without columns.
+    pub fn new(bound_to: &[Binding], data: serde_json::Value) -> Self {
+        Self { bound_to: bound_to.to_vec(), data, ..Self::default() }
+    }
+
+    /// The same part with one more column.
+    #[must_use]
+    pub fn with_column(mut self, name: impl Into<String>, values: impl Into<Values>) -> Self {
+        self.columns.insert(name.into(), values.into());
+        self
+    }
+}
+
+impl PartialEq for Part {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.bound_to, &self.data, &self.columns)
+            == (&other.bound_to, &other.data, &other.columns)
+    }
+}
+
+impl Scene {
+    /// Declares every part of the annex right for the scene as it is now. The host does this for
+    /// what a stage or a reader hands back; a program does it after it has brought a part up to date.
+    /// The scene must pass [`check`](Self::check).
+    pub fn seal_annex(&mut self) {
+        let mut annex = std::mem::take(&mut self.annex);
+        let mut fingerprints = Fingerprints::new(self);
+        annex.values_mut().for_each(|part| part.seal = Some(fingerprints.of(part)));
+        self.annex = annex;
+    }
+
+    /// The names of the sealed parts whose bindings have changed since. The scene must pass
+    /// [`check`](Self::check).
+    pub fn stale_parts(&self) -> Vec<String> {
+        let mut fingerprints = Fingerprints::new(self);
+        let mut is_stale =
+            |part: &Part| part.seal.as_ref().is_some_and(|seal| *seal != fingerprints.of(part));
+        self.annex.iter().filter(|(_, part)| is_stale(part)).map(|(name, _)| name.clone()).collect()
+    }
+}
+
+/// A scene's fingerprints, each taken when it is first needed. They never leave the process.
+struct Fingerprints<'a> {
+    scene: &'a Scene,
+    known: rustc_hash::FxHashMap<Binding, u64>,
+}
+
+impl<'a> Fingerprints<'a> {
+    fn new(scene: &'a Scene) -> Self {
+        Self { scene, known: Default::default() }
+    }
+
+    fn of(&mut self, part: &Part) -> Vec<u64> {
+        part.bound_to.iter().map(|&binding| self.get(binding)).collect()
+    }
+
+    fn get(&mut self, binding: Binding) -> u64 {
+        if let Some(&known) = self.known.get(&binding) {
+            return known;
+        }
+        let (scene, state) = (self.scene, &mut DefaultHasher::new());
+        let meshes = scene.objects.iter().map(|object| &object.mesh);
+        match binding {
+            Binding::Topology => meshes.for_each(|mesh| hash_topology(mesh, state)),
+            Binding::Positions => meshes.for_each(|mesh| {
+                bytemuck::cast_slice::<_, u8>(&mesh.positions).hash(state);
+                let hyper = mesh.attribute(Domain::VERTICES, names::HYPER);
+                hyper.map(|hyper| hyper.values.as_bytes()).hash(state);
+            }),
+            Binding::Nodes => scene.nodes.iter().for_each(|node| {
+                let transform = node.transform.to_cols_array().map(f64::to_bits);
+                (node.parent, node.object, transform).hash(state);
+            }),
+            Binding::Everything => {
+                let parts = [Binding::Topology, Binding::Positions, Binding::Nodes];
+                parts.map(|part| self.get(part)).hash(state);
+                meshes.for_each(|mesh| hash_attributes(mesh, state));
+                serde_json::to_vec(&scene.materials).unwrap_or_default().hash(state);
+                scene.images.iter().for_each(|image| image.bytes.hash(state));
+            }
+        }
+        *self.known.entry(binding).or_insert(state.finish())
+    }
+}
+
+/// Listing the edges that the faces imply changes no cell's number, and so no fingerprint.
+fn hash_topology(mesh: &Mesh, state: &mut impl Hasher) {
+    let mesh = mesh.with_listed_edges();
+    (mesh.positions.len(), &mesh.points, mesh.edges.as_flattened(), &mesh.face_edges).hash(state);
+    (mesh.faces.offsets(), mesh.faces.items(), mesh.solids.len()).hash(state);
+    for cells in &mesh.solids {
+        (cells.offsets(), bytemuck::cast_slice::<_, u32>(cells.items())).hash(state);
+    }
+}
+
+fn hash_attributes(mesh: &Mesh, state: &mut impl Hasher) {
+    mesh.attributes.len().hash(state);
+    for attribute in &mesh.attributes {
+        let values = &attribute.values;
+        (&attribute.name, attribute.domain, values.scalar_type(), values.as_bytes()).hash(state);
+        match &attribute.table {
+            Table::None => {}
+            Table::Labels(labels) => labels.hash(state),
+            Table::Lists { offsets, items } => (offsets, items.as_bytes()).hash(state),
+        }
+    }
+}
