@@ -16,4 +16,6 @@ mod structure;
 #[cfg(test)]
 mod tests;
 
-cellwright_core::export_plugin!(simulators: [stage::Geology]);
+pub use stage::Geology;
+
+cellwright_core::export_plugin!(simulators: [Geology]);

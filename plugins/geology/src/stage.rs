@@ -10,40 +10,41 @@ use cellwright_core::{
     Context, Error, ErrorKind, Input, Mesh, Result, Scene, Simulator, Stage, Target,
 };
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 /// Animate sedimentation, erosion and faults in a vertical section of the ground.
 ///
 /// Faces carry `layer`, `name`, `parents` and `age`, and edges `name` and `parents`. The report has
 /// `keyframes` and `keyframe_times`: the beginning, and each time at which the topology changes.
-#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Geology {
+#[non_exhaustive]
+pub struct Geology {
     /// A scenario in TOML, or an evolution script to replay.
-    pub(crate) file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     /// A built-in scenario, in place of a file.
-    pub(crate) preset: Option<String>,
+    pub preset: Option<String>,
     /// The time to show, which is that of the last frame. By default, when the last action ends.
     #[schemars(range(min = -1e15, max = 1e15))]
-    pub(crate) time: Option<f64>,
+    pub time: Option<f64>,
     /// The time of the first frame. By default, when the first action begins. If it is later than
     /// `time`, the frames run backwards.
     #[schemars(range(min = -1e15, max = 1e15))]
-    pub(crate) start: Option<f64>,
+    pub start: Option<f64>,
     /// Write the evolution script, which lists every operation, to this file.
     #[schemars(extend("writeOnly" = true))]
-    pub(crate) script: Option<PathBuf>,
+    pub script: Option<PathBuf>,
     /// Report as `ancestry` all that the edge or block of this name comes from.
-    pub(crate) ancestry: Option<String>,
+    pub ancestry: Option<String>,
     /// Give the history from `start` to `time` as volumes, with time along z.
-    pub(crate) space_time: bool,
+    pub space_time: bool,
     /// With `space-time`, the length along z of one unit of time.
     #[schemars(range(max = 1e15), extend("exclusiveMinimum" = 0))]
-    pub(crate) time_scale: Option<f64>,
+    pub time_scale: Option<f64>,
 }
 
-pub(crate) struct State {
+pub struct State {
     player: Player,
     report: Extras,
     time: f64,

@@ -12,4 +12,6 @@ mod tessellate;
 #[cfg(test)]
 mod tests;
 
-cellwright_core::export_plugin!(operators: [stage::Gml]);
+pub use stage::Gml;
+
+cellwright_core::export_plugin!(operators: [Gml]);

@@ -12,43 +12,44 @@ use std::path::PathBuf;
 /// Builds a shape with a program in GML, a stack language on Euler operators.
 ///
 /// A closed surface before this stage is there for the program to edit.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Gml {
+#[non_exhaustive]
+pub struct Gml {
     /// The program.
-    pub(crate) file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     /// A built-in program, in place of a file.
-    pub(crate) preset: Option<String>,
+    pub preset: Option<String>,
     /// Program text, to run by itself or after the file.
-    pub(crate) eval: Option<String>,
+    pub eval: Option<String>,
     /// NAME=VALUE: a value in GML, in place of the program's own first definition of the name.
-    pub(crate) define: Vec<String>,
+    pub define: Vec<String>,
     /// Then read lines from standard input, and show the stack after each.
-    pub(crate) prompt: bool,
+    pub prompt: bool,
     /// X,Y,Z,DX,DY,DZ: a ray for the functions that the program has given to `pickmesh`.
-    pub(crate) pick: Vec<String>,
+    pub pick: Vec<String>,
     /// Undo the macros above this level of detail.
-    pub(crate) detail: Option<u32>,
+    pub detail: Option<u32>,
     /// How many times curved parts are subdivided: 2 if not given, or at most 4 with a tolerance
     /// or a camera.
     #[schemars(range(min = 0, max = 12))]
-    pub(crate) levels: Option<usize>,
+    pub levels: Option<usize>,
     /// Subdivide each face only until it is this near the surface. With a camera it is a share of
     /// the distance from there, and 0.0005 if not given.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    pub(crate) tolerance: Option<f64>,
+    pub tolerance: Option<f64>,
     /// Subdivide the faces more that are near this point.
-    pub(crate) camera: Option<[f64; 3]>,
+    pub camera: Option<[f64; 3]>,
     /// Give the control mesh, with its sharp edges as the attribute `crease`.
-    pub(crate) control: bool,
+    pub control: bool,
     /// The most steps that the program may take: one for each token and each element visited.
     #[schemars(range(min = 1))]
-    pub(crate) max_steps: u64,
+    pub max_steps: u64,
     /// The most MiB that the program's values and its mesh may take.
     #[schemars(range(min = 1, max = 65536))]
-    pub(crate) max_memory: usize,
+    pub max_memory: usize,
     /// Chooses the random numbers.
-    pub(crate) seed: u64,
+    pub seed: u64,
 }
 
 impl Default for Gml {

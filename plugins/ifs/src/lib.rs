@@ -19,4 +19,7 @@ mod notation;
 #[cfg(test)]
 mod tests;
 
-cellwright_core::export_plugin!(operators: [ifs::Ifs, bcifs::Bcifs]);
+pub use bcifs::Bcifs;
+pub use ifs::Ifs;
+
+cellwright_core::export_plugin!(operators: [Ifs, Bcifs]);

@@ -5,9 +5,10 @@ use cellwright_core::{Context, Domain, Mesh, Operator, Result, Scene, Stage, ens
 /// Keeps only the border: the outer surface of a solid, or the outline of a surface.
 ///
 /// Each of its cells faces outward, and takes the attributes of the cell that it bounded.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Boundary {}
+#[non_exhaustive]
+pub struct Boundary {}
 
 impl Stage for Boundary {
     const NAME: &str = "boundary";

@@ -9,21 +9,26 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Splits every cell that a plane crosses.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Cut {
+#[non_exhaustive]
+pub struct Cut {
     /// The direction that is above the plane. Give more numbers in more dimensions.
     #[schemars(length(min = 1, max = 8))]
-    normal: Vec<f64>,
+    pub normal: Vec<f64>,
     /// The plane's distance from the origin along its normal; through the middle unless given.
-    offset: Option<f64>,
+    pub offset: Option<f64>,
     /// Keep only the cells on this side.
-    keep: Option<Side>,
+    pub keep: Option<Side>,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+/// A side of the plane of a [`Cut`]. Its normal points to the one above.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-enum Side {
+#[non_exhaustive]
+// Doc comments on the variants would become part of the flag's help.
+#[allow(missing_docs)]
+pub enum Side {
     Above,
     Below,
 }
@@ -87,11 +92,12 @@ impl Cut {
 }
 
 /// Cuts faces into triangles, concave ones too.
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Triangulate {
+#[non_exhaustive]
+pub struct Triangulate {
     /// Also fill each volume with tetrahedra from its centroid, which must see all its faces.
-    volumes: bool,
+    pub volumes: bool,
 }
 
 impl Stage for Triangulate {

@@ -10,11 +10,12 @@ use rustc_hash::FxHashMap;
 /// Exchanges vertices and top cells: each k-cell becomes an (n - k)-cell, with its attributes.
 ///
 /// The new vertices are the centroids of the old top cells. Cells at the border are closed there.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Dual {
+#[non_exhaustive]
+pub struct Dual {
     /// Leave out the cells at the border instead.
-    inner: bool,
+    pub inner: bool,
 }
 
 impl Stage for Dual {

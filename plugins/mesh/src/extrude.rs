@@ -9,16 +9,17 @@ use cellwright_core::{
 /// Sweeps every cell into one of the next dimension: lines into surfaces, surfaces into solids.
 ///
 /// A surface moves along its normals, points and lines along z, and a solid along a new axis.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Extrude {
+#[non_exhaustive]
+pub struct Extrude {
     /// How far; a tenth of the model's size unless given.
-    distance: Option<f64>,
+    pub distance: Option<f64>,
     /// Move every vertex by this vector instead.
-    by: Option<[f64; 3]>,
+    pub by: Option<[f64; 3]>,
     /// The number of layers.
     #[schemars(range(min = 1))]
-    steps: usize,
+    pub steps: usize,
 }
 
 impl Default for Extrude {

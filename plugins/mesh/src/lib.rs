@@ -14,25 +14,36 @@ pub mod shapes;
 mod tests;
 mod weld;
 
+pub use boundary::Boundary;
+pub use cut::{Cut, Side, Triangulate};
+pub use dual::Dual;
+pub use extrude::Extrude;
+pub use normals::Normals;
+pub use orient::Orient;
+pub use place::{Explode, Merge, Transform};
+pub use select::{Select, Set};
+pub use shapes::stages::{Cube, Grid, Icosphere, Polygon, Prism, Simplex, Torus};
+pub use weld::Weld;
+
 cellwright_core::export_plugin!(operators: [
-    shapes::Cube,
-    shapes::Grid,
-    shapes::Simplex,
-    shapes::Icosphere,
-    shapes::Torus,
-    shapes::Prism,
-    shapes::Polygon,
-    cut::Cut,
-    dual::Dual,
-    boundary::Boundary,
-    extrude::Extrude,
-    cut::Triangulate,
-    weld::Weld,
-    orient::Orient,
-    normals::Normals,
-    place::Transform,
-    place::Explode,
-    select::Select,
-    select::Set,
-    place::Merge,
+    Cube,
+    Grid,
+    Simplex,
+    Icosphere,
+    Torus,
+    Prism,
+    Polygon,
+    Cut,
+    Dual,
+    Boundary,
+    Extrude,
+    Triangulate,
+    Weld,
+    Orient,
+    Normals,
+    Transform,
+    Explode,
+    Select,
+    Set,
+    Merge,
 ]);

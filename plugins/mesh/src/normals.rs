@@ -4,12 +4,13 @@ use cellwright_core::scene::names;
 use cellwright_core::{Attribute, Context, DVec3, Domain, Operator, Result, Scene, Stage};
 
 /// Computes normals from the faces, in place of any that the model had.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Normals {
+#[non_exhaustive]
+pub struct Normals {
     /// Keep an edge sharp where its faces turn by more degrees than this; 0 gives flat shading.
     #[schemars(range(min = 0, max = 180))]
-    crease_angle: Option<f64>,
+    pub crease_angle: Option<f64>,
 }
 
 impl Stage for Normals {

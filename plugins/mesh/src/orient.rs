@@ -6,11 +6,12 @@ use cellwright_core::{Context, DVec3, Mesh, Operator, Result, Scene, Stage};
 /// Turns the top cells so that neighbours agree.
 ///
 /// Closed surfaces and solids then face outward. An open piece turns as most of its cells did.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Orient {
+#[non_exhaustive]
+pub struct Orient {
     /// Turn everything the other way.
-    reverse: bool,
+    pub reverse: bool,
 }
 
 impl Stage for Orient {

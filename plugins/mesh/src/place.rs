@@ -3,25 +3,26 @@
 use cellwright_core::glam::{DAffine3, DQuat, EulerRot};
 use cellwright_core::{Context, DVec3, Error, Operator, Result, Scene, Stage};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
 /// Centres, scales, rotates and moves the model, in that order.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Transform {
+#[non_exhaustive]
+pub struct Transform {
     /// Put the middle of the model at the origin.
-    center: bool,
+    pub center: bool,
     /// Scale the model so that its longest side has this length.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    fit: Option<f64>,
+    pub fit: Option<f64>,
     /// One factor, or one for each axis. A negative one mirrors.
     #[schemars(length(min = 1, max = 3))]
-    scale: Vec<f64>,
+    pub scale: Vec<f64>,
     /// Degrees about x, then y, then z.
-    rotate: [f64; 3],
+    pub rotate: [f64; 3],
     /// The vector to move by.
-    translate: [f64; 3],
+    pub translate: [f64; 3],
 }
 
 impl Default for Transform {
@@ -67,15 +68,16 @@ impl Operator for Transform {
 }
 
 /// Takes the top cells apart, so that each can be seen.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Explode {
+#[non_exhaustive]
+pub struct Explode {
     /// How far each cell moves outward, as a fraction of its distance from the middle.
     #[schemars(range(min = 0))]
-    gap: f64,
+    pub gap: f64,
     /// The factor by which each cell is scaled about its own centroid.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    scale: f64,
+    pub scale: f64,
 }
 
 impl Default for Explode {
@@ -113,13 +115,14 @@ impl Operator for Explode {
 }
 
 /// Adds the objects of a second file, or joins all objects into one.
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Merge {
+#[non_exhaustive]
+pub struct Merge {
     /// The file to add, in any format. Without one, the objects are joined.
-    file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     /// Join all objects into one after adding the file.
-    join: bool,
+    pub join: bool,
 }
 
 impl Stage for Merge {

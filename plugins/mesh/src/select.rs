@@ -6,20 +6,21 @@ use cellwright_core::{
     Attribute, Context, Domain, Error, Mesh, Operator, Result, Rule, Scene, Stage, ensure,
 };
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 /// Keeps the cells for which a formula holds, with their boundaries.
 ///
 /// It may use the centroid's `x`, `y`, `z` and `w`, `measure`, `id`, `sides`, `border`, and attributes
 /// such as `mass`, `color.r` or `kind == 'leaf'`.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Select {
+#[non_exhaustive]
+pub struct Select {
     /// The formula.
-    condition: String,
+    pub condition: String,
     /// The dimension of the cells to choose from; the top one unless given.
     #[schemars(range(max = 8))]
-    dim: Option<usize>,
+    pub dim: Option<usize>,
 }
 
 impl Default for Select {
@@ -65,17 +66,18 @@ fn prepare(mesh: &mut Mesh, dim: usize, variables: &[String]) {
 ///
 /// For example `size = measure`, `color = x, y, 0.5`, `kind = if(y > 0, 'tip', 'base')` or
 /// `z = sin(x); height = z`. The formulas are those of `select`.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Set {
+#[non_exhaustive]
+pub struct Set {
     /// `NAME = FORMULA`, with commas between the numbers of a vector and `;` between assignments.
-    assignments: String,
+    pub assignments: String,
     /// The dimension of the cells. Unless given it is 0, or the top one if the assignment names
     /// `measure` or an attribute of the top cells.
     #[schemars(range(max = 8))]
-    dim: Option<usize>,
+    pub dim: Option<usize>,
     /// The values are amounts, which the parts of a cell share when it is split.
-    amount: bool,
+    pub amount: bool,
 }
 
 impl Default for Set {

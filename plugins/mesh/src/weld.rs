@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 /// Joins the vertices of each object that lie together, and then the cells that coincide.
 ///
 /// What differed between joined vertices, such as UVs, stays on the corners. The report has `welded`.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Weld {
+#[non_exhaustive]
+pub struct Weld {
     /// The greatest distance to join over; a billionth of the model's size unless given.
     #[schemars(range(min = 0))]
-    tolerance: Option<f64>,
+    pub tolerance: Option<f64>,
 }
 
 impl Stage for Weld {

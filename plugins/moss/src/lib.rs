@@ -5,4 +5,7 @@ mod leaf;
 #[cfg(test)]
 mod tests;
 
-cellwright_core::export_plugin!(simulators: [apex::MossApex, leaf::MossLeaf]);
+pub use apex::MossApex;
+pub use leaf::MossLeaf;
+
+cellwright_core::export_plugin!(simulators: [MossApex, MossLeaf]);

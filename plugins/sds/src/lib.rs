@@ -15,4 +15,6 @@ mod stage;
 #[cfg(test)]
 mod tests;
 
-cellwright_core::export_plugin!(simulators: [stage::Sds]);
+pub use stage::Sds;
+
+cellwright_core::export_plugin!(simulators: [Sds]);

@@ -14,23 +14,24 @@ use std::path::PathBuf;
 ///
 /// The organism starts as the model's own body, or as the scene before this stage: a solid, a
 /// closed surface, or triangles in the plane z = 0.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Sds {
+#[non_exhaustive]
+pub struct Sds {
     /// The model, in TOML.
-    pub(crate) file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     /// A built-in model, in place of a file.
-    pub(crate) preset: Option<String>,
+    pub preset: Option<String>,
     /// The time at which the run ends, in place of the model's own.
     #[schemars(range(min = 0, max = 1_000_000))]
-    pub(crate) time: Option<f64>,
+    pub time: Option<f64>,
     /// Adds the obstacles and the edges of the box to the scene.
-    pub(crate) scenery: bool,
+    pub scenery: bool,
     /// Chooses the random numbers.
-    pub(crate) seed: u64,
+    pub seed: u64,
 }
 
-pub(crate) struct State {
+pub struct State {
     origin: Origin,
     pub(crate) life: Life,
 }

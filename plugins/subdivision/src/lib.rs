@@ -20,11 +20,12 @@ mod tetrahedra;
 mod untangle;
 
 pub use refine::{Scheme, subdivide};
+pub use stages::{Butterfly, CatmullClark, Loop, Midpoint, Sqrt3};
 
 cellwright_core::export_plugin!(operators: [
-    stages::CatmullClark,
-    stages::Loop,
-    stages::Butterfly,
-    stages::Midpoint,
-    stages::Sqrt3,
+    CatmullClark,
+    Loop,
+    Butterfly,
+    Midpoint,
+    Sqrt3,
 ]);

@@ -3,7 +3,7 @@
 use crate::{Scheme, subdivide};
 use cellwright_core::{Context, Mesh, Operator, Result, Scene, Stage, ensure};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 fn each_mesh(
     mut scene: Scene,
@@ -27,16 +27,17 @@ fn each_mesh(
 ///
 /// The attribute `crease`, on edges and vertices, is the number of levels for which they stay sharp;
 /// 10 or more is for ever. Borders are sharp.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct CatmullClark {
+#[non_exhaustive]
+pub struct CatmullClark {
     /// How many times to subdivide.
-    levels: usize,
+    pub levels: usize,
     /// Keep the edges sharp at which the surface turns by more degrees than this.
     #[schemars(range(min = 0, max = 180))]
-    crease_angle: Option<f64>,
+    pub crease_angle: Option<f64>,
     /// Then move the vertices onto the limit surface, and give them its normals.
-    limit: bool,
+    pub limit: bool,
 }
 
 impl Default for CatmullClark {
@@ -72,14 +73,15 @@ impl Operator for CatmullClark {
 /// Smooths a surface of triangles, cutting each in four.
 ///
 /// Creases and borders are as in `catmull-clark`.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Loop {
+#[non_exhaustive]
+pub struct Loop {
     /// How many times to subdivide.
-    levels: usize,
+    pub levels: usize,
     /// Keep the edges sharp at which the surface turns by more degrees than this.
     #[schemars(range(min = 0, max = 180))]
-    crease_angle: Option<f64>,
+    pub crease_angle: Option<f64>,
 }
 
 impl Default for Loop {
@@ -101,11 +103,12 @@ impl Operator for Loop {
 }
 
 /// Makes a smooth surface through the vertices of a mesh of triangles.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Butterfly {
+#[non_exhaustive]
+pub struct Butterfly {
     /// How many times to subdivide.
-    levels: usize,
+    pub levels: usize,
 }
 
 impl Default for Butterfly {
@@ -127,13 +130,14 @@ impl Operator for Butterfly {
 }
 
 /// Cuts each triangle in four at the middles of its edges, and moves nothing.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Midpoint {
+#[non_exhaustive]
+pub struct Midpoint {
     /// How many times to subdivide.
-    levels: usize,
+    pub levels: usize,
     /// Leave out each middle triangle, which makes a Sierpinski gasket.
-    drop_center: bool,
+    pub drop_center: bool,
 }
 
 impl Default for Midpoint {
@@ -154,11 +158,12 @@ impl Operator for Midpoint {
 }
 
 /// Smooths triangles or tetrahedra by adding a vertex in each and flipping the old edges or faces.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Sqrt3 {
+#[non_exhaustive]
+pub struct Sqrt3 {
     /// How many times to subdivide.
-    levels: usize,
+    pub levels: usize,
 }
 
 impl Default for Sqrt3 {

@@ -8,19 +8,20 @@ use std::f64::consts::TAU;
 ///
 /// A path stops at a border. The report has the first path's `end` and `length`, and how many were
 /// `stopped`.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Geodesic {
+#[non_exhaustive]
+pub struct Geodesic {
     /// The paths start at the point of the surface that is nearest to this one.
-    from: Option<[f64; 3]>,
+    pub from: Option<[f64; 3]>,
     /// Where the first path heads.
-    direction: Option<[f64; 3]>,
+    pub direction: Option<[f64; 3]>,
     /// How long each path is; the diagonal of the surface's box unless given.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    length: Option<f64>,
+    pub length: Option<f64>,
     /// How many paths fan out evenly: 1 if a direction is given, else 24.
     #[schemars(range(min = 1))]
-    rays: Option<u32>,
+    pub rays: Option<u32>,
 }
 
 impl Stage for Geodesic {

@@ -8,4 +8,8 @@ mod turtle;
 mod walker;
 mod wrap;
 
-cellwright_core::export_plugin!(operators: [wrap::ShrinkWrap, geodesic::Geodesic, turtle::Turtle]);
+pub use geodesic::Geodesic;
+pub use turtle::Turtle;
+pub use wrap::ShrinkWrap;
+
+cellwright_core::export_plugin!(operators: [ShrinkWrap, Geodesic, Turtle]);

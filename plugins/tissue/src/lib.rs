@@ -9,15 +9,24 @@ mod snapshot;
 mod tests;
 mod transport;
 
+pub use division::divide::Divide;
+pub use division::wall::Rule;
+pub use mechanics::inflate::Inflate;
+pub use mechanics::relax::Relax;
+pub use models::{Anabaena, Daffodil, Kale, KornSpalding};
+pub use transport::auxin::Auxin;
+pub use transport::diffuse::Diffuse;
+pub use transport::pins::Allocation;
+
 cellwright_core::export_plugin!(
-    operators: [mechanics::relax::Relax, mechanics::inflate::Inflate],
+    operators: [Relax, Inflate],
     simulators: [
-        transport::diffuse::Diffuse,
-        division::divide::Divide,
-        transport::auxin::Auxin,
-        models::Anabaena,
-        models::Kale,
-        models::Daffodil,
-        models::KornSpalding,
+        Diffuse,
+        Divide,
+        Auxin,
+        Anabaena,
+        Kale,
+        Daffodil,
+        KornSpalding,
     ],
 );

@@ -26,29 +26,30 @@ use std::path::PathBuf;
 
 /// Solves the constraints of a boundary-controlled iterated function system, and builds its cells.
 /// If a mesh comes before it, each face of that gets a patch.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Bcifs {
+#[non_exhaustive]
+pub struct Bcifs {
     /// The model, in TOML.
-    file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     /// A built-in model.
-    preset: Option<String>,
+    pub preset: Option<String>,
     /// Take the topological product with this preset or file.
-    times: Option<String>,
+    pub times: Option<String>,
     /// How many times to subdivide, in place of the file's number.
     #[schemars(range(max = 1000))]
-    depth: Option<u32>,
+    pub depth: Option<u32>,
     /// Set a free value, as NAME=VALUE.
-    define: Vec<String>,
+    pub define: Vec<String>,
     /// How far the free values stray from the smooth reference: 0.3 is rough.
     #[schemars(range(min = 0, max = 10))]
-    roughness: Option<f64>,
+    pub roughness: Option<f64>,
     /// The seed of the roughness.
-    seed: u64,
+    pub seed: u64,
     /// Keep the solid cells of a model that asks for only their outer surface.
-    volumes: bool,
+    pub volumes: bool,
     /// Show the matrices in terms of their free parameters.
-    explain: bool,
+    pub explain: bool,
 }
 
 impl Bcifs {

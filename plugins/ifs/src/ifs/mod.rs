@@ -14,26 +14,27 @@ use std::path::PathBuf;
 use system::{Detail, System};
 
 /// Draws the attractor of an iterated function system, which an automaton may control.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Ifs {
+#[non_exhaustive]
+pub struct Ifs {
     /// The system: a TOML model, or a Fractint `.ifs` file.
-    file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     /// A built-in system.
-    preset: Option<String>,
+    pub preset: Option<String>,
     /// The entry of a Fractint file; by default its first.
-    name: Option<String>,
+    pub name: Option<String>,
     /// Draw the primitives after this many maps.
     #[schemars(range(max = 1000))]
-    depth: Option<u32>,
+    pub depth: Option<u32>,
     /// Draw each primitive as soon as its piece is no larger than this.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    tolerance: Option<f64>,
+    pub tolerance: Option<f64>,
     /// Play the chaos game for this many points.
     #[schemars(range(min = 1))]
-    points: Option<u32>,
+    pub points: Option<u32>,
     /// The seed of the chaos game.
-    seed: u64,
+    pub seed: u64,
 }
 
 impl Ifs {

@@ -1,8 +1,6 @@
 //! Shapes to start from. Each function has a generator stage of the same name.
 
-mod stages;
-
-pub(crate) use stages::{Cube, Grid, Icosphere, Polygon, Prism, Simplex, Torus};
+pub(crate) mod stages;
 
 use crate::extrude::{Direction, extrude};
 use cellwright_core::complex::Chain;

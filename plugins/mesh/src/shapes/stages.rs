@@ -2,7 +2,7 @@
 
 use cellwright_core::{Context, Input, Operator, Result, Scene, Stage};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 macro_rules! generator {
     ($stage:ty, $name:literal, |$self:ident, $context:ident| $mesh:expr) => {
@@ -20,11 +20,12 @@ macro_rules! generator {
 }
 
 /// The surface of the cube from -1 to 1.
-#[derive(Default, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Cube {
+#[non_exhaustive]
+pub struct Cube {
     /// Fill it with one volume.
-    solid: bool,
+    pub solid: bool,
 }
 
 generator!(Cube, "cube", |self, _context| if self.solid {
@@ -34,12 +35,13 @@ generator!(Cube, "cube", |self, _context| if self.solid {
 });
 
 /// A block of unit cells from the origin, in one to five dimensions.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Grid {
+#[non_exhaustive]
+pub struct Grid {
     /// How many cells along each axis.
     #[schemars(length(min = 1, max = 5), inner(range(min = 1)))]
-    cells: Vec<usize>,
+    pub cells: Vec<usize>,
 }
 
 impl Default for Grid {
@@ -54,12 +56,13 @@ generator!(Grid, "grid", |self, context| {
 });
 
 /// A solid regular simplex with edges of length 1: a segment, a triangle, a tetrahedron and so on.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Simplex {
+#[non_exhaustive]
+pub struct Simplex {
     /// Its dimension.
     #[schemars(range(min = 1, max = 8))]
-    dim: usize,
+    pub dim: usize,
 }
 
 impl Default for Simplex {
@@ -71,11 +74,12 @@ impl Default for Simplex {
 generator!(Simplex, "simplex", |self, _context| super::simplex(self.dim)?);
 
 /// A sphere of radius 1, made of triangles.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Icosphere {
+#[non_exhaustive]
+pub struct Icosphere {
     /// How often the icosahedron's triangles are cut in four.
-    levels: usize,
+    pub levels: usize,
 }
 
 impl Default for Icosphere {
@@ -90,21 +94,22 @@ generator!(Icosphere, "icosphere", |self, context| {
 });
 
 /// A torus round the y axis, made of quads.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Torus {
+#[non_exhaustive]
+pub struct Torus {
     /// From the centre to the middle of the tube.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    radius: f64,
+    pub radius: f64,
     /// The tube's radius.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    tube: f64,
+    pub tube: f64,
     /// Quads along the tube.
     #[schemars(range(min = 3))]
-    rings: u32,
+    pub rings: u32,
     /// Quads round the tube.
     #[schemars(range(min = 3))]
-    sides: u32,
+    pub sides: u32,
 }
 
 impl Default for Torus {
@@ -119,20 +124,21 @@ generator!(Torus, "torus", |self, context| {
 });
 
 /// The surface of a regular prism round the y axis.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Prism {
+#[non_exhaustive]
+pub struct Prism {
     /// The number of sides.
     #[schemars(range(min = 3))]
-    sides: u32,
+    pub sides: u32,
     /// From the centre to a corner.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    radius: f64,
+    pub radius: f64,
     /// From end to end.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    height: f64,
+    pub height: f64,
     /// Fill it with one volume.
-    solid: bool,
+    pub solid: bool,
 }
 
 impl Default for Prism {
@@ -148,15 +154,16 @@ generator!(Prism, "prism", |self, context| {
 });
 
 /// One regular face in the xy plane.
-#[derive(Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Polygon {
+#[non_exhaustive]
+pub struct Polygon {
     /// The number of sides.
     #[schemars(range(min = 3))]
-    sides: u32,
+    pub sides: u32,
     /// From the centre to a corner.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    radius: f64,
+    pub radius: f64,
 }
 
 impl Default for Polygon {

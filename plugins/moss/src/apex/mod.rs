@@ -31,23 +31,24 @@ const LEAF: &str = "leaf";
 ///
 /// Cells have `kind` (apical, initial or leaf), `birth` and their lineage. The report has the
 /// `dome_volume` at the start, and the `apical_volume`.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct MossApex {
+#[non_exhaustive]
+pub struct MossApex {
     /// How many times the apical cell divides.
     #[schemars(range(max = 5000))]
-    divisions: u32,
+    pub divisions: u32,
     /// The degrees from one wall to the next, round the axis.
     #[schemars(range(min = 100, max = 170))]
-    angle: f64,
+    pub angle: f64,
     /// The degrees by which the walls lean from the vertical.
     #[schemars(range(min = 10, max = 45))]
-    incline: f64,
+    pub incline: f64,
     /// How fast the stem lengthens, while the apical cell keeps its size. With 0 nothing grows.
     #[schemars(range(min = 0, max = 4))]
-    growth: f64,
+    pub growth: f64,
     /// Let the initials bulge into young leaves, divided as herringbones.
-    leaves: bool,
+    pub leaves: bool,
 }
 
 impl Default for MossApex {
@@ -56,7 +57,7 @@ impl Default for MossApex {
     }
 }
 
-pub(crate) struct Shoot {
+pub struct Shoot {
     /// Only the apical cell's positions are kept up, and those are in the space where growth is scaling.
     complex: Complex,
     growth: Option<Growth>,

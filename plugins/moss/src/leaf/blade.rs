@@ -56,7 +56,7 @@ const COURSES: [(Course, &str); 4] = [
     (Course::Rim, "rim"),
 ];
 
-pub(crate) struct Blade {
+pub struct Blade {
     pub(super) complex: Complex,
     /// Whether the herringbone has been turned into files.
     pub(super) has_files: bool,

@@ -13,17 +13,18 @@ use cellwright_core::{
 /// A moss leaf, from one apical cell to a blade of staggered files with a narrow margin and midrib.
 ///
 /// Cells have `kind` (apical, blade, margin or midrib) and their lineage, and walls have `wall`.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct MossLeaf {
+#[non_exhaustive]
+pub struct MossLeaf {
     /// Stop at this many cells.
     #[schemars(range(min = 1, max = 5000))]
-    cells: usize,
+    pub cells: usize,
     /// The growth across the leaf at half its height, against that along it.
     #[schemars(range(min = 0, max = 1))]
-    widening: f64,
+    pub widening: f64,
     /// The seed of the cells' sizes at division.
-    seed: u64,
+    pub seed: u64,
 }
 
 impl Default for MossLeaf {

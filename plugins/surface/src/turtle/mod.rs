@@ -11,22 +11,23 @@ use std::path::PathBuf;
 use toml::Spanned;
 
 /// Draws a bracketed, parametric L-system on a surface, or on a sphere if none comes before it.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Turtle {
+#[non_exhaustive]
+pub struct Turtle {
     /// The L-system, in TOML.
-    file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     /// A built-in L-system.
-    preset: Option<String>,
+    pub preset: Option<String>,
     /// How many times to rewrite, in place of the file's number.
-    generations: Option<u32>,
+    pub generations: Option<u32>,
     /// The length of a unit step, in place of the file's fraction of the surface's size.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    step: Option<f64>,
+    pub step: Option<f64>,
     /// The turtle starts at the point of the surface that is nearest to this one.
-    from: Option<[f64; 3]>,
+    pub from: Option<[f64; 3]>,
     /// Where the turtle heads at first.
-    direction: Option<[f64; 3]>,
+    pub direction: Option<[f64; 3]>,
 }
 
 #[derive(serde::Deserialize)]

@@ -14,23 +14,24 @@ use std::path::PathBuf;
 /// Wraps triangles round the surface where a field has a given value, small ones where it bends.
 ///
 /// The surface must be one closed piece without handles.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct ShrinkWrap {
+#[non_exhaustive]
+pub struct ShrinkWrap {
     /// A field of soft balls, a formula or both, in TOML.
-    file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
     /// A built-in field.
-    preset: Option<String>,
+    pub preset: Option<String>,
     /// The field as a formula in x, y and z, in place of a file.
-    field: Option<String>,
+    pub field: Option<String>,
     /// The field's value on the surface: the file's, or 0.
-    iso: Option<f64>,
+    pub iso: Option<f64>,
     /// How far the triangles may be from the surface; a thousandth of its size unless given.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    epsilon: Option<f64>,
+    pub epsilon: Option<f64>,
     /// Look for the surface this far from the origin, and no further.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    extent: Option<f64>,
+    pub extent: Option<f64>,
 }
 
 #[derive(serde::Deserialize)]

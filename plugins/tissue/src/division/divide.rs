@@ -15,22 +15,23 @@ use std::collections::BinaryHeap;
 ///
 /// A face is halved by a circular arc that meets its walls at right angles, a volume by the smallest
 /// plane, and an edge at its middle. Cells carry their lineage; the report has `first_wall`.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Divide {
+#[non_exhaustive]
+pub struct Divide {
     /// Stop at this many cells; unless given, at 256 or four times as many as came in.
     #[schemars(range(min = 1))]
-    cells: Option<usize>,
+    pub cells: Option<usize>,
     /// The tissue's size grows as its number of cells to this power: 1 keeps their mean size.
     #[schemars(range(min = 0, max = 4))]
-    growth: f64,
+    pub growth: f64,
     /// Which of the arcs that halve a face to take.
-    rule: Rule,
+    pub rule: Rule,
     /// How far a drawn wall may be from its arc; 0.4% of its cell's width unless given.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    epsilon: Option<f64>,
+    pub epsilon: Option<f64>,
     /// The seed of `besson-dumais`.
-    seed: u64,
+    pub seed: u64,
 }
 
 impl Default for Divide {
@@ -47,7 +48,7 @@ struct Memo {
     unscaled: Vec<DVec3>,
 }
 
-pub(crate) struct Tissue {
+pub struct Tissue {
     setting: Setting,
     pub(crate) complex: Complex,
     lineage: Lineage,

@@ -13,7 +13,8 @@ const FINENESS: f64 = 0.004;
     Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema,
 )]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Rule {
+#[non_exhaustive]
+pub enum Rule {
     /// The shortest.
     Errera,
     /// One at random, the shorter the likelier.

@@ -15,22 +15,23 @@ const FEWEST_TRIANGLES: usize = 300;
 /// Blows up a closed surface, or a hexagonal prism, as a thin elastic shell.
 ///
 /// Faces get `strain`, their relative change of area. The report has `volume`, `energy` and `converged`.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Inflate {
+#[non_exhaustive]
+pub struct Inflate {
     /// The pressure inside, less that outside.
-    pressure: f64,
+    pub pressure: f64,
     /// Young's modulus times the wall's thickness.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    young: f64,
+    pub young: f64,
     /// Poisson's ratio.
     #[schemars(range(min = -0.9, max = 0.9))]
-    poisson: f64,
+    pub poisson: f64,
     /// The resistance to bending.
     #[schemars(range(min = 0))]
-    bending: f64,
+    pub bending: f64,
     /// First cut a surface of under 300 triangles into finer ones.
-    refine: bool,
+    pub refine: bool,
 }
 
 impl Default for Inflate {

@@ -11,22 +11,23 @@ use cellwright_core::{
 /// It reads `rest_length` and `stiffness` from the edges, `pin` from the vertices, and `rest_angle`
 /// (radians, 0 for flat) from the edges of a surface or the vertices of a curve. Without
 /// `rest_length`, every edge seeks the mean length. The report has `energy` and `converged`.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Relax {
+#[non_exhaustive]
+pub struct Relax {
     /// A factor on every rest length.
     #[schemars(range(min = 0, max = 1000))]
-    scale: f64,
+    pub scale: f64,
     /// The angular springs' stiffness: 0, or 0.1 of the mean length squared if there is `rest_angle`.
     #[schemars(range(min = 0))]
-    bending: Option<f64>,
+    pub bending: Option<f64>,
     /// Also hold the border still.
-    pin_border: bool,
+    pub pin_border: bool,
     /// First shake the vertices by this fraction of the mean length, so that a flat sheet can buckle.
     #[schemars(range(min = 0, max = 1))]
-    jitter: f64,
+    pub jitter: f64,
     /// The seed of that shaking.
-    seed: u64,
+    pub seed: u64,
 }
 
 impl Default for Relax {

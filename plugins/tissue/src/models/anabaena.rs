@@ -19,25 +19,26 @@ const LONGEST: f64 = 1.2;
 ///
 /// Each edge is a cell, with `kind`, `inhibitor` and its lineage. The report has `heterocysts`, and
 /// the least, mean and greatest `spacing` between them, in cells.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Anabaena {
+#[non_exhaustive]
+pub struct Anabaena {
     /// Stop at about this many cells.
     #[schemars(range(min = 3))]
-    cells: usize,
+    pub cells: usize,
     /// The mean rate at which the inhibitor passes a wall; each wall's is up to a quarter off.
     #[schemars(range(min = 0.05, max = 1000))]
-    diffusion: f64,
+    pub diffusion: f64,
     /// The rate at which vegetative cells break it down.
     #[schemars(range(min = 0, max = 1))]
-    decay: f64,
+    pub decay: f64,
     /// A cell with less of it than this becomes a heterocyst, which holds it at 1.
     #[schemars(range(min = 0, max = 0.5))]
-    threshold: f64,
+    pub threshold: f64,
     /// Lay the filament along x, and not in a coil.
-    straight: bool,
+    pub straight: bool,
     /// The seed of the walls' rates and the cells' growth.
-    seed: u64,
+    pub seed: u64,
 }
 
 impl Default for Anabaena {
@@ -46,7 +47,7 @@ impl Default for Anabaena {
     }
 }
 
-pub(crate) struct Filament {
+pub struct Filament {
     complex: Complex,
     /// In order.
     cells: Vec<Cell>,

@@ -14,23 +14,24 @@ const FLARE_LENGTH: f64 = 0.28;
 /// The corona of a daffodil: rings that grow ever faster, and angular springs that make even waves.
 ///
 /// The report has the largest `strain` of an edge, and the `sharpest_fold` in degrees.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Daffodil {
+#[non_exhaustive]
+pub struct Daffodil {
     /// The number of rings.
     #[schemars(range(min = 4, max = 200))]
-    rows: u32,
+    pub rows: u32,
     /// The number of vertices in a ring.
     #[schemars(range(min = 12, max = 1000))]
-    sides: u32,
+    pub sides: u32,
     /// The rim's circumference against the base's.
     #[schemars(range(min = 1, max = 8))]
-    flare: f64,
+    pub flare: f64,
     /// The stiffness of the angular springs; with 0 the rim crumples.
     #[schemars(range(min = 0, max = 1))]
-    bending: f64,
+    pub bending: f64,
     /// The seed of the slight unevenness that the waves start from.
-    seed: u64,
+    pub seed: u64,
 }
 
 impl Default for Daffodil {

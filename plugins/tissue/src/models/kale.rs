@@ -9,15 +9,16 @@ const COLORS: [DVec3; 2] = [DVec3::new(0.62, 0.76, 0.45), DVec3::new(0.10, 0.42,
 /// A kale leaf: each row has twice the cells of the last, so the margin buckles into waves on waves.
 ///
 /// The report has the largest `strain` of an edge, and the `sharpest_fold` in degrees.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Kale {
+#[non_exhaustive]
+pub struct Kale {
     /// The number of rows.
     #[schemars(range(min = 1, max = 16))]
-    rows: u32,
+    pub rows: u32,
     /// The size of a row's cells against those of the last. At 0.5 the leaf is flat.
     #[schemars(range(min = 0.5, max = 0.9))]
-    ratio: f64,
+    pub ratio: f64,
 }
 
 impl Default for Kale {

@@ -16,11 +16,12 @@ const BLUE: u32 = 2;
 /// Every hexagonal cell divides at once, and springs make the daughters regular hexagons again.
 ///
 /// Walls have their `phase`, from 0 to 2, and cells their lineage.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct KornSpalding {
+#[non_exhaustive]
+pub struct KornSpalding {
     /// How many times every cell divides.
-    steps: u32,
+    pub steps: u32,
 }
 
 impl Default for KornSpalding {
@@ -30,7 +31,7 @@ impl Default for KornSpalding {
 }
 
 #[derive(Clone)]
-pub(crate) struct Epidermis {
+pub struct Epidermis {
     complex: Complex,
     phase: Column<u32>,
     lineage: Lineage,

@@ -6,7 +6,7 @@ mod kale;
 mod korn_spalding;
 mod sheet;
 
-pub(crate) use anabaena::Anabaena;
-pub(crate) use daffodil::Daffodil;
-pub(crate) use kale::Kale;
-pub(crate) use korn_spalding::KornSpalding;
+pub use anabaena::Anabaena;
+pub use daffodil::Daffodil;
+pub use kale::Kale;
+pub use korn_spalding::KornSpalding;

@@ -8,7 +8,7 @@ use cellwright_core::{
 };
 
 #[derive(Clone)]
-pub(crate) struct Sheet {
+pub struct Sheet {
     pub(super) complex: Complex,
     /// The vertices of the newest row, in order.
     pub(super) leading: Vec<Cell>,

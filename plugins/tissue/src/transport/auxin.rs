@@ -20,34 +20,35 @@ const FIRST_CELLS: usize = 48;
 ///
 /// It starts from the faces that come in, or from 48 cells. Faces have `kind` and `auxin`, spaces have
 /// `flux`, and membranes have `pin`. The report has `cells` and `peaks`.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Auxin {
+#[non_exhaustive]
+pub struct Auxin {
     /// When to stop.
     #[schemars(range(min = 0, max = 1e6))]
-    time: f64,
+    pub time: f64,
     /// The rate at which the area grows.
     #[schemars(range(min = 0, max = 1))]
-    growth: f64,
+    pub growth: f64,
     /// What draws PIN to a membrane.
-    allocation: Allocation,
+    pub allocation: Allocation,
     /// How strongly it does.
     #[schemars(range(min = 0, max = 1000))]
-    feedback: f64,
+    pub feedback: f64,
     /// The rate of export by PIN.
     #[schemars(range(min = 0, max = 100))]
-    transport: f64,
+    pub transport: f64,
     /// The rate of diffusion between cells.
     #[schemars(range(min = 0, max = 100))]
-    diffusion: f64,
+    pub diffusion: f64,
     /// The rate at which auxin is made and lost, towards a concentration of 1.
     #[schemars(range(min = 0, max = 100))]
-    turnover: f64,
+    pub turnover: f64,
     /// The fraction by which cells are drawn smaller, so that the spaces show.
     #[schemars(range(min = 0, max = 0.9))]
-    gap: f64,
+    pub gap: f64,
     /// The seed of the first 1% of noise.
-    seed: u64,
+    pub seed: u64,
 }
 
 impl Default for Auxin {
@@ -75,7 +76,7 @@ struct Memo {
     positions: Vec<DVec3>,
 }
 
-pub(crate) struct Meristem {
+pub struct Meristem {
     setting: Setting,
     tissue: Spaced,
     lineage: Lineage,

@@ -17,23 +17,24 @@ const MOST_STEPS: f64 = 1e7;
 ///
 /// Those walls or edges get its `flux`. An attribute `diffusivity`, on them or on the cells, scales
 /// the rate. Nothing crosses the border. The report has `mass`.
-#[derive(serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Diffuse {
+#[non_exhaustive]
+pub struct Diffuse {
     /// What diffuses. If there is no `concentration`, the first cell gets a drop of it.
-    attribute: String,
+    pub attribute: String,
     /// When to stop; unless given, when it has spread over about a third of the model.
     #[schemars(range(min = 0))]
-    time: Option<f64>,
+    pub time: Option<f64>,
     /// The diffusion coefficient.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    diffusivity: f64,
+    pub diffusivity: f64,
     /// The fraction that is lost in a unit of time.
     #[schemars(range(min = 0))]
-    decay: f64,
+    pub decay: f64,
     /// A fixed time step, of any length; unless given, steps start short and grow.
     #[schemars(extend("exclusiveMinimum" = 0))]
-    step: Option<f64>,
+    pub step: Option<f64>,
 }
 
 impl Default for Diffuse {
@@ -57,7 +58,7 @@ struct Memo {
     concentrations: Vec<Vec<f64>>,
 }
 
-pub(crate) struct Diffusion {
+pub struct Diffusion {
     setting: Setting,
     mesh: Mesh,
     /// The dimension of the compartments, and that of the channels.

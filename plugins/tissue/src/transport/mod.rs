@@ -3,5 +3,5 @@
 pub(crate) mod auxin;
 pub(crate) mod diffuse;
 pub(crate) mod network;
-mod pins;
+pub(crate) mod pins;
 mod spaces;

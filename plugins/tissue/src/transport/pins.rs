@@ -5,7 +5,8 @@
     Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema,
 )]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Allocation {
+#[non_exhaustive]
+pub enum Allocation {
     /// The square of the auxin flux out through it.
     WithTheFlux,
     /// The square of the auxin concentration behind it.
