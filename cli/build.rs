@@ -1,4 +1,4 @@
-//! Lists the files that `cellwright plugin new` hands out: the source of core, and the lock file.
+//! Lists the files that `cellwright plugin new` hands out: core, numerics and the lock file.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -14,17 +14,20 @@ fn sources(folder: &Path, found: &mut Vec<PathBuf>) -> io::Result<()> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let core = PathBuf::from(env::var("DEP_CELLWRIGHT_CORE_SOURCE")?);
-    let mut files = vec![core.join("Cargo.toml"), core.join("build.rs")];
-    sources(&core.join("src"), &mut files)?;
-    files.sort();
-    println!("cargo::rerun-if-changed={}", core.join("src").display());
-    let mut list = String::new();
-    for file in files {
-        list += &format!("({:?}, include_str!({file:?})),\n", file.strip_prefix(&core)?);
-    }
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    fs::write(out.join("core_files.rs"), format!("&[{list}]"))?;
+    for name in ["core", "numerics"] {
+        let root =
+            PathBuf::from(env::var(format!("DEP_CELLWRIGHT_{}_SOURCE", name.to_uppercase()))?);
+        let mut files = vec![root.join("Cargo.toml"), root.join("build.rs")];
+        sources(&root.join("src"), &mut files)?;
+        files.sort();
+        println!("cargo::rerun-if-changed={}", root.join("src").display());
+        let mut list = String::new();
+        for file in files {
+            list += &format!("({:?}, include_str!({file:?})),\n", file.strip_prefix(&root)?);
+        }
+        fs::write(out.join(format!("{name}_files.rs")), format!("&[{list}]"))?;
+    }
 
     // A packaged crate has a lock file of its own; in a checkout it is the workspace's.
     let here = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);

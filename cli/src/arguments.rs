@@ -1,8 +1,12 @@
 //! The commands and the flags that are not a stage's or a format's.
 
-use crate::formats::{Access, Formats, Reach};
-use crate::parameters;
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use crate::flags;
+use cellwright::Job;
+use cellwright::catalog::{Access, Parameter};
+use cellwright_engine::program::Reach;
+use clap::error::ErrorKind;
+use clap::{Arg, ArgMatches, Args, CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -150,7 +154,7 @@ pub(crate) enum PluginCommand {
     New {
         /// The name of the folder, the plugin and its operator
         name: String,
-        /// Use cellwright-core from this checkout, and not a copy in the new folder
+        /// Use core and numerics from this checkout, and not copies in the new folder
         #[arg(long, value_name = "DIR")]
         core_path: Option<PathBuf>,
     },
@@ -166,24 +170,89 @@ pub(crate) enum PluginCommand {
     },
 }
 
+/// The flags of the first release on the commands that take formats' options. Any that we have added
+/// since yields to a plugin's option of its name, so this list never grows.
+const RELEASED: [(&str, &[&str]); 4] = [
+    ("cellwright", &["plugin", "strict", "timings", "threads", "max-cells", "seed"]),
+    ("convert", &["to", "out-dir", "format", "frame"]),
+    ("info", &["json", "format"]),
+    ("view", &[]),
+];
+
+/// Reads the command line. Plugins are loaded only for a flag that might be theirs.
+pub(crate) fn parse(line: &[OsString], job: &Job) -> clap::error::Result<ArgMatches> {
+    let takes_options = |word: &OsString| RELEASED[1..].iter().any(|(name, _)| word == name);
+    match command(job, Reach::Released).try_get_matches_from(line) {
+        Err(fault)
+            if fault.kind() == ErrorKind::UnknownArgument
+                || fault.kind() == ErrorKind::DisplayHelp && line.iter().any(takes_options) =>
+        {
+            let words: Vec<String> =
+                line.iter().map(|word| word.to_string_lossy().into()).collect();
+            command(job, Reach::All(&words)).try_get_matches_from(line)
+        }
+        outcome => outcome,
+    }
+}
+
 /// The command line, with the formats' options added to the commands that take them.
-pub(crate) fn command(formats: &Formats, reach: Reach) -> clap::Command {
-    let add = |command: clap::Command, options: Vec<parameters::Parameter>| {
-        let own = Arguments::command();
-        let taken = |name: &str| {
-            let mut flags = own.get_arguments().chain(command.get_arguments());
-            flags.any(|flag| flag.get_long() == Some(name))
-        };
-        let free: Vec<_> = options.into_iter().filter(|option| !taken(&option.flag())).collect();
-        parameters::add_flags(command.next_help_heading("Format options"), &free)
+pub(crate) fn command(job: &Job, reach: Reach) -> clap::Command {
+    let is_taken = |flag: &str| job.is_taken(flag, &[Access::Read, Access::Write], reach);
+    let program = yielding(Arguments::command(), &is_taken);
+    let globals: Vec<String> = program.get_arguments().filter_map(long).collect();
+    let add = |command: clap::Command, mut options: Vec<Parameter>| {
+        let own: Vec<String> = command.get_arguments().filter_map(long).collect();
+        options.retain(|option| !own.contains(&option.flag()) && !globals.contains(&option.flag()));
+        flags::add(command.next_help_heading("Format options"), &options)
     };
-    let html = formats.named("html", Access::Write).map(|html| html.options(Access::Write));
-    Arguments::command()
+    let html = job.format("html", Access::Write).map(|html| html.options(Access::Write));
+    let reading = job.format_options(&[Access::Read], reach);
+    program
         .mut_subcommand("convert", |c| {
-            add(c, formats.options(&[Access::Write, Access::Read], reach))
+            add(c, job.format_options(&[Access::Write, Access::Read], reach))
         })
-        .mut_subcommand("info", |c| add(c, formats.options(&[Access::Read], reach)))
-        .mut_subcommand("view", |c| {
-            add(add(c, html.unwrap_or_default()), formats.options(&[Access::Read], reach))
-        })
+        .mut_subcommand("info", |c| add(c, reading.clone()))
+        .mut_subcommand("view", |c| add(add(c, html.unwrap_or_default()), reading))
+}
+
+fn long(flag: &Arg) -> Option<String> {
+    flag.get_long().map(Into::into)
+}
+
+/// Renames each newer flag that is taken, to `--cellwright-NAME`.
+fn yielding(command: clap::Command, is_taken: &dyn Fn(&str) -> bool) -> clap::Command {
+    let Some((_, released)) = RELEASED.iter().find(|(name, _)| *name == command.get_name()) else {
+        return command;
+    };
+    let command = command.mut_args(|flag| match long(&flag) {
+        Some(name) if !released.contains(&name.as_str()) && is_taken(&name) => {
+            flag.long(format!("cellwright-{name}"))
+        }
+        _ => flag,
+    });
+    command.mut_subcommands(|command| yielding(command, is_taken))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_newer_flag_yields() {
+        let later = Arguments::command()
+            .arg(Arg::new("quiet").long("quiet").global(true))
+            .mut_subcommand("convert", |c| {
+                c.args(["json", "update"].map(|id| Arg::new(id).long(id)))
+            });
+        let program = yielding(later, &|flag| flag != "update");
+        let flags = |command: &clap::Command| -> Vec<String> {
+            command.get_arguments().filter_map(long).collect()
+        };
+        assert_eq!(flags(&program)[5..], ["seed", "cellwright-quiet"]);
+        assert_eq!(
+            flags(program.find_subcommand("convert").unwrap())[3..],
+            ["frame", "cellwright-json", "update"]
+        );
+        assert_eq!(flags(program.find_subcommand("info").unwrap()), ["json", "format"]);
+    }
 }

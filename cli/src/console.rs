@@ -1,8 +1,8 @@
 //! Everything that the user reads: results on standard output, the rest on standard error.
 
-use cellwright_core::plugin::Notice;
-use cellwright_core::text::printable;
-use cellwright_core::{Error, Result};
+use cellwright::Notice;
+use cellwright::text::printable;
+use cellwright::{Error, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -2,8 +2,8 @@
 //! once, as does a simulator on the second Ctrl-C.
 
 use crate::console;
-use cellwright_core::plugin::Notice;
-use cellwright_core::{Error, Result, Target};
+use cellwright::Notice;
+use cellwright::{Error, Target};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
 /// What shells give for a process that Ctrl-C ended.
@@ -26,15 +26,15 @@ pub(crate) fn listen() {
     });
 }
 
-/// Fails if the user has asked to stop.
-pub(crate) fn check() -> Result<()> {
-    if REQUESTED.load(SeqCst) { Err(Error::interrupted()) } else { Ok(()) }
+pub(crate) fn is_requested() -> bool {
+    REQUESTED.load(SeqCst)
 }
 
-/// Runs a simulator, during which Ctrl-C is a request.
-pub(crate) fn deferred<T>(simulate: impl FnOnce() -> T) -> T {
-    SIMULATIONS.fetch_add(1, SeqCst);
-    let outcome = simulate();
-    SIMULATIONS.fetch_sub(1, SeqCst);
-    outcome
+/// Counts a simulator in or out. While one runs, Ctrl-C is a request.
+pub(crate) fn defer(running: bool) {
+    if running {
+        SIMULATIONS.fetch_add(1, SeqCst)
+    } else {
+        SIMULATIONS.fetch_sub(1, SeqCst)
+    };
 }

@@ -1,22 +1,21 @@
-//! The `cellwright` program: commands, plugin loading, pipelines and progress. It holds no algorithm.
+//! The `cellwright` program: arguments, commands and the terminal. The engine does the work.
 
 mod arguments;
 mod commands;
 mod console;
-mod formats;
+mod flags;
 mod interrupt;
-mod invocation;
-mod parameters;
-mod pipeline;
-mod plugins;
+mod terminal;
 
-use cellwright_core::ErrorKind;
-use cellwright_core::plugin::abi::{guarded, silence_panics};
+use cellwright::ErrorKind;
+use cellwright::plugin::abi::{guarded, silence_panics};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
     silence_panics();
-    let Err(error) = guarded("cellwright", commands::run) else { return ExitCode::SUCCESS };
+    let outcome = guarded("cellwright", commands::run);
+    console::clear_progress();
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
     let status = match error.kind() {
         ErrorKind::ClosedPipe => return ExitCode::SUCCESS,
         ErrorKind::Usage => 2,

@@ -1,21 +1,29 @@
-//! Printing a scene's summary, for `cellwright info` and the stage `info`.
+//! `cellwright info`, and printing what the stage `info` finds.
 
 use crate::console;
-use cellwright_core::{Result, Scene, Summary};
+use crate::flags::Given;
+use cellwright::{Description, Job, Result};
 use serde_json::Value;
 
-pub(crate) fn print(scene: &Scene, frames: usize, json: bool) -> Result<()> {
-    let summary = Summary::of(scene);
-    if json {
-        let mut object = serde_json::to_value(summary)?;
-        object["frames"] = frames.into();
-        object["report"] = scene.report.clone().into();
-        return console::print_json(&object);
-    }
+pub(super) fn run(
+    file: &str,
+    format: Option<String>,
+    options: &Given,
+    json: bool,
+    job: &Job,
+) -> Result<()> {
+    let mut read = vec!["read".to_owned(), format!("--file={file}")];
+    read.extend(format.map(|format| format!("--format={format}")));
+    read.extend(options.iter().map(|(flag, text)| format!("--{flag}={text}")));
+    job.pipeline().words(&read)?.words(&["info"])?.flag("json", json)?.run().map(drop)
+}
+
+pub(crate) fn print(description: &Description) -> Result<()> {
+    let Description { summary, frames, report, .. } = description.clone();
     let yes = |holds: bool| if holds { "yes" } else { "no" }.to_owned();
     let point = |point: [f64; 3]| point.map(number).join(",");
     let cells: Vec<String> = (summary.cells.iter().enumerate())
-        .map(|(dim, count)| format!("{count} {}", cellwright_core::Domain::Cells(dim)))
+        .map(|(dim, count)| format!("{count} {}", cellwright::Domain::Cells(dim)))
         .collect();
     let rows = [
         ("dimension", summary.dimension.to_string()),
@@ -35,7 +43,7 @@ pub(crate) fn print(scene: &Scene, frames: usize, json: bool) -> Result<()> {
     ];
     let rows = rows.into_iter().filter(|(_, text)| !text.is_empty());
     let rows = rows.map(|(name, text)| [name.to_owned(), text]);
-    let report = scene.report.iter().map(|(name, value)| [name.clone(), brief(value)]);
+    let report = report.iter().map(|(name, value)| [name.clone(), brief(value)]);
     console::print(&console::table("", &rows.chain(report).collect::<Vec<_>>()))
 }
 

@@ -9,68 +9,65 @@ mod reference;
 mod run;
 mod view;
 
-use crate::arguments::{self, Arguments, Command};
-use crate::formats::{Formats, Reach};
-use crate::invocation::Invocation;
-use crate::pipeline::{Plan, words};
-use crate::plugins::Plugins;
-use crate::{console, interrupt, parameters};
-use cellwright_core::{Error, Result};
+use crate::arguments::{self, Arguments, Command, Globals};
+use crate::terminal::Terminal;
+use crate::{console, flags, interrupt};
+use cellwright::{Engine, Error, Job, Result};
 use clap::FromArgMatches;
 use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
 pub(crate) fn run() -> Result<()> {
     let line = run::hoist_flags(std::env::args_os().collect());
-    // Libraries are never unloaded, so what describes them may as well last as long.
-    let plugins = Box::leak(Box::new(Plugins::new(requested_plugins(&line))));
-    let formats = Box::leak(Box::new(Formats::new(plugins)));
-    let parse = |reach| arguments::command(formats, reach).try_get_matches_from(&line);
-    let matches = match parse(Reach::Linked) {
-        Err(fault) if fault.kind() == clap::error::ErrorKind::UnknownArgument => {
-            parse(Reach::Plugins)
-        }
-        outcome => outcome,
-    };
-    let matches = matches.unwrap_or_else(|fault| fault.exit());
+    let (engine, terminal) = (engine(&line), Terminal::default());
+    let job = engine.job(&terminal);
+    let matches = arguments::parse(&line, &job).unwrap_or_else(|fault| fault.exit());
     let Arguments { command, globals } =
         Arguments::from_arg_matches(&matches).map_err(Error::usage)?;
-    let options = matches.subcommand().map(|(_, m)| parameters::given(m)).unwrap_or_default();
-    let invocation = &Invocation::new(globals, plugins, formats);
+    let options = matches.subcommand().map(|(_, m)| flags::given(m)).unwrap_or_default();
+    terminal.timings.store(globals.timings, std::sync::atomic::Ordering::Relaxed);
+    let job = &configure(job, &globals);
     interrupt::listen();
     match command {
-        Command::Convert(convert) => convert::run(&convert, options, invocation),
-        Command::Info { file, json, format } => {
-            let read = [flag("file", Some(file)), flag("format", format), options].concat();
-            let info = words::step("info", flag("json", Some(json)), invocation)?;
-            Plan::new(vec![words::step("read", read, invocation)?, info], invocation)?.run(None)
-        }
-        Command::Run(run) => run::run(&run, invocation),
-        Command::View { file } => view::run(&file, options, invocation),
-        Command::List { markdown: true, .. } => reference::markdown(invocation),
-        Command::Help { man: true, .. } => reference::man(invocation),
-        Command::List { json, .. } => list::run(json, invocation),
-        Command::Help { topic, .. } => help::run(topic.as_deref(), invocation),
+        Command::Convert(convert) => convert::run(&convert, &options, job),
+        Command::Info { file, json, format } => info::run(&file, format, &options, json, job),
+        Command::Run(run) => run::run(&run, job),
+        Command::View { file } => view::run(&file, &options, job),
+        Command::List { markdown: true, .. } => reference::markdown(job),
+        Command::Help { man: true, .. } => reference::man(job),
+        Command::List { json, .. } => list::run(json, job),
+        Command::Help { topic, .. } => help::run(topic.as_deref(), job),
         Command::Example { stage, preset } => {
-            let (plugin, info) = plugins.stage(&stage)?;
-            let preset = preset.or(info.presets.first().cloned());
-            let preset = preset.ok_or_else(|| Error::usage(format!("{stage} has no presets")))?;
-            console::print(&plugin.preset(&info.name, &preset)?)
+            console::print(&job.preset(&stage, preset.as_deref())?)
         }
-        Command::Plugin(command) => plugin::run(command, invocation),
-        Command::Completions { shell } => help::completions(shell, invocation),
+        Command::Plugin(command) => plugin::run(command, job),
+        Command::Completions { shell } => help::completions(shell, job),
     }
 }
 
-/// A flag's text, if it has one.
-fn flag(name: &str, value: Option<impl ToString>) -> words::Given {
-    value.map(|value| (name.to_owned(), vec![value.to_string()])).into_iter().collect()
+/// The values of `--plugin` are needed before parsing, since a plugin's formats add flags.
+fn engine(line: &[OsString]) -> Engine {
+    let value = |(index, word): (usize, &OsString)| match word.to_str()? {
+        "--plugin" => line.get(index + 1).map(PathBuf::from),
+        word => word.strip_prefix("--plugin=").map(PathBuf::from),
+    };
+    let requested = line.iter().enumerate().filter_map(value);
+    let engine = requested.fold(Engine::new(), Engine::with_plugin).with_installed_plugins();
+    let program = std::env::current_exe().and_then(std::fs::canonicalize).ok();
+    let beside = program.as_deref().and_then(Path::parent);
+    let archived = beside.and_then(Path::parent).map(|root| root.join("lib").join("cellwright"));
+    let built = beside.map(|folder| folder.join("deps"));
+    archived.into_iter().chain(built).fold(engine, Engine::with_plugin_folder)
 }
 
-/// The values of `--plugin`, which are needed before parsing: a plugin's formats add flags.
-fn requested_plugins(line: &[OsString]) -> Vec<std::path::PathBuf> {
-    let value = |(index, word): (usize, &OsString)| match word.to_str()? {
-        "--plugin" => line.get(index + 1).map(Into::into),
-        word => word.strip_prefix("--plugin=").map(Into::into),
-    };
-    line.iter().enumerate().filter_map(value).collect()
+fn configure<'a>(job: Job<'a>, globals: &Globals) -> Job<'a> {
+    // The process is ours, and the global pool starts no thread until there is work for one.
+    let mut job = job.on_callers_pool().strict(globals.strict);
+    if let Some(threads) = globals.threads.map(usize::from) {
+        // This fails only if threads cannot start, and rayon then says so on first use.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        job = job.threads(threads);
+    }
+    let job = globals.seed.into_iter().fold(job, Job::seed);
+    globals.max_cells.into_iter().fold(job, Job::max_cells)
 }

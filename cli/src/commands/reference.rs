@@ -1,12 +1,10 @@
 //! The whole command line as a document: the stage reference, and the man page.
 
-use super::list::{owner, signatures};
-use crate::formats::{Access, Reach};
-use crate::invocation::Invocation;
-use crate::parameters::{Kind, Parameter, spell};
-use crate::pipeline::Signature;
-use crate::{arguments, console};
-use cellwright_core::Result;
+use crate::{arguments, console, flags};
+use cellwright::Job;
+use cellwright::Result;
+use cellwright::catalog::{Access, Kind, Parameter, Signature};
+use cellwright_engine::program::{Reach, spell};
 
 const PREAMBLE: &str = "# Stages and formats
 
@@ -59,35 +57,28 @@ fn table(parameters: &[Parameter]) -> String {
 }
 
 fn section(stage: &Signature) -> String {
-    // The formats' options have tables of their own.
-    let own = match stage.plugin {
-        Some(_) => stage.parameters.clone(),
-        None => crate::parameters::from_schema(&stage.info.parameters),
-    };
-    let usage = as_text(&format!("`{}`", stage.usage(&stage.info.name)));
+    let usage = as_text(&format!("`{}`", flags::usage(stage, stage.name())));
     format!(
         "\n### {}\n\n{usage}\n\n{}\n{}",
-        as_text(&stage.info.name),
+        as_text(stage.name()),
         as_text(&stage.about()),
-        table(&own)
+        table(stage.own_parameters())
     )
 }
 
-pub(super) fn markdown(invocation: &Invocation) -> Result<()> {
-    let (mut page, mut stages) = (PREAMBLE.to_owned(), signatures(invocation)?);
-    stages.sort_by_key(owner);
-    for family in stages.chunk_by(|a, b| owner(a) == owner(b)) {
-        page += &owner(&family[0])
+pub(super) fn markdown(job: &Job) -> Result<()> {
+    let (mut page, mut stages) = (PREAMBLE.to_owned(), job.stages());
+    stages.sort_by(|a, b| a.plugin().cmp(&b.plugin()));
+    for family in stages.chunk_by(|a, b| a.plugin() == b.plugin()) {
+        page += &family[0]
+            .plugin()
             .map_or("\n## Built in\n".into(), |name| format!("\n## Plugin {}\n", as_text(name)));
         page.extend(family.iter().map(section));
     }
     page += "\n## Formats\n";
-    for format in invocation.formats.iter(Reach::Plugins) {
-        page += &format!(
-            "\n### Format {}\n\n{}\n",
-            as_text(&format.info.name),
-            as_text(&format.info.about)
-        );
+    for format in job.formats() {
+        page +=
+            &format!("\n### Format {}\n\n{}\n", as_text(format.name()), as_text(format.about()));
         for (access, verb) in [(Access::Read, "Reading"), (Access::Write, "Writing")] {
             let options = table(&format.options(access));
             page.extend((!options.is_empty()).then(|| format!("\n{verb}:\n{options}")));
@@ -96,8 +87,8 @@ pub(super) fn markdown(invocation: &Invocation) -> Result<()> {
     console::print(&page)
 }
 
-pub(super) fn man(invocation: &Invocation) -> Result<()> {
-    let mut program = arguments::command(invocation.formats, Reach::Linked);
+pub(super) fn man(job: &Job) -> Result<()> {
+    let mut program = arguments::command(job, Reach::All(&[]));
     program.build();
     let mut page = Vec::new();
     let man = clap_mangen::Man::new(program.clone());
@@ -109,10 +100,10 @@ pub(super) fn man(invocation: &Invocation) -> Result<()> {
     let own_help = |command: &clap::Command| {
         command.clone().mut_args(|arg| if arg.is_global_set() { arg.hide(true) } else { arg })
     };
-    let stages = signatures(invocation)?.into_iter().filter(|stage| stage.plugin.is_some());
+    let stages = job.stages().into_iter().filter(|stage| stage.plugin().is_some());
     for (heading, commands) in [
         ("COMMANDS", program.get_subcommands().map(own_help).collect::<Vec<_>>()),
-        ("STAGES", stages.map(|stage| stage.command()).collect()),
+        ("STAGES", stages.map(|stage| flags::command(&stage, stage.parameters())).collect()),
     ] {
         page += &format!(".SH {heading}\n");
         for command in commands {

@@ -1,63 +1,56 @@
 //! `cellwright run`.
 
-use crate::arguments::Run;
+use crate::arguments::{Arguments, Run};
 use crate::console;
-use crate::formats::{NATIVE, extension};
-use crate::invocation::Invocation;
-use crate::pipeline::{Plan, file, words};
-use cellwright_core::{Error, Result};
+use cellwright::text::printable;
+use cellwright::{Error, Job, Result};
+use cellwright_engine::program::is_pipeline_file;
+use clap::{Arg, CommandFactory};
 use std::ffi::OsString;
-use std::path::Path;
 
-pub(super) fn run(arguments: &Run, invocation: &Invocation) -> Result<()> {
-    let mut steps = Vec::new();
+pub(super) fn run(arguments: &Run, job: &Job) -> Result<()> {
     for group in arguments.words.split(|word| word == "!") {
-        match group {
-            [stage, .., last] if last == "--help" => {
-                return super::help::run(Some(stage), invocation);
-            }
-            [name] if extension(name.as_ref()) == NATIVE => {
-                steps.extend(file::recorded(name.as_ref(), invocation)?);
-            }
-            [name] if is_pipeline_file(name.as_ref()) => {
-                steps.extend(file::load(name.as_ref(), invocation)?)
-            }
-            _ => steps.push(words::parse(group, invocation)?),
+        if let [stage, .., last] = group
+            && last == "--help"
+        {
+            return super::help::run(Some(stage), job);
         }
     }
-    if steps.is_empty() {
-        return Err(Error::usage("the pipeline has no stages"));
-    }
-    for setting in &arguments.set {
-        words::override_parameter(&mut steps, setting, invocation)?;
-    }
-    let mut plan = Plan::new(steps, invocation)?;
+    let pipeline = job.pipeline().words(&arguments.words).map_err(explain_late_flag)?;
+    let plan = arguments.set.iter().try_fold(pipeline, |all, setting| all.set(setting))?.check()?;
     if let Some(path) = &arguments.save {
-        file::save(&plan.steps(), path, invocation)?;
+        plan.save(path)?;
     }
     if arguments.dry_run {
-        let line = words::spell(&plan.steps(), invocation)?;
-        return console::print(&format!(
-            "cellwright run {}\n",
-            cellwright_core::text::printable(&line)
-        ));
+        return console::print(&format!("cellwright run {}\n", printable(&plan.to_text()?)));
     }
-    plan.ensure_result()?;
-    plan.run(None)
+    plan.with_result()?.run().map(drop)
 }
 
-fn is_pipeline_file(word: &Path) -> bool {
-    ["toml", NATIVE].contains(&extension(word).as_str())
+/// The flags that go before the first stage.
+fn early_flags() -> Vec<Arg> {
+    let program = Arguments::command();
+    let run = program.find_subcommand("run").into_iter().flat_map(clap::Command::get_arguments);
+    program.get_arguments().chain(run).cloned().collect()
+}
+
+/// The engine does not know the program's own flags, so it cannot say where one belongs.
+fn explain_late_flag(error: Error) -> Error {
+    let flags =
+        early_flags().into_iter().filter_map(|flag| Some(format!("--{}", flag.get_long()?)));
+    let is_refused = |flag: &String| error.message().ends_with(&format!("no flag `{flag}`"));
+    match flags.into_iter().find(is_refused) {
+        Some(flag) => error.hint(format!("{flag} goes before the first stage")),
+        None => error,
+    }
 }
 
 /// Moves the flags that follow a pipeline file to before it, where flags of `run` are parsed.
 pub(super) fn hoist_flags(mut line: Vec<OsString>) -> Vec<OsString> {
-    let command = <crate::arguments::Arguments as clap::CommandFactory>::command();
-    let Some(run) = command.find_subcommand("run") else { return line };
+    let flags = early_flags();
     let takes_value = |word: &OsString| {
-        let mut flags = command.get_arguments().chain(run.get_arguments());
         let long = word.to_str().and_then(|word| word.strip_prefix("--"));
-        flags.any(|flag| {
+        flags.iter().any(|flag| {
             long.is_some() && flag.get_long() == long && flag.get_action().takes_values()
         })
     };

@@ -1,20 +1,20 @@
 //! `cellwright view`: the HTML format, opened in a browser.
 
 use crate::console;
-use crate::invocation::Invocation;
-use crate::pipeline::words::Given;
-use cellwright_core::Result;
+use crate::flags::Given;
+use cellwright::Job;
+use cellwright::Result;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-pub(super) fn run(file: &str, options: Given, invocation: &Invocation) -> Result<()> {
+pub(super) fn run(file: &str, options: &Given, job: &Job) -> Result<()> {
     let folder = tempfile::Builder::new().prefix("cellwright-").tempdir()?;
     // The name goes to another program, so it keeps only what means nothing to any of them.
     let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
     let stem = stem.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
     let page = folder.path().join(format!("{stem}.html"));
-    super::convert::plan(file, &page.to_string_lossy(), None, &options, invocation)?.run(None)?;
+    super::convert::conversion(options, job).run(file, &page)?;
     // The browser reads the page after this program has ended.
     drop(folder.keep());
     if open_in_browser(&page) { Ok(()) } else { console::print(&format!("{}\n", page.display())) }

@@ -89,7 +89,9 @@ impl FormatEntry {
                 yields: F::YIELDS,
             },
             detect: F::detect,
-            read: |source, options, context| watched(context.host(), || F::read(source, &parse(options)?, context)),
+            read: |source, options, context| {
+                watched(context.host(), || F::read(source, &parse(options)?, context))
+            },
             writer: |options| Ok(Box::new(Writing::<F>(F::default(), parse(options)?))),
         }
     }

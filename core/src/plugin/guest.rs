@@ -121,7 +121,7 @@ impl Catalog {
             Request::Run { stage, parameters, frames, limits } => {
                 let (run, host) = (self.stage(&stage)?.run, Remote::new(caller, limits));
                 let (input, context) = (parcel.into_scene()?, Context::new(&host));
- let scene = watched(&host, || run(&parameters, input, frames, &context))?;
+                let scene = watched(&host, || run(&parameters, input, frames, &context))?;
                 Parcel::default().with_scene(scene)
             }
             Request::Detect { format, size } => {

@@ -102,7 +102,9 @@ impl Attribute {
                 Table::Lists { offsets: vec![0, 0], items: Values::zeros(items.scalar_type(), 0) }
             }
         };
-        Self::new(&self.name, self.domain, self.width, values).with_table(table).with_rule(self.rule)
+        Self::new(&self.name, self.domain, self.width, values)
+            .with_table(table)
+            .with_rule(self.rule)
     }
 
     fn append(&mut self, mut other: Attribute) {

@@ -118,7 +118,15 @@ impl Attribute {
         let (name, values): (String, Values) = (name.into(), values.into());
         let discrete = values.scalar_type().is_integer() && name != names::COLOR;
         let rule = if discrete { Rule::Copy } else { Rule::Interpolate };
-        Self { name, domain, width, values, table: Table::None, rule, label_index: LabelIndex::default() }
+        Self {
+            name,
+            domain,
+            width,
+            values,
+            table: Table::None,
+            rule,
+            label_index: LabelIndex::default(),
+        }
     }
 
     /// A column of texts, one for each row.

@@ -2,8 +2,8 @@
 //! boundary. Both the keys and the column names are part of ABI v1.
 
 use super::{
-    Attribute, Binding, Domain, Extras, Image, Lists, Look, Material, Mesh, Node, Object, Part, Rule, Scalar,
-    Scene, Step, Table, Values,
+    Attribute, Binding, Domain, Extras, Image, Lists, Look, Material, Mesh, Node, Object, Part,
+    Rule, Scalar, Scene, Step, Table, Values,
 };
 use crate::{Error, Result};
 use bytemuck::Pod;
@@ -195,9 +195,9 @@ fn pointer(path: &serde_ignored::Path) -> String {
         Path::Map { parent, key } => {
             format!("{}/{}", pointer(parent), key.replace('~', "~0").replace('/', "~1"))
         }
-        Path::Some { parent } | Path::NewtypeStruct { parent } | Path::NewtypeVariant { parent } => {
-            pointer(parent)
-        }
+        Path::Some { parent }
+        | Path::NewtypeStruct { parent }
+        | Path::NewtypeVariant { parent } => pointer(parent),
     }
 }
 
@@ -217,8 +217,21 @@ impl Unpacker {
         let annex = (outline.annex.into_iter().enumerate())
             .map(|(index, part)| self.part(&format!("annex/{index}"), part))
             .collect::<Result<_>>()?;
-        let SceneOutline { time, nodes, materials, report, look, pipeline, memo, extras, .. } = outline;
-        Ok(Scene { time, nodes, objects, materials, images, report, look, pipeline, memo, extras, annex })
+        let SceneOutline { time, nodes, materials, report, look, pipeline, memo, extras, .. } =
+            outline;
+        Ok(Scene {
+            time,
+            nodes,
+            objects,
+            materials,
+            images,
+            report,
+            look,
+            pipeline,
+            memo,
+            extras,
+            annex,
+        })
     }
 
     fn take<T: Pod, S: Scalar>(&mut self, name: &str) -> Result<Vec<T>> {
@@ -269,7 +282,9 @@ impl Unpacker {
             None if offsets.is_empty() => Table::None,
             None => Table::Lists { offsets, items: self.required(&format!("{path}/items"))? },
         };
-        Ok(Attribute::new(name, domain, width, self.required(path)?).with_table(table).with_rule(rule))
+        Ok(Attribute::new(name, domain, width, self.required(path)?)
+            .with_table(table)
+            .with_rule(rule))
     }
 
     fn part(&mut self, path: &str, outline: PartOutline) -> Result<(String, Part)> {

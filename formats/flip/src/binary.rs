@@ -12,7 +12,11 @@ const COLUMN: &[u8; 4] = b"COLM";
 const FRAME_END: &[u8; 4] = b"FEND";
 const END: &[u8; 4] = b"DONE";
 
-pub(crate) fn frame(Packed { outline, columns }: Packed, first: bool, target: &mut Target) -> Result<()> {
+pub(crate) fn frame(
+    Packed { outline, columns }: Packed,
+    first: bool,
+    target: &mut Target,
+) -> Result<()> {
     if first {
         target.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())?;
     }

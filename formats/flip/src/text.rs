@@ -55,7 +55,13 @@ impl Writer {
         Ok(writeln!(target, "{line}")?)
     }
 
-    pub(crate) fn frame(&mut self, Packed { outline, columns }: Packed, objects: &[Object], first: bool, target: &mut Target) -> Result<()> {
+    pub(crate) fn frame(
+        &mut self,
+        Packed { outline, columns }: Packed,
+        objects: &[Object],
+        first: bool,
+        target: &mut Target,
+    ) -> Result<()> {
         if first {
             self.line(target, &format!("{MAGIC} {VERSION}"))?;
         }

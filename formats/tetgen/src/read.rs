@@ -22,7 +22,9 @@ pub(crate) fn scene(source: &mut Source, context: &Context) -> Result<Scene> {
         let Some(file) = folder.as_ref().and_then(|folder| locate(folder, &name)) else {
             return Ok(None);
         };
-        Table::parse(&Source::open(&file)?.bytes()?, shape).map(Some).map_err(|error| error.at(name))
+        Table::parse(&Source::open(&file)?.bytes()?, shape)
+            .map(Some)
+            .map_err(|error| error.at(name))
     };
     let Some(nodes) = table("node", node_shape)? else {
         return Err(Error::new("its .node file was not found").hint("keep both in one folder"));

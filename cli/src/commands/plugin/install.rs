@@ -1,9 +1,10 @@
 //! `cellwright plugin install` and `remove`.
 
 use crate::console;
-use crate::plugins::{Plugin, search};
-use cellwright_core::text::suggestion;
-use cellwright_core::{Error, Result, Target, ensure};
+use cellwright::catalog::Plugin;
+use cellwright::text::suggestion;
+use cellwright::{Error, Result, Target, ensure};
+use cellwright_engine::program as search;
 use serde_json::Value;
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
@@ -23,7 +24,7 @@ pub(super) fn install(path: &Path) -> Result<()> {
     } else {
         path.into()
     };
-    let (manifest, name) = (Plugin::open(&library)?.manifest, search::crate_name(&library));
+    let (plugin, name) = (Plugin::open(&library)?, search::crate_name(&library));
     if !name.starts_with(PREFIX) {
         let error = Error::new(format!("its crate is called {name}, so it would never be found"));
         return Err(error.hint("give it a name that starts with cellwright-").at(path.display()));
@@ -38,8 +39,8 @@ pub(super) fn install(path: &Path) -> Result<()> {
     };
     copy().map_err(|error| error.at(destination.display()))?;
     let message =
-        format!("Installed {} {} as {}", manifest.name, manifest.version, destination.display());
-    console::print(&format!("{}\n", cellwright_core::text::printable(&message)))
+        format!("Installed {} {} as {}", plugin.name(), plugin.version(), destination.display());
+    console::print(&format!("{}\n", cellwright::text::printable(&message)))
 }
 
 /// Builds a crate with cargo, and returns its shared library.

@@ -5,36 +5,35 @@ mod new;
 
 use crate::arguments::PluginCommand;
 use crate::console;
-use crate::invocation::Invocation;
-use crate::plugins::Plugin;
-use cellwright_core::Result;
+use cellwright::Job;
+use cellwright::Result;
+use cellwright::catalog::Plugin;
 
-pub(super) fn run(command: PluginCommand, invocation: &Invocation) -> Result<()> {
+pub(super) fn run(command: PluginCommand, job: &Job) -> Result<()> {
     match command {
-        PluginCommand::List { json } => list(invocation.plugins.all(), json),
-        PluginCommand::New { name, core_path } => new::run(&name, core_path.as_deref(), invocation),
+        PluginCommand::List { json } => list(json, job),
+        PluginCommand::New { name, core_path } => new::run(&name, core_path.as_deref(), job),
         PluginCommand::Install { path } => install::install(&path),
         PluginCommand::Remove { name } => install::remove(&name),
     }
 }
 
-fn list(plugins: &[Plugin], json: bool) -> Result<()> {
-    fn stages(plugin: &Plugin) -> Vec<&str> {
-        plugin.manifest.stages.iter().map(|stage| stage.name.as_str()).collect()
-    }
+fn list(json: bool, job: &Job) -> Result<()> {
+    let origin =
+        |p: &Plugin| p.library().map_or("bundled".into(), |path| path.display().to_string());
     if json {
         let describe = |plugin: &Plugin| {
             serde_json::json!({
-                "name": plugin.manifest.name,
-                "version": plugin.manifest.version,
-                "about": plugin.manifest.about,
-                "stages": stages(plugin),
-                "formats": plugin.manifest.formats.iter().map(|f| &f.name).collect::<Vec<_>>(),
-                "origin": plugin.origin(),
+                "name": plugin.name(),
+                "version": plugin.version(),
+                "about": plugin.about(),
+                "stages": plugin.stages().collect::<Vec<_>>(),
+                "formats": plugin.formats().collect::<Vec<_>>(),
+                "origin": origin(plugin),
             })
         };
-        return console::print_json(&plugins.iter().map(describe).collect::<Vec<_>>());
+        return console::print_json(&job.plugins().map(describe).collect::<Vec<_>>());
     }
-    let row = |p: &Plugin| [p.manifest.name.clone(), p.manifest.version.clone(), p.origin()];
-    console::print(&console::table("", &plugins.iter().map(row).collect::<Vec<_>>()))
+    let row = |plugin: &Plugin| [plugin.name().into(), plugin.version().into(), origin(plugin)];
+    console::print(&console::table("", &job.plugins().map(row).collect::<Vec<_>>()))
 }

@@ -8,12 +8,12 @@ use cellwright_common::files::{folder_of, locate};
 use cellwright_common::images::Album;
 use cellwright_common::scan::{Lines, Words, narrow, quoted};
 use cellwright_core::plugin::open_file;
-use std::io::Read;
 use cellwright_core::scene::{Alpha, Extras, Material, Table, Texture, Wrap, names};
 use cellwright_core::{Context, Result, Scene, Source, ensure};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::json;
 use std::fmt::Write;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Gives the scene the libraries' materials, and a plain one for each name that they lack.

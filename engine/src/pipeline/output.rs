@@ -1,11 +1,10 @@
 //! The state of a `write` stage: which file each frame goes to, and when it is complete.
 
-use super::plan::Writing;
+use super::plan::{Writing, is_standard_stream};
+use crate::Job;
 use cellwright_core::plugin::catalog::FrameWriter;
-use cellwright_core::plugin::protocol::Limits;
-use cellwright_core::{Error, Result, Target, ensure};
+use cellwright_core::{Result, Target, ensure};
 use std::collections::HashSet;
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -17,40 +16,38 @@ pub(super) struct Output {
     pub(super) target: Target,
 }
 
-impl Writing {
+impl Writing<'_> {
     /// Whether the frames before the last are written too.
     pub(super) fn takes_every_frame(&self) -> bool {
-        self.format.info.holds_frames || self.is_numbered()
+        self.format.holds_frames() || self.is_numbered()
     }
 
     pub(super) fn is_numbered(&self) -> bool {
-        self.file.contains(FRAME)
+        self.pattern().is_some()
     }
 
-    pub(super) fn name(&self, frame: usize) -> String {
-        match self.file.as_str() {
-            "-" => "standard output".into(),
-            file => file.replace(FRAME, &format!("{frame:04}")),
-        }
+    fn pattern(&self) -> Option<&str> {
+        self.file.to_str().filter(|name| name.contains(FRAME))
     }
 
-    pub(super) fn open(&self, frame: usize, limits: Limits) -> Result<Output> {
-        let target = if self.file == "-" {
+    pub(super) fn path(&self, frame: usize) -> PathBuf {
+        let numbered = self.pattern().map(|name| name.replace(FRAME, &format!("{frame:04}")));
+        numbered.map_or_else(|| self.file.clone(), PathBuf::from)
+    }
+
+    pub(super) fn open(&self, frame: usize, job: &Job) -> Result<Output> {
+        let target = if is_standard_stream(&self.file) {
             let is_text = self.options.get("ascii") == Some(&true.into())
-                || ["obj", "csv", "svg", "html"].contains(&self.format.info.name.as_str());
-            if std::io::stdout().is_terminal() && !is_text {
-                return Err(Error::usage("binary data would garble the terminal")
-                    .hint("pipe it on, name a file, or try --ascii"));
-            }
-            Target::from_stream(&self.pipe_name, std::io::stdout())
+                || ["obj", "csv", "svg", "html"].contains(&self.format.name());
+            Target::from_stream(&self.pipe_name, job.observer.standard_output(is_text)?)
         } else {
-            Target::create(self.name(frame).as_ref())?
+            Target::create(&self.path(frame))?
         };
-        Ok(Output { writer: self.format.writer(&self.options, limits)?, target })
+        Ok(Output { writer: self.format.writer(&self.options, job.limits())?, target })
     }
 }
 
-/// The files that the jobs of one batch have written, so that none replaces another's.
+/// The files that the conversions of one batch have written, so that none replaces another's.
 #[derive(Default)]
 pub(crate) struct Claims(Mutex<HashSet<PathBuf>>);
 

@@ -3,31 +3,63 @@
 use cellwright_core::scene::Extras;
 use cellwright_core::text::suggestion;
 use cellwright_core::{Error, Result};
-use clap::{Arg, ArgAction, ArgMatches, Command};
 use serde_json::Value;
 
 /// One field of a stage's or a format's parameter struct.
 #[derive(Clone, Debug, serde::Serialize)]
-pub(crate) struct Parameter {
+#[non_exhaustive]
+pub struct Parameter {
     /// The key that the plugin knows it by.
-    pub(crate) name: String,
-    pub(crate) about: String,
+    pub name: String,
+    /// Its doc comment.
+    pub about: String,
+    /// What it takes.
     #[serde(flatten)]
-    pub(crate) kind: Kind,
-    pub(crate) default: Value,
+    pub kind: Kind,
+    /// Null where it has none.
+    pub default: Value,
     /// Whether it names a file that the stage writes.
     #[serde(skip)]
-    pub(crate) is_output: bool,
+    pub is_output: bool,
 }
 
+/// What a parameter takes.
 #[derive(Clone, Debug, serde::Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
-pub(crate) enum Kind {
+#[non_exhaustive]
+pub enum Kind {
+    /// A switch.
     Boolean,
-    Number { whole: bool, min: Option<f64>, above: Option<f64>, max: Option<f64> },
+    /// A finite number.
+    #[non_exhaustive]
+    Number {
+        /// Whether it must be an integer.
+        whole: bool,
+        /// The least that it may be.
+        min: Option<f64>,
+        /// What it must be greater than.
+        above: Option<f64>,
+        /// The most that it may be.
+        max: Option<f64>,
+    },
+    /// Any text, such as a formula or a path.
     Text,
-    Choice { choices: Vec<(String, String)> },
-    List { item: Box<Kind>, fewest: u64, most: Option<u64> },
+    /// One of some names.
+    #[non_exhaustive]
+    Choice {
+        /// Each name, and its doc comment.
+        choices: Vec<(String, String)>,
+    },
+    /// Numbers joined by commas, or texts from a flag that repeats.
+    #[non_exhaustive]
+    List {
+        /// What each value is.
+        item: Box<Kind>,
+        /// How many there must be.
+        fewest: u64,
+        /// How many there may be.
+        most: Option<u64>,
+    },
 }
 
 /// The fields of a struct's schema, in their order.
@@ -121,7 +153,7 @@ impl Kind {
     }
 
     /// What is accepted, in words.
-    pub(crate) fn describe(&self) -> String {
+    pub fn describe(&self) -> String {
         match self {
             Self::Boolean => "true or false".into(),
             Self::Text => "text".into(),
@@ -146,22 +178,6 @@ impl Kind {
             },
         }
     }
-
-    fn placeholder(&self) -> String {
-        match self {
-            Self::Boolean => "BOOL".into(),
-            Self::Number { whole: true, .. } => "N".into(),
-            Self::Number { .. } => "X".into(),
-            Self::Text => "TEXT".into(),
-            Self::Choice { .. } => "NAME".into(),
-            Self::List { item, .. } if matches!(**item, Self::Text) => item.placeholder(),
-            Self::List { item, fewest, most } => match (item.placeholder(), fewest, most) {
-                (one, 3, Some(3)) if one == "X" => "X,Y,Z".into(),
-                (one, 2..=4, Some(most)) if most == fewest => vec![one; *most as usize].join(","),
-                (one, ..) => format!("{one},..."),
-            },
-        }
-    }
 }
 
 fn choices(schema: &Value) -> Vec<(String, String)> {
@@ -172,7 +188,7 @@ fn choices(schema: &Value) -> Vec<(String, String)> {
 }
 
 /// A value as it is typed after a flag.
-pub(crate) fn spell(value: &Value) -> String {
+pub fn spell(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Array(items) => items.iter().map(spell).collect::<Vec<_>>().join(","),
@@ -182,22 +198,18 @@ pub(crate) fn spell(value: &Value) -> String {
 
 impl Parameter {
     /// The flag, without its dashes.
-    pub(crate) fn flag(&self) -> String {
+    pub fn flag(&self) -> String {
         self.name.replace('_', "-")
     }
 
-    fn placeholder(&self) -> String {
-        if self.is_path() { "FILE".into() } else { self.kind.placeholder() }
-    }
-
     /// Whether the value names a file, and so is relative to a pipeline file that gives it.
-    pub(crate) fn is_path(&self) -> bool {
+    pub fn is_path(&self) -> bool {
         matches!(self.kind, Kind::Text)
             && (self.is_output || self.name == "file" || self.name.ends_with("_file"))
     }
 
     /// The doc comment, with those of the choices.
-    pub(crate) fn meaning(&self) -> String {
+    pub fn meaning(&self) -> String {
         let choices = if let Kind::Choice { choices } = &self.kind { &choices[..] } else { &[] };
         let explained = choices.iter().filter(|(_, about)| !about.is_empty());
         explained
@@ -205,7 +217,7 @@ impl Parameter {
     }
 
     /// The meaning, with the choices and the default.
-    pub(crate) fn help(&self) -> String {
+    pub fn help(&self) -> String {
         let mut help = self.meaning();
         if matches!(self.kind, Kind::Choice { .. }) && help == self.about {
             help += &format!(" Choose {}.", self.kind.describe());
@@ -236,6 +248,10 @@ pub(crate) fn find<'a>(parameters: &'a [Parameter], key: &str) -> Result<&'a Par
     })
 }
 
+pub(crate) fn has(parameters: &[Parameter], key: &str) -> bool {
+    parameters.iter().any(|parameter| parameter.flag() == key.replace('_', "-"))
+}
+
 /// The values under the keys that the plugin knows, if each is of its type and in its range.
 pub(crate) fn check(parameters: &[Parameter], values: &Extras) -> Result<Extras> {
     let check = |(key, value): (&String, &Value)| {
@@ -247,35 +263,4 @@ pub(crate) fn check(parameters: &[Parameter], values: &Extras) -> Result<Extras>
         Ok((parameter.name.clone(), checked))
     };
     values.iter().map(check).collect()
-}
-
-/// Gives a command a flag for each parameter. Their texts are read by [`given`].
-pub(crate) fn add_flags(command: Command, parameters: &[Parameter]) -> Command {
-    parameters.iter().fold(command, |command, parameter| {
-        let id = format!("--{}", parameter.flag());
-        let flag = Arg::new(&id).long(parameter.flag()).help(parameter.help());
-        let flag = flag.value_name(parameter.placeholder()).action(ArgAction::Append);
-        if !matches!(parameter.kind, Kind::Boolean) {
-            return command.arg(flag.allow_hyphen_values(true));
-        }
-        let negation = format!("no-{}", parameter.flag());
-        let off = Arg::new(format!("--{negation}")).long(&negation).action(ArgAction::SetTrue);
-        let command =
-            command.arg(flag.num_args(0..=1).require_equals(true).default_missing_value("true"));
-        let taken = parameters.iter().any(|other| other.flag() == negation);
-        if taken { command } else { command.arg(off.hide(true).conflicts_with(id)) }
-    })
-}
-
-/// The texts that each flag of [`add_flags`] was given, by the flag's name.
-pub(crate) fn given(matches: &ArgMatches) -> Vec<(String, Vec<String>)> {
-    let texts = |id: &clap::Id| {
-        let flag = id.as_str().strip_prefix("--")?;
-        if let Ok(off) = matches.try_get_one::<bool>(id.as_str()) {
-            return (off == Some(&true))
-                .then(|| (flag["no-".len()..].into(), vec!["false".into()]));
-        }
-        Some((flag.to_owned(), matches.get_many::<String>(id.as_str())?.cloned().collect()))
-    };
-    matches.ids().filter_map(texts).collect()
 }

@@ -4,7 +4,7 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 
 /// The user's own plugin folder.
-pub(crate) fn user_folder() -> Option<PathBuf> {
+pub fn user_folder() -> Option<PathBuf> {
     let variable = |name| std::env::var_os(name).map(PathBuf::from).filter(|p| p.is_absolute());
     let data = variable("XDG_DATA_HOME").or_else(|| match std::env::consts::OS {
         "windows" => variable("APPDATA"),
@@ -14,24 +14,16 @@ pub(crate) fn user_folder() -> Option<PathBuf> {
     Some(data.filter(|data| data.is_absolute())?.join("cellwright").join("plugins"))
 }
 
-/// Every file that is named like a plugin, in the order of the search.
-pub(super) fn libraries() -> Vec<PathBuf> {
+/// The folders that the user has listed, and then the user's own.
+pub(crate) fn installed_folders() -> Vec<PathBuf> {
     let listed = std::env::var_os("CELLWRIGHT_PLUGIN_PATH").unwrap_or_default();
     // To a shell, an empty entry would mean the working folder.
     let listed = std::env::split_paths(&listed).filter(|folder| !folder.as_os_str().is_empty());
-    let program = std::env::current_exe().and_then(std::fs::canonicalize).ok();
-    let beside = program.as_deref().and_then(Path::parent);
-    let installed = beside.and_then(Path::parent).map(|root| root.join("lib").join("cellwright"));
-    let built = beside.map(|folder| folder.join("deps"));
-    listed
-        .chain(user_folder())
-        .chain(installed)
-        .chain(built)
-        .flat_map(|f| libraries_in(&f))
-        .collect()
+    listed.chain(user_folder()).collect()
 }
 
-pub(crate) fn libraries_in(folder: &Path) -> Vec<PathBuf> {
+/// Every file in a folder that is named like a plugin, in the order of their names.
+pub fn libraries_in(folder: &Path) -> Vec<PathBuf> {
     let prefix = format!("{DLL_PREFIX}cellwright_");
     let is_plugin = |name: &str| name.starts_with(&prefix) && name.ends_with(DLL_SUFFIX);
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
@@ -44,7 +36,7 @@ pub(crate) fn libraries_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// `cellwright_moss` for `libcellwright_moss.so`, also with a hash or a version after the name.
-pub(crate) fn crate_name(library: &Path) -> String {
+pub fn crate_name(library: &Path) -> String {
     let file = library.file_name().unwrap_or_default().to_string_lossy();
     let name = file.strip_prefix(DLL_PREFIX).unwrap_or(&file);
     name.split(['.', '-']).next().unwrap_or_default().to_owned()

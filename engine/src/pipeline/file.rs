@@ -1,9 +1,8 @@
 //! Pipelines as TOML files, and as a `.flip` file records them.
 
 use super::Signature;
-use crate::formats::{Access, NATIVE, Reach};
-use crate::invocation::Invocation;
-use crate::parameters;
+use crate::formats::{Access, NATIVE, Reach, extension};
+use crate::{Job, parameters};
 use cellwright_core::model::ModelFile;
 use cellwright_core::plugin::{Host, Notice};
 use cellwright_core::scene::{Extras, Step};
@@ -19,16 +18,28 @@ struct PipelineFile {
     stage: Vec<Spanned<std::collections::BTreeMap<Spanned<String>, toml::Value>>>,
 }
 
+/// Whether a word in a pipeline stands for the stages in that file.
+pub fn is_pipeline_file(word: &Path) -> bool {
+    ["toml", NATIVE].contains(&extension(word).as_str())
+}
+
+pub(super) fn load(path: &Path, job: &Job) -> Result<Vec<Step>> {
+    if extension(path) == NATIVE { recorded(path, job) } else { tables(path, job) }
+}
+
 /// Reads `[[stage]]` tables, each with a key `run` that names the stage, and its parameters.
-pub(crate) fn load(path: &Path, invocation: &Invocation) -> Result<Vec<Step>> {
+fn tables(path: &Path, job: &Job) -> Result<Vec<Step>> {
     let file = ModelFile::open(path)?;
+    job.note_opened(path);
     let mut steps = Vec::new();
     for table in file.toml::<PipelineFile>()?.stage {
         let here = |error| file.locate(error, table.span().start);
         let stage = table.get_ref().get("run").and_then(toml::Value::as_str).ok_or_else(|| {
             here(Error::usage("this stage has no name").hint("add a line like run = \"cube\""))
         })?;
-        let signature = Signature::of(stage, invocation, Reach::Plugins).map_err(here)?;
+        let texts = table.get_ref().values().filter_map(|value| Some(value.as_str()?.to_owned()));
+        let signature =
+            Signature::of(stage, job, Reach::All(&texts.collect::<Vec<_>>())).map_err(here)?;
         let mut entries: Vec<_> =
             table.get_ref().iter().filter(|e| e.0.get_ref() != "run").collect();
         entries.sort_by_key(|(key, _)| key.span().start);
@@ -54,10 +65,10 @@ pub(crate) fn load(path: &Path, invocation: &Invocation) -> Result<Vec<Step>> {
 }
 
 /// Writes a file that [`load`] reads back as the same steps, from any working folder.
-pub(crate) fn save(steps: &[Step], path: &Path, invocation: &Invocation) -> Result<()> {
+pub(super) fn save(steps: &[Step], path: &Path, job: &Job) -> Result<()> {
     let mut text = Vec::new();
     for step in steps {
-        let signature = Signature::of(&step.stage, invocation, Reach::Plugins)?;
+        let signature = Signature::of_step(step, job, &[])?;
         let mut table = Extras::from_iter([("run".into(), step.stage.clone().into())]);
         for (key, value) in &step.parameters {
             let parameter = parameters::find(&signature.parameters, key)?;
@@ -91,7 +102,7 @@ fn seen_from(pipeline: &Path, file: &str) -> Result<Value> {
 }
 
 /// The stages that made a `.flip` file.
-pub(crate) fn recorded(path: &Path, invocation: &Invocation) -> Result<Vec<Step>> {
+fn recorded(path: &Path, job: &Job) -> Result<Vec<Step>> {
     struct Discard;
     impl Host for Discard {
         fn notify(&self, _: Notice, _: &str) {}
@@ -106,9 +117,9 @@ pub(crate) fn recorded(path: &Path, invocation: &Invocation) -> Result<Vec<Step>
         }
     }
     let read = || {
-        let format = invocation.formats.named(NATIVE, Access::Read)?;
-        let mut scene =
-            format.read(&mut Source::open(path)?, &Extras::new(), invocation.limits, &Discard)?;
+        let (format, mut source) = (job.format(NATIVE, Access::Read)?, Source::open(path)?);
+        job.note_opened(path);
+        let mut scene = format.read(&mut source, &Extras::new(), job.limits(), &Discard)?;
         ensure!(!scene.pipeline.is_empty(), "it records no pipeline");
         // We never record one, and a stranger's file must not choose what is overwritten.
         ensure!(
@@ -116,7 +127,12 @@ pub(crate) fn recorded(path: &Path, invocation: &Invocation) -> Result<Vec<Step>
             "its pipeline would write a file"
         );
         for step in &mut scene.pipeline {
-            let known = Signature::of(&step.stage, invocation, Reach::Plugins)?.parameters;
+            let Signature { parameters: known, info, .. } = Signature::of_step(step, job, &[])?;
+            // A stage that yields is recorded with its plugin's name, so this was another's.
+            if info.yields && !step.stage.contains(':') {
+                let error = format!("it was made by another plugin's `{}`", step.stage);
+                return Err(Error::new(error).hint("install that plugin"));
+            }
             step.parameters
                 .retain(|key, _| !parameters::find(&known, key).is_ok_and(|p| p.is_output));
         }

@@ -1,7 +1,7 @@
 //! The host's side of each request to a plugin.
 
-use super::Plugin;
-use cellwright_core::plugin::abi::Parcel;
+use super::{Module, Plugin};
+use cellwright_core::plugin::abi::{Answer, Parcel, guarded};
 use cellwright_core::plugin::catalog::FrameWriter;
 use cellwright_core::plugin::protocol::{Callback, Limits, Request};
 use cellwright_core::plugin::{Host, Recorder};
@@ -9,6 +9,18 @@ use cellwright_core::scene::Extras;
 use cellwright_core::{Context, Error, Result, Scene, Source, Target};
 use std::cell::RefCell;
 use std::io::Write;
+use std::sync::Arc;
+
+impl Module {
+    pub(super) fn request(&self, request: Parcel, answer: Answer<'_>) -> Result<Parcel> {
+        match self {
+            Self::Shared(module, _) => module.request(request, answer),
+            Self::Linked(catalog) => {
+                catalog.request(request, &|callback| guarded("the host", || answer(callback)))
+            }
+        }
+    }
+}
 
 impl Plugin {
     pub(crate) fn preset(&self, stage: &str, preset: &str) -> Result<String> {
@@ -51,7 +63,7 @@ impl Plugin {
     }
 
     pub(crate) fn writer(
-        &'static self,
+        self: Arc<Self>,
         format: &str,
         options: &Extras,
         limits: Limits,
@@ -61,8 +73,7 @@ impl Plugin {
     }
 
     fn scene(&self, parcel: Parcel) -> Result<Scene> {
-        let author = || format!("plugin `{}`", self.manifest.name);
-        parcel.into_scene().map_err(|error| crate::pipeline::blame(&author(), &error))
+        parcel.into_scene().map_err(|error| crate::pipeline::blame(&self.author(), &error))
     }
 
     /// Sends a request, and passes what the plugin asks meanwhile to `host`.
@@ -74,6 +85,7 @@ impl Plugin {
                 Callback::Progress { fraction } => host.progress(fraction)?,
                 Callback::Emit => host.emit(self.scene(parcel)?)?,
                 Callback::Read { path } => return Parcel::default().with_scene(host.read(&path)?),
+                Callback::Opened { path } => host.opened(&path),
                 Callback::NextFrame => {
                     let frame = frames.borrow_mut().next();
                     return Parcel::default()
@@ -87,7 +99,7 @@ impl Plugin {
 
 /// Collects the frames, since a plugin writes a file in one call.
 struct Writer {
-    plugin: &'static Plugin,
+    plugin: Arc<Plugin>,
     format: String,
     options: Extras,
     limits: Limits,

@@ -1,31 +1,26 @@
 //! Opening a shared library and checking that it speaks ABI v1.
 #![allow(unsafe_code)]
 
-use super::{Plugin, search};
+use super::{Module, Plugin, search};
 use abi_stable::library::{AbiHeaderRef, LibHeader};
-use cellwright_core::plugin::abi::{Parcel, PluginRef, SYMBOL_PREFIX};
-use cellwright_core::plugin::protocol::Request;
+use cellwright_core::plugin::abi::{PluginRef, SYMBOL_PREFIX};
 use cellwright_core::{Error, Result, bail};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const REBUILD: &str = "rebuild it against this version of cellwright-core";
 
 impl Plugin {
-    pub(crate) fn open(path: &Path) -> Result<Self> {
+    /// Loads a shared library, which runs its code, and checks that it is a plugin.
+    pub fn open(library: &Path) -> Result<Self> {
         let open = || {
             // A bare file name would send the system's loader searching its own folders.
-            let path = std::fs::canonicalize(path)?;
-            Self::from_header(header(&path)?, Some(path))
+            let path = std::fs::canonicalize(library)?;
+            let module: PluginRef = header(&path)?
+                .init_root_module()
+                .map_err(|_| Error::new("its interface is not plugin ABI v1").hint(REBUILD))?;
+            Self::of(Module::Shared(module, path))
         };
-        open().map_err(|error| error.at(format!("plugin {}", path.display())))
-    }
-
-    pub(super) fn from_header(header: &'static LibHeader, path: Option<PathBuf>) -> Result<Self> {
-        let module: PluginRef = header
-            .init_root_module()
-            .map_err(|_| Error::new("its interface is not plugin ABI v1").hint(REBUILD))?;
-        let answer = module.request(Parcel::new(Request::Manifest)?, &|_| Ok(Parcel::default()))?;
-        Ok(Self { manifest: answer.body()?, path, module })
+        open().map_err(|error| error.at(format!("plugin {}", library.display())))
     }
 }
 

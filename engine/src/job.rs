@@ -1,0 +1,181 @@
+//! One piece of work: its settings, its threads, and the files that it has opened.
+
+use crate::pipeline::TypedStage;
+use crate::plugins::Loaded;
+use crate::{Cancel, Conversion, Engine, Observer, Pipeline};
+use cellwright_core::plugin::Notice;
+use cellwright_core::plugin::protocol::Limits;
+use cellwright_core::{Error, Result, Scene};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, Once, OnceLock, PoisonError};
+
+/// Enough for a cell in a flip table and in plain columns at once, with a few attributes.
+const BYTES_PER_CELL: u64 = 120;
+/// Ids have 32 bits, and a cell takes part in several incidences.
+const MOST_CELLS: u64 = 1 << 29;
+/// What a program's main thread has, and stages may count on.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Reads, runs stages and writes, with one set of settings and one [`Observer`].
+///
+/// A job works on a thread pool of its own, and its calls wait for the result. To run two pipelines
+/// at once, give each thread a job.
+pub struct Job<'a> {
+    pub(crate) engine: &'a Engine,
+    pub(crate) observer: &'a dyn Observer,
+    pub(crate) strict: bool,
+    pub(crate) seed: Option<u64>,
+    /// To rayon, 0 means one for each core.
+    threads: usize,
+    max_cells: OnceLock<u64>,
+    /// None where the job works on the caller's pool.
+    pool: Option<OnceLock<Result<ThreadPool>>>,
+    opened: Mutex<BTreeSet<PathBuf>>,
+    told_of_plugins: Once,
+}
+
+impl<'a> Job<'a> {
+    pub(crate) fn new(engine: &'a Engine, observer: &'a dyn Observer) -> Self {
+        Self {
+            engine,
+            observer,
+            strict: false,
+            seed: None,
+            threads: 0,
+            max_cells: OnceLock::new(),
+            pool: Some(OnceLock::new()),
+            opened: Mutex::default(),
+            told_of_plugins: Once::new(),
+        }
+    }
+
+    /// Whether each warning is an error, as with `--strict`.
+    #[must_use]
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// The seed of every stage that is not given its own.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
+    }
+
+    /// Refuses work of more cells than this. The default is what fits in memory.
+    #[must_use]
+    pub fn max_cells(self, cells: u64) -> Self {
+        Self { max_cells: cells.min(MOST_CELLS).into(), ..self }
+    }
+
+    /// How many threads to use, or 0 for one on each core. Results do not depend on it. A plugin in
+    /// a shared library has a pool of its own, which keeps the size that its first job gave it.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, pool: self.pool.map(|_| OnceLock::new()), ..self }
+    }
+
+    /// Works on the calling thread and on whichever rayon pool is current there, the global one if
+    /// no other is.
+    #[must_use]
+    pub fn on_callers_pool(self) -> Self {
+        Self { pool: None, ..self }
+    }
+
+    /// The last frame of a file. Its contents decide the format, or else its extension.
+    pub fn read(&self, file: impl AsRef<Path>) -> Result<Scene> {
+        self.pipeline().read(file).run()
+    }
+
+    /// Writes a scene in the format of the file's extension. A failure leaves an older file whole.
+    pub fn write(&self, scene: &Scene, file: impl AsRef<Path>) -> Result<()> {
+        self.pipeline().borrowing(scene).write(file).check()?.execute(None).map(drop)
+    }
+
+    /// Converts a file, with all its frames. [`conversion`](Self::conversion) takes options.
+    pub fn convert(&self, input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<()> {
+        self.conversion().run(input, output)
+    }
+
+    /// Runs a pipeline as it is typed after `cellwright run`, and returns its last frame.
+    pub fn run(&self, pipeline: &str) -> Result<Scene> {
+        self.pipeline().text(pipeline)?.run()
+    }
+
+    /// Runs a stage that needs no scene before it.
+    pub fn generate<K>(&self, stage: &impl TypedStage<K>) -> Result<Scene> {
+        self.pipeline().stage(stage)?.run()
+    }
+
+    /// Runs a stage on a scene.
+    pub fn apply<K>(&self, stage: &impl TypedStage<K>, scene: Scene) -> Result<Scene> {
+        self.pipeline().input(scene).stage(stage)?.run()
+    }
+
+    /// An empty pipeline, to add stages to.
+    pub fn pipeline(&self) -> Pipeline<'_> {
+        Pipeline::new(self)
+    }
+
+    /// A conversion of one file or of many, to add options to.
+    pub fn conversion(&self) -> Conversion<'_> {
+        Conversion::new(self)
+    }
+
+    /// Every file that the job has opened to read, also in work that failed: inputs with their
+    /// libraries, buffers and textures, pipeline files and model files. Each is absolute, and given once.
+    pub fn opened(&self) -> Vec<PathBuf> {
+        self.opened.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
+
+    pub(crate) fn note_opened(&self, file: &Path) {
+        let file = std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
+        self.opened.lock().unwrap_or_else(PoisonError::into_inner).insert(file);
+    }
+
+    /// The engine's plugins. Each job that needs them hears once of those that did not load.
+    pub(crate) fn loaded(&self) -> &'a Loaded {
+        let loaded = self.engine.loaded.get_or_init(|| self.engine.sources.load());
+        self.told_of_plugins.call_once(|| {
+            for fault in &loaded.faults {
+                self.observer.notify(Notice::Warning, &format!("skipped {fault}"));
+            }
+        });
+        loaded
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        let max_cells = self.max_cells.get_or_init(|| (memory() / BYTES_PER_CELL).min(MOST_CELLS));
+        Limits { threads: self.threads, max_cells: *max_cells }
+    }
+
+    /// Fails if all work is to stop at once.
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
+        match self.observer.cancellation() {
+            Some(Cancel::Now) => Err(Error::interrupted()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Does work where rayon's parallel iterators use the job's threads.
+    pub(crate) fn on_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let Some(pool) = &self.pool else { return work() };
+        let start = || {
+            let builder =
+                ThreadPoolBuilder::new().num_threads(self.threads).stack_size(STACK_BYTES);
+            builder.build().map_err(|error| Error::new(format!("threads cannot start: {error}")))
+        };
+        pool.get_or_init(start).as_ref().map_err(Clone::clone)?.install(work)
+    }
+}
+
+/// The bytes that this process may use: on Linux as the kernel and the container say, else 8 GiB.
+fn memory() -> u64 {
+    let number = |path: &str| {
+        let text = std::fs::read_to_string(path).ok()?;
+        text.split_whitespace().find_map(|word| word.parse::<u64>().ok())
+    };
+    let installed = number("/proc/meminfo").map_or(8 << 30, |kibibytes| kibibytes << 10);
+    number("/sys/fs/cgroup/memory.max").map_or(installed, |limit| limit.min(installed))
+}

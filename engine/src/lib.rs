@@ -1,0 +1,43 @@
+//! Cellwright's engine: it finds plugins and formats, and checks and runs pipelines. It prints
+//! nothing, reads no flags and keeps nothing outside an [`Engine`] and its [`Job`]s.
+//!
+//! Programs reach it through the package `cellwright`, whose front page has examples.
+
+mod convert;
+mod description;
+mod engine;
+mod formats;
+mod job;
+mod observer;
+mod parameters;
+mod pipeline;
+mod plugins;
+mod released;
+#[cfg(all(test, feature = "bundled"))]
+mod tests;
+
+pub use convert::Conversion;
+pub use description::Description;
+pub use engine::Engine;
+pub use job::Job;
+pub use observer::{Cancel, Log, Observer};
+pub use pipeline::{Pipeline, Plan, TypedStage};
+#[cfg(feature = "bundled")]
+pub use plugins::bundled::stages;
+
+/// What an engine offers, for help pages, controls and bindings. A [`Job`] lists it.
+pub mod catalog {
+    pub use crate::formats::{Access, FileFormat};
+    pub use crate::parameters::{Kind, Parameter};
+    pub use crate::pipeline::Signature;
+    pub use crate::plugins::Plugin;
+}
+
+/// What the `cellwright` program needs beyond the library. It is not promised.
+#[doc(hidden)]
+pub mod program {
+    pub use crate::formats::Reach;
+    pub use crate::parameters::spell;
+    pub use crate::pipeline::{BUILT_IN, is_pipeline_file};
+    pub use crate::plugins::search::{crate_name, libraries_in, user_folder};
+}

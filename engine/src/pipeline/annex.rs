@@ -1,0 +1,48 @@
+//! Keeping a scene's annex from the stages and formats that would spoil it or lose it in silence.
+//!
+//! Every scene in a pipeline has its parts sealed, so that a change to what they refer to shows.
+
+use cellwright_core::plugin::Host;
+use cellwright_core::scene::Annex;
+use cellwright_core::{Context, Scene};
+
+/// Takes out the parts that a stage does not claim.
+pub(super) fn hold_back(scene: &mut Scene, claims: &[String]) -> Annex {
+    scene.annex.extract_if(.., |name, _| !is_claimed(name, claims)).collect()
+}
+
+/// Seals what a stage has handed back, and puts in the parts that were held and are still right.
+pub(super) fn put_back(scene: &mut Scene, held: &Annex, host: &dyn Host) {
+    scene.seal_annex();
+    if held.is_empty() {
+        return;
+    }
+    let replaced = held.keys().filter(|name| scene.annex.contains_key(*name));
+    warn("as the stage made its own", replaced, host);
+    for (name, part) in held {
+        scene.annex.entry(name.clone()).or_insert_with(|| part.clone());
+    }
+    drop_stale(scene, host);
+}
+
+pub(super) fn drop_stale(scene: &mut Scene, host: &dyn Host) {
+    let stale = scene.stale_parts();
+    warn("as what it refers to has changed", &stale, host);
+    scene.annex.retain(|name, _| !stale.contains(name));
+}
+
+/// Warns of the parts that are not claimed, with the reason for which they are lost.
+pub(super) fn warn_of_unclaimed(scene: &Scene, claims: &[String], reason: &str, host: &dyn Host) {
+    warn(reason, scene.annex.keys().filter(|name| !is_claimed(name, claims)), host);
+}
+
+fn is_claimed(part: &str, claims: &[String]) -> bool {
+    claims.iter().any(|claim| claim == part || claim == "*")
+}
+
+fn warn<'a>(reason: &str, parts: impl IntoIterator<Item = &'a String>, host: &dyn Host) {
+    let parts: Vec<&str> = parts.into_iter().map(String::as_str).collect();
+    if !parts.is_empty() {
+        Context::new(host).warn(format!("dropped, {reason}: {}", parts.join("; ")));
+    }
+}

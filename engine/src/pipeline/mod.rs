@@ -1,0 +1,174 @@
+//! Pipelines: put together from words, files and typed stages, checked into a plan, and run.
+
+mod annex;
+mod call;
+mod file;
+mod flags;
+mod output;
+mod plan;
+mod run;
+mod signature;
+mod typed;
+mod words;
+
+pub use file::is_pipeline_file;
+pub(crate) use output::Claims;
+pub use plan::Plan;
+pub use signature::{BUILT_IN, Signature};
+pub use typed::TypedStage;
+
+use crate::Job;
+use crate::plugins::Plugin;
+use cellwright_core::scene::{Extras, Step};
+use cellwright_core::text::suggestion;
+use cellwright_core::{Error, Result, Scene};
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Stages in order, from [`Job::pipeline`]. Nothing runs until all of them have been checked.
+#[must_use]
+pub struct Pipeline<'a> {
+    job: &'a Job<'a>,
+    input: Option<Cow<'a, Scene>>,
+    entries: Vec<Entry>,
+}
+
+/// A stage as it was given.
+#[derive(Default)]
+struct Entry {
+    step: Step,
+    /// The file of `read` or `write`, where a step's text might not spell it.
+    path: Option<PathBuf>,
+    /// The one stage of a typed call, which is not looked up by name.
+    typed: Option<Arc<Plugin>>,
+}
+
+impl From<Step> for Entry {
+    fn from(step: Step) -> Self {
+        Self { step, ..Self::default() }
+    }
+}
+
+impl<'a> Pipeline<'a> {
+    pub(crate) fn new(job: &'a Job<'a>) -> Self {
+        Self { job, input: None, entries: Vec::new() }
+    }
+
+    /// Gives the first stage this scene.
+    pub fn input(self, scene: Scene) -> Self {
+        Self { input: Some(Cow::Owned(scene)), ..self }
+    }
+
+    pub(crate) fn borrowing(self, scene: &'a Scene) -> Self {
+        Self { input: Some(Cow::Borrowed(scene)), ..self }
+    }
+
+    /// Adds stages as they are typed after `cellwright run`: joined by `!`, and with words quoted
+    /// as for a POSIX shell. Nothing is expanded.
+    pub fn text(self, text: &str) -> Result<Self> {
+        self.words(&words::split(text)?)
+    }
+
+    /// Adds stages from words that a shell has split. A name that ends in `.toml` stands for the
+    /// stages of that pipeline file, and one in `.flip` for those that it recorded.
+    pub fn words(mut self, words: &[impl AsRef<str>]) -> Result<Self> {
+        let words: Vec<String> = words.iter().map(|word| word.as_ref().to_owned()).collect();
+        for group in words.split(|word| word == "!").filter(|_| !words.is_empty()) {
+            match group {
+                [name] if is_pipeline_file(name.as_ref()) => self = self.file(name)?,
+                _ => self.entries.push(words::parse(group, self.job)?),
+            }
+        }
+        Ok(self)
+    }
+
+    /// Adds the stages of a pipeline file, or those that a `.flip` file recorded.
+    pub fn file(mut self, file: impl AsRef<Path>) -> Result<Self> {
+        self.entries.extend(file::load(file.as_ref(), self.job)?.into_iter().map(Entry::from));
+        Ok(self)
+    }
+
+    /// Adds a stage by its name, with values by the names of its parameters.
+    pub fn step(mut self, step: Step) -> Self {
+        self.entries.push(step.into());
+        self
+    }
+
+    /// Adds a stage by its parameter struct. Its values get the checks that flags get.
+    pub fn stage<K>(mut self, stage: &impl TypedStage<K>) -> Result<Self> {
+        self.entries.push(typed::entry(stage, self.job)?);
+        Ok(self)
+    }
+
+    /// Adds `read FILE`.
+    pub fn read(self, file: impl AsRef<Path>) -> Self {
+        self.with_file("read", file.as_ref())
+    }
+
+    /// Adds `write FILE`.
+    pub fn write(self, file: impl AsRef<Path>) -> Self {
+        self.with_file("write", file.as_ref())
+    }
+
+    fn with_file(mut self, stage: &str, file: &Path) -> Self {
+        let parameters = Extras::from_iter([("file".into(), file.to_string_lossy().into())]);
+        let step = Step { stage: stage.into(), parameters };
+        self.entries.push(Entry { path: Some(file.into()), ..step.into() });
+        self
+    }
+
+    /// Gives the stage that was added last a flag, such as `frames` or a format's `ascii`, with
+    /// its value as it would be typed.
+    pub fn flag(self, name: &str, value: impl ToString) -> Result<Self> {
+        self.repeated_flag(name, &[value.to_string()])
+    }
+
+    pub(crate) fn repeated_flag(mut self, name: &str, texts: &[String]) -> Result<Self> {
+        let last = self.entries.last_mut();
+        let last = last.ok_or_else(|| Error::usage(format!("--{name} needs a stage before it")))?;
+        words::set(last, name, texts, self.job).map(|()| self)
+    }
+
+    /// Applies `STAGE.PARAM=VALUE` to every stage of that name, or to the one with that number,
+    /// counted from 1.
+    pub fn set(mut self, setting: &str) -> Result<Self> {
+        let parts = setting.split_once('=').and_then(|(key, to)| Some((key.split_once('.')?, to)));
+        let ((stage, flag), text) = parts.ok_or_else(|| {
+            Error::usage(format!("--set takes STAGE.PARAM=VALUE, not `{setting}`"))
+        })?;
+        let mut found = false;
+        for (number, entry) in (1usize..).zip(&mut self.entries) {
+            let name = &entry.step.stage;
+            if name == stage
+                || name.rsplit(':').next() == Some(stage)
+                || stage.parse() == Ok(number)
+            {
+                words::set(entry, flag, &[text.into()], self.job)?;
+                found = true;
+            }
+        }
+        if !found {
+            let names = self.entries.iter().map(|entry| entry.step.stage.as_str());
+            return Err(Error::usage(format!("--set: the pipeline has no stage `{stage}`"))
+                .hint(suggestion(stage, names)));
+        }
+        Ok(self)
+    }
+
+    /// Checks that every stage exists and accepts its parameters.
+    pub fn check(self) -> Result<Plan<'a>> {
+        self.job.on_pool(|| Plan::new(self))
+    }
+
+    /// Checks and runs the stages, and returns the last frame.
+    pub fn run(self) -> Result<Scene> {
+        self.check()?.run()
+    }
+}
+
+/// The error for a scene whose columns do not fit together.
+pub(crate) fn blame(author: &str, fault: &Error) -> Error {
+    Error::new(format!("{author} handed back an invalid scene: {}", fault.message()))
+        .hint(format!("this is a bug in {author}"))
+}

@@ -1,0 +1,230 @@
+//! Checking a whole pipeline before any of it runs.
+
+use super::signature::{Frames, Info, Read, Write};
+use super::{Entry, Pipeline, Signature, file, words};
+use crate::formats::{Access, FileFormat, NATIVE, extension};
+use crate::plugins::Plugin;
+use crate::{Job, parameters};
+use cellwright_core::plugin::protocol::StageInfo;
+use cellwright_core::scene::{Extras, Step};
+use cellwright_core::{Error, Input, Result, Scene, ensure};
+use serde::de::DeserializeOwned;
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A pipeline whose stages exist and accept their parameters, from [`Pipeline::check`].
+#[must_use]
+pub struct Plan<'a> {
+    pub(super) job: &'a Job<'a>,
+    pub(super) input: Option<Cow<'a, Scene>>,
+    pub(super) stages: Vec<PlannedStage<'a>>,
+}
+
+pub(super) struct PlannedStage<'a> {
+    pub(super) step: Step,
+    pub(super) action: Action<'a>,
+}
+
+pub(super) enum Action<'a> {
+    Read(Reading<'a>),
+    Write(Writing<'a>),
+    Info { json: bool },
+    Run(Running),
+}
+
+pub(super) struct Reading<'a> {
+    pub(super) file: PathBuf,
+    pub(super) format: Option<&'a FileFormat>,
+    pub(super) frame: Option<u32>,
+    /// Any format's, since the file's own is known only once it is open.
+    pub(super) options: Extras,
+}
+
+pub(super) struct Writing<'a> {
+    pub(super) file: PathBuf,
+    /// The name by which the format knows standard output.
+    pub(super) pipe_name: PathBuf,
+    pub(super) format: &'a FileFormat,
+    pub(super) options: Extras,
+}
+
+/// A plugin's stage.
+pub(super) struct Running {
+    pub(super) plugin: Arc<Plugin>,
+    pub(super) info: Box<StageInfo>,
+    pub(super) parameters: Extras,
+    pub(super) frames: usize,
+    /// The step as the scenes that it makes record it.
+    pub(super) recorded: Step,
+    /// The files that its flags name for it to read.
+    pub(super) files: Vec<PathBuf>,
+}
+
+pub(super) fn is_standard_stream(file: &Path) -> bool {
+    file.as_os_str() == "-"
+}
+
+impl PlannedStage<'_> {
+    /// What messages call the stage, or its file, at a frame.
+    pub(super) fn place(&self, frame: usize) -> String {
+        match &self.action {
+            Action::Read(reading) if is_standard_stream(&reading.file) => "standard input".into(),
+            Action::Read(reading) => reading.file.display().to_string(),
+            Action::Write(_) if self.is_piped() => "standard output".into(),
+            Action::Write(writing) => writing.path(frame).display().to_string(),
+            _ => self.step.stage.clone(),
+        }
+    }
+
+    fn is_piped(&self) -> bool {
+        matches!(&self.action, Action::Write(writing) if is_standard_stream(&writing.file))
+    }
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(Pipeline { job, input, entries }: Pipeline<'a>) -> Result<Self> {
+        if entries.is_empty() {
+            return Err(Error::usage("the pipeline has no stages"));
+        }
+        let mut plan = Self { job, input, stages: Vec::new() };
+        entries.into_iter().try_for_each(|entry| plan.add(entry))?;
+        let prints = |s: &&PlannedStage| s.is_piped() || matches!(s.action, Action::Info { .. });
+        let stages = || plan.stages.iter();
+        if stages().any(PlannedStage::is_piped) && stages().filter(prints).count() > 1 {
+            return Err(Error::usage("`write -` needs standard output to itself"));
+        }
+        Ok(plan)
+    }
+
+    /// The stages, with checked values.
+    pub fn steps(&self) -> Vec<Step> {
+        self.stages.iter().map(|stage| stage.step.clone()).collect()
+    }
+
+    /// The stages as a line that [`Pipeline::text`] or a POSIX shell reads back.
+    pub fn to_text(&self) -> Result<String> {
+        words::spell(&self.steps(), self.job)
+    }
+
+    /// Writes the stages as a pipeline file, which works from any working folder.
+    pub fn save(&self, file: impl AsRef<Path>) -> Result<()> {
+        file::save(&self.steps(), file.as_ref(), self.job)
+    }
+
+    /// Ends the pipeline with `info`, unless it writes or describes something already.
+    pub fn with_result(mut self) -> Result<Self> {
+        let shows = |s: &PlannedStage| matches!(s.action, Action::Write(_) | Action::Info { .. });
+        if !self.stages.iter().any(shows) {
+            self.add(Step { stage: "info".into(), ..Step::default() }.into())?;
+        }
+        Ok(self)
+    }
+
+    fn add(&mut self, entry: Entry) -> Result<()> {
+        let signature = entry.signature(self.job, &[])?;
+        let Entry { mut step, path, .. } = entry;
+        if self.stages.is_empty() && self.input.is_none() && signature.input() == Input::Required {
+            return Err(Error::usage(format!("{} needs a scene to work on", step.stage))
+                .hint(format!("start with `read FILE ! {0}` or `cube ! {0}`", step.stage)));
+        }
+        let action = match (&signature.plugin, step.stage.as_str()) {
+            (Some(plugin), _) => self.running(plugin, &signature, &mut step).map(Action::Run),
+            (None, "read") => self.reading(&signature, &step, path).map(Action::Read),
+            (None, "write") => self.writing(&signature, &step, path).map(Action::Write),
+            (None, _) => parameters::check(&signature.parameters, &step.parameters)
+                .and_then(|values| split::<Info>(&signature, &values))
+                .map(|(Info { json }, _)| Action::Info { json }),
+        };
+        let file = step.parameters.get("file").and_then(|file| file.as_str());
+        let place = file.filter(|_| signature.plugin.is_none()).unwrap_or(&step.stage);
+        let action = action.map_err(|error| error.at(place))?;
+        self.stages.push(PlannedStage { step, action });
+        Ok(())
+    }
+
+    fn running(
+        &self,
+        plugin: &Arc<Plugin>,
+        signature: &Signature,
+        step: &mut Step,
+    ) -> Result<Running> {
+        let Signature { info, parameters: known, .. } = signature;
+        step.parameters = parameters::check(known, &step.parameters)?;
+        if let Some(seed) = self.job.seed.filter(|_| parameters::has(known, "seed")) {
+            step.parameters.entry("seed").or_insert(seed.into());
+        }
+        let (Frames { frames }, parameters) = split(signature, &step.parameters)?;
+        plugin.check(&info.name, &parameters)?;
+        let read = known.iter().filter(|parameter| parameter.is_path() && !parameter.is_output);
+        let files = read.filter_map(|file| Some(parameters.get(&file.name)?.as_str()?.into()));
+        // Under its plain name, a replay would take a plugin's that is installed later.
+        let stage = if info.yields { plugin.qualified(info) } else { step.stage.clone() };
+        Ok(Running {
+            plugin: plugin.clone(),
+            info: Box::new(info.clone()),
+            frames: frames.unwrap_or(1) as usize,
+            recorded: Step { stage, parameters: step.parameters.clone() },
+            files: files.collect(),
+            parameters,
+        })
+    }
+
+    fn reading(
+        &self,
+        signature: &Signature,
+        step: &Step,
+        path: Option<PathBuf>,
+    ) -> Result<Reading<'a>> {
+        let (Read { file, format, frame }, options) = split(signature, &step.parameters)?;
+        let file = path.or(file.map(Into::into));
+        let file = file.ok_or_else(|| Error::usage("name the file to read"))?;
+        let format = format.map(|word| self.job.format(&word, Access::Read)).transpose()?;
+        let options = parameters::check(&signature.parameters, &options)?;
+        let comes_earlier =
+            self.stages.iter().any(|stage| matches!(stage.action, Action::Write(_)));
+        if !is_standard_stream(&file) && !comes_earlier {
+            std::fs::metadata(&file)?;
+        }
+        Ok(Reading { file, format, frame, options })
+    }
+
+    fn writing(
+        &self,
+        signature: &Signature,
+        step: &Step,
+        path: Option<PathBuf>,
+    ) -> Result<Writing<'a>> {
+        let (Write { file, format }, options) = split(signature, &step.parameters)?;
+        let file = path.or(file.map(Into::into));
+        let file = file.ok_or_else(|| Error::usage("name the file to write"))?;
+        let word = format.unwrap_or_else(|| match is_standard_stream(&file) {
+            true => NATIVE.into(),
+            false => extension(&file),
+        });
+        if word.is_empty() {
+            return Err(Error::usage("the name has no extension").hint("add one, or give --format"));
+        }
+        let format = self.job.format(&word, Access::Write)?;
+        let known = format.options(Access::Write);
+        if let Some(key) = options.keys().find(|key| !parameters::has(&known, key)) {
+            let (name, flag) = (format.name(), key.replace('_', "-"));
+            return Err(Error::usage(format!("{name} files have no option --{flag}"))
+                .hint(format!("see `cellwright help {name}`")));
+        }
+        let options = parameters::check(&known, &options)?;
+        format.writer(&options, self.job.limits())?;
+        let folder = file.parent().unwrap_or(Path::new(""));
+        let is_there = folder.as_os_str().is_empty() || folder.is_dir();
+        ensure!(is_there, "the folder {} does not exist", folder.display());
+        let pipe_name = format!("stdout.{}", word.trim_start_matches('.').to_lowercase()).into();
+        Ok(Writing { file, pipe_name, format, options })
+    }
+}
+
+/// The values that the host takes for itself, and the rest.
+fn split<T: DeserializeOwned>(signature: &Signature, values: &Extras) -> Result<(T, Extras)> {
+    let fields = &signature.host_flags;
+    let (own, rest) = values.clone().into_iter().partition(|(key, _)| parameters::has(fields, key));
+    Ok((T::deserialize(&parameters::check(fields, &own)?).map_err(Error::usage)?, rest))
+}

@@ -1,0 +1,111 @@
+//! Running a plan. Each frame is pushed through all later stages before the next is made.
+
+use super::call::Call;
+use super::output::{Claims, Output};
+use super::plan::{Plan, PlannedStage};
+use crate::Job;
+use cellwright_core::plugin::abi::guarded;
+use cellwright_core::{Error, Result, Scene};
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+impl<'a> Plan<'a> {
+    /// Runs the stages, and returns the last frame. A run that was cancelled is an error.
+    pub fn run(self) -> Result<Scene> {
+        self.execute(None).map(Cow::into_owned)
+    }
+
+    /// Runs alone, or as one file of a batch.
+    pub(crate) fn execute(self, batch: Option<&Claims>) -> Result<Cow<'a, Scene>> {
+        let Self { job, input, stages } = self;
+        job.on_pool(|| guarded("cellwright", || Run::new(job, &stages, batch).start(input)))
+    }
+}
+
+pub(super) struct Run<'a> {
+    pub(super) job: &'a Job<'a>,
+    pub(super) stages: &'a [PlannedStage<'a>],
+    pub(super) batch: Option<&'a Claims>,
+    pub(super) states: Vec<State>,
+    /// The simulator that is running, whose progress is the pipeline's.
+    pub(super) simulating: Cell<Option<usize>>,
+    /// Each message is shown once, however many frames cause it.
+    pub(super) said: RefCell<HashSet<String>>,
+    /// The stage that is at work, and since when.
+    clock: Cell<(usize, Instant)>,
+    /// The first error, before the stages that it passes through put their names to it.
+    failure: RefCell<Option<Error>>,
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    pub(super) output: RefCell<Option<Output>>,
+    frames_seen: Cell<usize>,
+    time: Cell<Duration>,
+}
+
+impl<'a> Run<'a> {
+    fn new(job: &'a Job<'a>, stages: &'a [PlannedStage<'a>], batch: Option<&'a Claims>) -> Self {
+        Self {
+            job,
+            stages,
+            batch,
+            states: stages.iter().map(|_| State::default()).collect(),
+            simulating: Cell::new(None),
+            said: RefCell::default(),
+            clock: Cell::new((0, Instant::now())),
+            failure: RefCell::default(),
+        }
+    }
+
+    fn start<'s>(&self, input: Option<Cow<'s, Scene>>) -> Result<Cow<'s, Scene>> {
+        const PLACE: &str = "the given scene";
+        let admit = |scene| Call::new(self, 0, PLACE.into()).admit(scene).map_err(|e| e.at(PLACE));
+        let input = input.map(admit).transpose()?.unwrap_or_default();
+        let outcome = self.feed(0, input, true);
+        let last = outcome.map_err(|error| self.failure.take().unwrap_or(error))?;
+        for (stage, state) in self.stages.iter().zip(&self.states) {
+            self.job.observer.timed(&stage.step.stage, state.time.get());
+        }
+        match self.job.observer.cancellation() {
+            Some(_) => Err(Error::interrupted()),
+            None => Ok(last.unwrap_or_default()),
+        }
+    }
+
+    /// Passes a frame through the stages from `first` on, and returns it if it reaches the end.
+    pub(super) fn feed<'s>(
+        &self,
+        first: usize,
+        mut scene: Cow<'s, Scene>,
+        last: bool,
+    ) -> Result<Option<Cow<'s, Scene>>> {
+        for (index, (stage, state)) in self.stages.iter().zip(&self.states).enumerate().skip(first)
+        {
+            let frame = state.frames_seen.replace(state.frames_seen.get() + 1);
+            let mut call = Call::new(self, index, stage.place(frame));
+            let caller = self.switch_clock(index);
+            let outcome = call.perform(scene, frame, last);
+            self.switch_clock(caller);
+            scene = match outcome {
+                Ok(Some(scene)) => scene,
+                Ok(None) => return Ok(None),
+                Err(error) => {
+                    let error = error.at(&call.place);
+                    return Err(self.failure.borrow_mut().get_or_insert(error).clone());
+                }
+            };
+        }
+        self.job.observer.frame(&scene);
+        Ok(Some(scene))
+    }
+
+    /// Books the time since the last switch, and returns the stage that it went to.
+    fn switch_clock(&self, to: usize) -> usize {
+        let (from, since) = self.clock.replace((to, Instant::now()));
+        self.states[from].time.update(|time| time + since.elapsed());
+        from
+    }
+}
