@@ -61,7 +61,7 @@
 //! assert_eq!(half.objects[0].mesh.faces.len(), 8);
 //!
 //! let mut divide = Divide::default();
-//! divide.cells = 20;
+//! divide.cells = Some(20);
 //! let growth = job.pipeline().text("polygon --sides 5")?.stage(&divide)?.flag("frames", 4)?;
 //! growth.write("my tissue.flip").text("info")?.run()?;
 //! assert_eq!(log.descriptions()[0].frames, 4);
@@ -75,7 +75,7 @@
 //!
 //! let (engine, log) = (Engine::new(), Log::new());
 //! std::thread::scope(|scope| {
-//!     let run = scope.spawn(|| engine.job(&log).run("auxin --growth 0 --time 1e9"));
+//!     let run = scope.spawn(|| engine.job(&log).run("auxin --growth 0 --time 1e6"));
 //!     log.cancel(Cancel::Now);
 //!     assert_eq!(run.join().unwrap().unwrap_err().kind(), ErrorKind::Interrupted);
 //! });
@@ -108,3 +108,9 @@ pub use cellwright_engine::{
     catalog,
 };
 pub use cellwright_numerics as numerics;
+
+/// The manual's examples.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/kernel.md")]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

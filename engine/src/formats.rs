@@ -173,6 +173,11 @@ impl FileFormat {
         self.info.holds_frames
     }
 
+    /// Whether another format of its name or extension is taken in its place.
+    pub fn yields(&self) -> bool {
+        self.info.yields
+    }
+
     /// Whether this is its name or one of its extensions.
     pub fn is_called(&self, word: &str) -> bool {
         self.info.name == word || self.info.extensions.iter().any(|extension| extension == word)

@@ -21,6 +21,7 @@ fn mistakes_get_suggestions_before_anything_runs() {
     desk.fails("run cube ! write a.obj ! catmul-clark", 2, "did you mean `catmull-clark`?");
     desk.fails("run cube ! write a.obj ! catmull-clark --level 2", 2, "--levels");
     desk.fails("run cube ! write a.obj ! write a.glbb", 2, "did you mean `glb`?");
+    desk.fails("run cube --strict ! write a.obj", 2, "--strict goes before the first stage");
     desk.fails("run catmull-clark ! write a.obj", 2, "catmull-clark");
     desk.fails("run cube ! catmull-clark --levels 40 ! write a.obj", 1, "--max-cells");
     assert_eq!(desk.files(), [""; 0]);

@@ -4,6 +4,8 @@ mod commands;
 mod docs;
 mod pipelines;
 mod plugins;
+mod promises;
+mod specification;
 mod stages;
 
 use serde_json::Value;

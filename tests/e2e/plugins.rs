@@ -62,6 +62,43 @@ fn a_plugin_of_abi_v1_still_runs() {
 }
 
 #[test]
+fn an_old_plugin_spoils_no_part_of_the_annex() {
+    let desk = Desk::new();
+    let annex =
+        r#"[{"name":"skin","bound_to":["topology"]},{"name":"morph","bound_to":["positions"]}]"#;
+    let frame = format!(r#"frame {{"objects":[{{}}],"annex":{annex}}}"#);
+    let positions = "column objects/0/positions f64 3\n1 2 3";
+    desk.write("a.flip", format!("cellwright-flip 1\n{frame}\n{positions}\nend unchecked\n"));
+    let plugin = fetch(&desk, "frozen", "frozen");
+    let line =
+        format!("run --plugin {plugin} read a.flip ! stretch --factor 2 ! write b.flip --ascii");
+    desk.fails(&line, 0, "warning: stretch: dropped, as what it refers to has changed: morph");
+    let written = String::from_utf8(desk.read("b.flip")).unwrap();
+    assert!(written.contains("skin") && !written.contains("morph"));
+}
+
+#[test]
+fn a_library_user_loads_the_folder_that_it_names_and_learns_of_model_files() {
+    let desk = Desk::new();
+    fetch(&desk, "cellwright_geology", "cellwright_geology");
+    desk.write(&file_name("cellwright_text"), "not a library");
+    desk.write("ground.csv", "0,1\n4,2\n");
+    desk.write("hill.toml", "[terrain]\nprofile = 'ground.csv'\n");
+    let engine = cellwright::Engine::new().with_plugin_folder(desk.path(""));
+    for log in [cellwright::Log::new(), cellwright::Log::new()] {
+        let job = engine.job(&log);
+        job.pipeline()
+            .words(&["geology", desk.path("hill.toml").to_str().unwrap()])
+            .unwrap()
+            .run()
+            .unwrap();
+        assert_eq!(job.plugins().filter(|plugin| plugin.library().is_some()).count(), 1);
+        assert_eq!(job.opened(), [desk.path("ground.csv"), desk.path("hill.toml")]);
+        assert!(matches!(&log.warnings()[..], [skipped] if skipped.contains("cellwright_text")));
+    }
+}
+
+#[test]
 fn libraries_that_are_no_plugins_get_a_warning_and_the_rest_work() {
     let desk = Desk::new();
     desk.write(&file_name("text"), "not a library");
@@ -89,13 +126,15 @@ fn an_installed_plugin_comes_first_until_it_is_removed() {
 
 /// Building such a crate takes a minute, so `.ci/strangers` does that.
 #[test]
-fn a_new_plugin_gets_a_copy_of_core_and_replaces_nothing() {
+fn a_new_plugin_gets_copies_of_core_and_numerics_and_replaces_nothing() {
     let desk = Desk::new();
     desk.ok("plugin new leaf-veins");
-    assert_eq!(
-        desk.read("leaf-veins/cellwright-core/src/lib.rs"),
-        std::fs::read(crate::checkout().join("core/src/lib.rs")).unwrap()
-    );
+    for name in ["core", "numerics"] {
+        assert_eq!(
+            desk.read(&format!("leaf-veins/cellwright-{name}/src/lib.rs")),
+            std::fs::read(crate::checkout().join(name).join("src/lib.rs")).unwrap()
+        );
+    }
     desk.fails("plugin new leaf-veins", 1, "exists already");
     desk.fails("plugin new ../up", 2, "cannot be a plugin's name");
     desk.fails("plugin new mesh", 2, "is taken");

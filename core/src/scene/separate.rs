@@ -2,6 +2,10 @@
 
 use super::{Domain, Facet, Lists, Mesh};
 use crate::UnionFind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// For each cell of one dimension of the result: the old cell, and a top cell that has it, if any.
+type Sources = Vec<(u32, Option<usize>)>;
 
 /// The uses of the cells of one dimension: one for each top cell that has the cell in it.
 struct Uses {
@@ -52,13 +56,12 @@ impl Mesh {
         if keep_walls {
             join_through_walls(&mut uses, &self.coboundaries(top), |wall| closure(top - 1, wall));
         }
-        self.copy_shared(&mut uses)
+        self.copy_shared(&mut uses, &boundaries)
     }
 
-    fn copy_shared(&mut self, uses: &mut [Uses]) -> Vec<Vec<u32>> {
+    fn copy_shared(&mut self, uses: &mut [Uses], boundaries: &[Lists<Facet>]) -> Vec<Vec<u32>> {
         let top = uses.len();
-        // For each cell of the result: the old cell, and a top cell that has it, if any.
-        let mut sources: Vec<Vec<(u32, Option<usize>)>> = (0..=top.max(2))
+        let mut sources: Vec<Sources> = (0..=top.max(2))
             .map(|dim| {
                 (0..self.count(dim)).map(|c| (c as u32, (dim == top).then_some(c))).collect()
             })
@@ -80,8 +83,11 @@ impl Mesh {
                 numbers[dim].push(number);
             }
         }
-        let new = |dim: usize, owner: Option<usize>, cell: u32| {
-            owner.map_or(cell, |owner| numbers[dim][uses[dim].find(owner, cell)])
+        let owned = |dim: usize, owner: usize, cell: u32| numbers[dim][uses[dim].find(owner, cell)];
+        let spares = copy_for_loose_cells(&mut sources, boundaries, owned);
+        let new = |dim: usize, owner: Option<usize>, cell: u32| match owner {
+            Some(owner) => owned(dim, owner, cell),
+            None => spares.get(&(dim, cell)).copied().unwrap_or(cell),
         };
         let each = |dim: usize| sources[dim].iter().map(|&(cell, owner)| (cell as usize, owner));
         let corners =
@@ -123,6 +129,40 @@ impl Mesh {
         };
         copied
     }
+}
+
+/// A loose cell stays on the old vertices. Where one of its facets has gone with a top cell to new
+/// ones, it gets a copy of that facet. Returns the copies' numbers, by dimension and old number.
+fn copy_for_loose_cells(
+    sources: &mut [Sources],
+    boundaries: &[Lists<Facet>],
+    owned: impl Fn(usize, usize, u32) -> u32,
+) -> FxHashMap<(usize, u32), u32> {
+    let top = boundaries.len() - 1;
+    let facets =
+        |dim: usize, cell: u32| boundaries[dim][cell as usize].iter().map(|f| f.index() as u32);
+    let (mut moved, mut copies) = (FxHashSet::default(), FxHashMap::default());
+    for dim in 1..top.saturating_sub(1) {
+        for &(cell, owner) in &sources[dim][..boundaries[dim].len()] {
+            let Some(owner) = owner else { continue };
+            if facets(dim, cell)
+                .any(|f| owned(dim - 1, owner, f) != f || moved.contains(&(dim - 1, f)))
+            {
+                moved.insert((dim, cell));
+            }
+        }
+    }
+    for dim in (2..top).rev() {
+        let (below, cells) = sources.split_at_mut(dim);
+        let loose = cells[0].iter().filter(|(_, owner)| owner.is_none());
+        for facet in loose.flat_map(|&(cell, _)| facets(dim, cell)) {
+            if moved.remove(&(dim - 1, facet)) {
+                copies.insert((dim - 1, facet), below[dim - 1].len() as u32);
+                below[dim - 1].push((facet, None));
+            }
+        }
+    }
+    copies
 }
 
 fn join_through_walls(

@@ -165,6 +165,11 @@ impl Signature {
         self.info.simulator
     }
 
+    /// Whether another plugin's stage of its name is taken in its place.
+    pub fn yields(&self) -> bool {
+        self.info.yields
+    }
+
     /// The names that its flag `--preset` takes.
     pub fn presets(&self) -> &[String] {
         &self.info.presets

@@ -4,6 +4,7 @@
 use cellwright_core::scene::{Binding, Packed, Part};
 use cellwright_core::{Context, Result, Scene};
 use serde_json::Value;
+use std::collections::HashSet;
 
 /// The part's name starts with this, and goes on to list what it holds, for the host's warnings.
 const PART: &str = "unknown .flip data: ";
@@ -44,12 +45,14 @@ pub(crate) fn pack(scene: &Scene, context: &Context) -> Result<Packed> {
                 context.warn(format!("dropped, as its place is gone: {PART}{pointer}"));
             }
         }
+        let taken: HashSet<String> = packed.columns.iter().map(|(name, _)| name.clone()).collect();
         for (name, values) in columns {
             // Each form allows some names that the other cannot hold.
-            if (1..=255).contains(&name.len()) && !name.contains(char::is_whitespace) {
+            let fits = (1..=255).contains(&name.len()) && !name.contains(char::is_whitespace);
+            if fits && !taken.contains(&name) {
                 packed.columns.push((name, values));
             } else {
-                context.warn(format!("dropped, as no column may have that name: {PART}{name}"));
+                context.warn(format!("dropped, as its name cannot be written: {PART}{name}"));
             }
         }
     }

@@ -37,6 +37,7 @@ impl Format for Png {
     const ABOUT: &str = "A lit, anti-aliased picture, drawn without a display or a GPU";
     const EXTENSIONS: &[&str] = &["png"];
     const READS: bool = false;
+    const ANNEX: &[&str] = &["*"];
     type ReadOptions = NoOptions;
     type WriteOptions = PngOptions;
 

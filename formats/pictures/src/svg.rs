@@ -36,6 +36,7 @@ impl Format for Svg {
     const ABOUT: &str = "A vector figure of a flat complex";
     const EXTENSIONS: &[&str] = &["svg"];
     const READS: bool = false;
+    const ANNEX: &[&str] = &["*"];
     type ReadOptions = NoOptions;
     type WriteOptions = SvgOptions;
 

@@ -4,6 +4,7 @@ mod model;
 mod random;
 mod repair;
 mod thesis;
+mod triangles;
 
 use super::*;
 use crate::{Mesh, Rule};

@@ -55,6 +55,7 @@ impl Format for Gif {
     const ABOUT: &str = "An animation of every frame, with a steady camera";
     const EXTENSIONS: &[&str] = &["gif"];
     const READS: bool = false;
+    const ANNEX: &[&str] = &["*"];
     const HOLDS_FRAMES: bool = true;
     type ReadOptions = NoOptions;
     type WriteOptions = GifOptions;

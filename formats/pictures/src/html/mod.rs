@@ -70,6 +70,7 @@ impl Format for Html {
     const ABOUT: &str = "An interactive viewer with a timeline, in one file that works offline";
     const EXTENSIONS: &[&str] = &["html", "htm"];
     const READS: bool = false;
+    const ANNEX: &[&str] = &["*"];
     const HOLDS_FRAMES: bool = true;
     type ReadOptions = NoOptions;
     type WriteOptions = HtmlOptions;

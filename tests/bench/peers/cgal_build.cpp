@@ -1,5 +1,4 @@
 // Times CGAL's combinatorial map as it is built from the face list of a torus of 2M triangles.
-// g++ -std=c++17 -O3 -DNDEBUG cgal_build.cpp -lgmp -lmpfr -o cgal_build
 
 #include <CGAL/Linear_cell_complex_for_combinatorial_map.h>
 #include <CGAL/Linear_cell_complex_incremental_builder.h>
