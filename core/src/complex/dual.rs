@@ -1,9 +1,10 @@
 //! A complex seen upside down.
 
-use super::{Cell, CellComplex, Complex, Oriented, Result, Tuple};
+use super::{Cell, CellComplex, Complex, EmbeddedComplex, Oriented, Result, Tuple};
 
 /// The dual of a complex, without a copy: the same cells, with each k-cell taken as an
 /// (n - k)-cell. Boundaries are coboundaries, meets are joins, ⊥ is ⊤, and ∞ is a vertex.
+/// Its geometry is that of [`EmbeddedComplex`].
 #[derive(Clone, Copy, Debug)]
 pub struct Dual<'a>(&'a Complex);
 
@@ -72,5 +73,11 @@ impl CellComplex for Dual<'_> {
 
     fn tuple_containing(&self, cells: &[Cell]) -> Result<Tuple<'_>> {
         self.0.tuple_containing(cells).map(Tuple::dual)
+    }
+}
+
+impl EmbeddedComplex for Dual<'_> {
+    fn center(&self, cell: Cell) -> Result<[f64; crate::MAX_DIMENSION]> {
+        self.0.center(cell)
     }
 }

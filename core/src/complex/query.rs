@@ -76,6 +76,25 @@ pub trait CellComplex {
         Ok(found)
     }
 
+    /// The vertices of each connected piece, in the order of their indices. In the dual these are
+    /// the top cells that hang together through walls.
+    fn components(&self) -> Result<Vec<Vec<Cell>>> {
+        let limit = self.cells(0).last().map_or(0, |vertex| vertex.index() + 1);
+        let mut sets = crate::UnionFind::new(limit);
+        for edge in self.cells(1) {
+            let mut ends = self.boundary(edge)?;
+            if let (Some(from), Some(to)) = (ends.next(), ends.next()) {
+                sets.join(from.cell.index(), to.cell.index());
+            }
+        }
+        let (numbers, leaders) = sets.numbering();
+        let mut pieces = vec![Vec::new(); leaders.len()];
+        self.cells(0).for_each(|vertex| pieces[numbers[vertex.index()] as usize].push(vertex));
+        // An index that is not in use made a set of its own.
+        pieces.retain(|piece| !piece.is_empty());
+        Ok(pieces)
+    }
+
     /// ρ, the sign with which `facet` bounds `cell`: +1 or -1.
     fn relative_orientation(&self, facet: Cell, cell: Cell) -> Result<f64> {
         let (below, above) = (self.boundary(cell)?, self.coboundary(facet)?);

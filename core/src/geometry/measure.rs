@@ -178,7 +178,7 @@ fn simplices(
 }
 
 /// A simplex's content, and an orthonormal frame that turns as it does. A flat one has content 0.
-fn orthonormal(simplex: &Simplex) -> (f64, Simplex) {
+pub(crate) fn orthonormal(simplex: &Simplex) -> (f64, Simplex) {
     let (mut content, mut frame) = (1.0, Simplex::new());
     for corner in &simplex[1..] {
         let edge = difference(corner, &simplex[0]);

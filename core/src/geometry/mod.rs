@@ -4,7 +4,7 @@ pub(crate) mod measure;
 mod normals;
 mod polygon;
 
-pub use polygon::{Triangulator, vector_area};
+pub use polygon::{Triangulator, cyclic_pairs, vector_area};
 
 use crate::scene::{Attribute, Domain, Facet, Mesh, names};
 use glam::DVec3;

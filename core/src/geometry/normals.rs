@@ -1,6 +1,6 @@
 //! Normals of a mesh's vertices.
 
-use super::corner_angle;
+use super::{corner_angle, cyclic_pairs};
 use crate::{Mesh, UnionFind};
 use glam::DVec3;
 use std::borrow::Cow;
@@ -42,9 +42,7 @@ impl Mesh {
         let (mut smooth, mut first_side) =
             (UnionFind::new(weights.len()), vec![None; self.count(1)]);
         for corners in (0..self.count(2)).map(|face| self.faces.range(face)) {
-            for corner in corners.clone() {
-                let next = if corner + 1 == corners.end { corners.start } else { corner + 1 };
-                let mut ends = [corner, next];
+            for mut ends @ [corner, _] in cyclic_pairs(corners) {
                 ends.sort_by_key(|&end| vertices[end]);
                 let edge = self.face_edges[corner] as usize;
                 let other = *first_side[edge].get_or_insert(ends);

@@ -11,6 +11,22 @@ pub fn vector_area(corners: impl IntoIterator<Item = DVec3>) -> DVec3 {
     corners.fold((DVec3::ZERO, DVec3::ZERO), step).0 / 2.0
 }
 
+/// Each item with the next, and the last with the first: the sides of a polygon from its corners.
+///
+/// ```
+/// use cellwright_core::geometry::cyclic_pairs;
+///
+/// assert_eq!(Vec::from_iter(cyclic_pairs(4..7)), [[4, 5], [5, 6], [6, 4]]);
+/// ```
+#[inline]
+pub fn cyclic_pairs<I>(items: I) -> impl Iterator<Item = [I::Item; 2]> + Clone
+where
+    I: IntoIterator<IntoIter: Clone>,
+{
+    let items = items.into_iter();
+    items.clone().zip(items.cycle().skip(1)).map(|(item, next)| [item, next])
+}
+
 /// Cuts polygons into triangles, reusing its buffers from one to the next.
 #[derive(Default)]
 pub struct Triangulator {

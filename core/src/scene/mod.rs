@@ -3,6 +3,7 @@
 mod annex;
 mod append;
 mod attribute;
+mod boundary;
 mod check;
 mod edges;
 mod labels;

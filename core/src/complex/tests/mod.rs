@@ -1,3 +1,4 @@
+mod dual;
 mod edits;
 mod geometry;
 mod model;
