@@ -71,7 +71,9 @@ mod tests {
 
     /// By the divergence theorem.
     fn enclosed(surface: &Mesh) -> f64 {
-        (0..surface.count(2)).map(|f| surface.vector_area(f).dot(surface.centroid(2, f)) / 3.0).sum()
+        (0..surface.count(2))
+            .map(|f| surface.vector_area(f).dot(surface.centroid(2, f)) / 3.0)
+            .sum()
     }
 
     #[test]

@@ -3,6 +3,7 @@
 
 use crate::output::{AGE, LAYER};
 use crate::structure::{Player, Section};
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::scene::names::NAME;
 use cellwright_core::{
     Attribute, Cell, CellComplex, Context, DVec2, DVec3, Domain, Error, Mesh, Result, Rule,
@@ -132,8 +133,7 @@ fn sweep(section: &Section, face: Cell, [before, after]: [&Slice; 2]) -> Result<
     let ring = |slice: &Slice| -> Result<Vec<Vec<Cell>>> {
         let corners = section.complex.corners(face)?.map(|v| slice.vertex_of(section, v));
         let corners: Vec<Cell> = corners.collect();
-        let sides = corners.iter().zip(corners.iter().cycle().skip(1));
-        sides.map(|(&from, &to)| slice.path([from, to])).collect()
+        cyclic_pairs(corners).map(|ends| slice.path(ends)).collect()
     };
     let (early, late) = (ring(before)?, ring(after)?);
     let mut loops = before.faces_inside(&early)?;

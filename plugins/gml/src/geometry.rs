@@ -1,5 +1,6 @@
 //! Points, lines, circles and polygons in space. Angles are in radians here.
 
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::glam::DQuat;
 use cellwright_core::{DVec3, Error, Result, ensure};
 use std::f64::consts::TAU;
@@ -15,11 +16,6 @@ pub(crate) fn turned(vector: DVec3, axis: DVec3, angle: f64) -> DVec3 {
 
 pub(crate) fn nearest_on_line(point: DVec3, [a, b]: [DVec3; 2]) -> DVec3 {
     a + (point - a).project_onto_normalized((b - a).normalize_or_zero())
-}
-
-pub(crate) fn nearest_on_segment(point: DVec3, [a, b]: [DVec3; 2]) -> DVec3 {
-    let along = (point - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
-    a.lerp(b, along.clamp(0.0, 1.0))
 }
 
 /// For each point of a closed polygon, whether it repeats the one before it, within rounding.
@@ -49,8 +45,7 @@ pub(crate) fn mitres(polygon: &[DVec3], normal: DVec3) -> Result<Vec<DVec3>> {
     ensure!(firsts.len() >= 3, "a polygon needs three different points or more");
     let left = |to: usize| normal.cross(polygon[to] - polygon[(to + size - 1) % size]).normalize();
     let mut mitres = vec![DVec3::ZERO; size];
-    for (rank, &first) in firsts.iter().enumerate() {
-        let next = firsts[(rank + 1) % firsts.len()];
+    for [&first, &next] in cyclic_pairs(&firsts) {
         let (before, after) = (left(first), left(next));
         let openness = 1.0 + before.dot(after);
         ensure!(openness > 1e-9, "the polygon turns back on itself at {}", polygon[first]);
@@ -113,7 +108,6 @@ pub(crate) fn meet_circle_and_ellipse(
 ) -> Vec<DVec3> {
     let is_inside = |p: DVec3| p.distance(foci[0]) + p.distance(foci[1]) < sum;
     let samples = circle(centre, normal, radius, 720);
-    let pairs = samples.iter().zip(samples.iter().cycle().skip(1));
     let bisect = |(mut a, mut b): (DVec3, DVec3)| {
         for _ in 0..50 {
             let middle = centre + radius.abs() * (a.midpoint(b) - centre).normalize();
@@ -121,8 +115,8 @@ pub(crate) fn meet_circle_and_ellipse(
         }
         a
     };
-    pairs
-        .map(|(&a, &b)| (a, b))
+    cyclic_pairs(&samples)
+        .map(|[&a, &b]| (a, b))
         .filter(|&(a, b)| is_inside(a) != is_inside(b))
         .map(bisect)
         .collect()

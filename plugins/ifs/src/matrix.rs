@@ -68,7 +68,7 @@ pub(crate) fn combine(points: &[DVec3], weights: &[f64]) -> DVec3 {
     points.iter().zip(weights).fold(DVec3::ZERO, |sum, (&point, &weight)| sum + weight * point)
 }
 
-pub(crate) fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
+fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
 }
 

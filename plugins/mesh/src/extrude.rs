@@ -1,5 +1,6 @@
 //! The product of a complex and a row of segments.
 
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::scene::{Facet, names};
 use cellwright_core::{
     Attribute, Context, DVec3, Domain, Error, Lists, MAX_DIMENSION, Mesh, Operator, Result, Scene,
@@ -165,8 +166,7 @@ impl Product<'_> {
         let base = self.base;
         let mut ends = vec![[0; 2]; base.count(1)];
         for corners in (0..base.count(2)).map(|face| base.faces.range(face)) {
-            for corner in corners.clone() {
-                let next = if corner + 1 == corners.end { corners.start } else { corner + 1 };
+            for [corner, next] in cyclic_pairs(corners) {
                 let edge = base.face_edges[corner] as usize;
                 let forward = base.edges[edge][0] == base.faces.items()[corner];
                 ends[edge] = if forward { [corner, next] } else { [next, corner] };

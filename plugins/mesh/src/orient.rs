@@ -51,30 +51,15 @@ fn orient(mesh: &mut Mesh, reverse: bool) -> bool {
         };
         votes[piece] += if opposite { -vote } else { vote };
     }
-    reverse_cells(mesh, top, |cell| signs[cell].1 ^ (votes[signs[cell].0] < 0.0) ^ reverse);
+    mesh.reverse_top_cells(|cell| signs[cell].1 ^ (votes[signs[cell].0] < 0.0) ^ reverse);
     for normals in mesh.attributes.iter_mut().filter(|a| reverse && a.name == names::NORMAL) {
         normals.map_directions(|normal: DVec3| -normal);
     }
     orientable
 }
 
-/// Reverses chosen cells of a dimension that bounds nothing.
-pub(crate) fn reverse_cells(mesh: &mut Mesh, dim: usize, chosen: impl Fn(usize) -> bool) {
-    match dim {
-        2 => mesh.reverse_faces(chosen),
-        1 => (0..mesh.count(1))
-            .filter(|&edge| chosen(edge))
-            .for_each(|edge| mesh.edges[edge].reverse()),
-        _ => {
-            for cell in (0..mesh.count(dim)).filter(|&cell| chosen(cell)) {
-                mesh.solids[dim - 3][cell].iter_mut().for_each(|facet| *facet = -*facet);
-            }
-        }
-    }
-}
-
 pub(crate) fn turn_volumes_outward(mesh: &mut Mesh) {
     let inverted: Vec<bool> =
         (0..mesh.count(3)).map(|cell| mesh.signed_volume(cell) < 0.0).collect();
-    reverse_cells(mesh, 3, |cell| inverted[cell]);
+    mesh.reverse_top_cells(|cell| inverted[cell]);
 }

@@ -1,8 +1,12 @@
 //! Joining vertices that lie together.
 
-use cellwright_core::scene::Facet;
-use cellwright_core::{Context, Mesh, Operator, Result, Scene, Stage, UnionFind, ensure};
+use cellwright_core::scene::{Facet, names};
+use cellwright_core::{Context, Domain, Mesh, Operator, Result, Scene, Stage, UnionFind, ensure};
+use cellwright_numerics::{Aabb, Bvh};
 use rustc_hash::FxHashMap;
+
+/// A computed distance may be short by this part of itself.
+const ROUNDING: f64 = 1e-12;
 
 /// Joins the vertices of each object that lie together, and then the cells that coincide.
 ///
@@ -31,6 +35,7 @@ impl Operator for Weld {
                 && mesh.side_ends().iter().zip(mesh.faces.items()).any(|(a, b)| a == b);
             ensure!(!flat, "a tolerance of {tolerance} would flatten cells of the solid");
             mesh.remove_degenerate(context);
+            context.progress(1.0)?;
             join_doubles(mesh);
         }
         scene.record("welded", welded);
@@ -38,35 +43,38 @@ impl Operator for Weld {
     }
 }
 
-/// Each vertex joins an earlier one within the tolerance that has itself joined none.
+/// Each vertex joins an earlier one within the tolerance that has itself joined none: a leader.
 fn near_sets(mesh: &Mesh, tolerance: f64, context: &Context) -> Result<UnionFind> {
+    // Of several leaders in reach it takes the first along x, y and z, on a coarse lattice.
     let [low, high] = mesh.bounds().unwrap_or_default();
-    // Boxes much wider than the tolerance make one look enough for most vertices.
     let width = (4.0 * tolerance).max(1e-6 * low.distance(high)).max(f64::MIN_POSITIVE);
-    let home = |point: cellwright_core::DVec3| ((point - low) / width + 0.37).floor().as_i64vec3();
+    let rank =
+        |v: usize| ((mesh.positions[v] - low) / width + 0.37).floor().as_i64vec3().to_array();
+    let hyper = mesh.attribute(Domain::VERTICES, names::HYPER);
     let distance = |a: usize, b: usize| {
-        let hyper =
-            mesh.attribute(cellwright_core::Domain::VERTICES, cellwright_core::scene::names::HYPER);
         let further =
             hyper.into_iter().flat_map(|h| (0..h.width).map(move |i| h.get(a, i) - h.get(b, i)));
         further.fold(mesh.positions[a].distance(mesh.positions[b]), f64::hypot)
     };
-    let (mut sets, mut boxes) =
-        (UnionFind::new(mesh.count(0)), FxHashMap::<_, Vec<usize>>::default());
+    let (bvh, count) = (Bvh::new(mesh.positions.clone()), mesh.count(0));
+    let (mut sets, mut leaders) = (UnionFind::new(count), vec![None; count]);
     for (vertex, &point) in mesh.positions.iter().enumerate() {
-        context.progress(vertex as f64 / mesh.count(0) as f64)?;
-        let (a, b) = (home(point - tolerance), home(point + tolerance));
-        let next_to = |a: i64, b: i64| a..=b.min(a.saturating_add(1));
-        let columns = next_to(a.x, b.x).flat_map(|x| next_to(a.y, b.y).map(move |y| [x, y]));
-        let near = columns.flat_map(|[x, y]| next_to(a.z, b.z).map(move |z| [x, y, z]));
-        match near
-            .filter_map(|key| boxes.get(&key))
-            .flatten()
-            .find(|&&v| distance(v, vertex) <= tolerance)
-        {
-            Some(&other) => sets.join(other, vertex),
-            None => boxes.entry(home(point).to_array()).or_default().push(vertex),
+        if vertex % 1024 == 0 {
+            context.progress(vertex as f64 / count as f64)?;
         }
+        if let Some(leader) = leaders[vertex] {
+            sets.join(leader, vertex);
+            continue;
+        }
+        // Only leaders search, and they are far apart, so each vertex is seen a few times at most.
+        bvh.candidates(Aabb::cube(point, (1.0 + ROUNDING) * tolerance), |later, _| {
+            if later > vertex
+                && distance(vertex, later) <= tolerance
+                && leaders[later].is_none_or(|other| rank(vertex) < rank(other))
+            {
+                leaders[later] = Some(vertex);
+            }
+        });
     }
     Ok(sets)
 }

@@ -1,10 +1,10 @@
 //! Organic forms that grow from rules in their cells, on a simulated mesh of tetrahedra or
 //! triangles. After Porter and McCormack, "Developmental Modelling with SDS".
 
+mod body;
+mod cleavage;
 mod diffusion;
-mod fill;
 mod limb;
-mod mesh;
 mod model;
 mod organism;
 mod physics;

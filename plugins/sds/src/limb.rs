@@ -4,12 +4,12 @@
 //! rear daughter joins the limb and swells under the tip's morphogen. The number of tip cells never
 //! changes, so a limb can neither stall nor turn into a tumour.
 
-use crate::mesh::simplex::{ball_radius, volume};
-use crate::mesh::{Simplices, distinct};
 use crate::model::{Limb, Model, Morphogen};
 use crate::organism::Organism;
 use crate::physics::TICK;
 use cellwright_core::{Context, DVec3, Random};
+use cellwright_numerics::simplex::{ball_radius, volume};
+use cellwright_numerics::simplicial::{Simplices, distinct};
 use rustc_hash::FxHashMap;
 
 pub(crate) const TYPES: [&str; 2] = ["limb", "tip"];
@@ -64,7 +64,8 @@ pub(crate) fn prepare_sites<const N: usize>(
     limbs: &[Limb],
     bulk: Bulk,
 ) -> Vec<Site> {
-    let outer: Vec<u32> = mesh.vertices().filter(|&vertex| !mesh.skin(vertex).is_empty()).collect();
+    let outer: Vec<u32> =
+        mesh.vertices().filter(|&vertex| !mesh.boundary_at(vertex).is_empty()).collect();
     let cells: Vec<u32> = limbs.iter().map(|limb| nearest(mesh, &outer, limb, bulk)).collect();
     let prepare = |(limb, &cell): (&Limb, &u32)| {
         let others = cells.iter().filter(|&&other| other != cell);

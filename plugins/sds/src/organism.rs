@@ -1,9 +1,9 @@
 //! Cells on the vertices of a complex, and the rest sizes of the springs between them.
 
-use crate::mesh::division::Cleavage;
-use crate::mesh::simplex::{ball_radius, ball_volume, touching_volume, volume};
-use crate::mesh::{Edit, Side, Simplices, distinct};
+use crate::cleavage::{Cleavage, cleave};
 use cellwright_core::DVec3;
+use cellwright_numerics::simplex::{ball_radius, ball_volume, volume};
+use cellwright_numerics::simplicial::{Edit, Side, Simplices, distinct};
 
 /// A simplex with less than this part of its rest volume, and this quality, is as good as flat.
 const SQUASHED: f64 = 0.2;
@@ -116,7 +116,7 @@ impl<const N: usize> Organism<N> {
         let patch = self.patch(mother);
         let reach = room.min(self.radius(mother) * if patch.is_empty() { 0.8 } else { 0.55 });
         let cleavage = Cleavage { mother, direction, reach, patch: &patch };
-        let (edit, is_outward) = self.mesh.cleave(&cleavage)?;
+        let (edit, is_outward) = cleave(&mut self.mesh, &cleavage)?;
 
         let radius = ball_radius::<N>(self.mass(mother) / 2.0);
         let cell = &mut self.cells[mother as usize];
@@ -189,7 +189,7 @@ impl<const N: usize> Organism<N> {
         let are_first = |of: &[u32]| of.iter().all(|&cell| cells[cell as usize].generation == 0);
         let radius = |cell: u32| cells[cell as usize].radius;
         for cell in touched {
-            let (skin, old) = (mesh.skin(cell), &self.links[cell as usize]);
+            let (skin, old) = (mesh.boundary_at(cell), &self.links[cell as usize]);
             let link = |to: u32| {
                 let multiplier = match old.binary_search_by_key(&to, |link| link.to) {
                     Ok(index) => old[index].multiplier,
@@ -206,4 +206,20 @@ impl<const N: usize> Organism<N> {
             self.multipliers.push(if are_first(&corners) { fit } else { 1.0 });
         }
     }
+}
+
+/// The size of the simplex between touching cells (Appendix A). A cell so small that it would drop
+/// through the gap between the other three leaves a thin simplex instead of an imaginary one.
+#[inline]
+pub(crate) fn touching_volume<const N: usize>(radii: &[f64; N]) -> f64 {
+    let (mut product, mut sum, mut bends, mut squares) = (1.0, 0.0, 0.0, 0.0);
+    for radius in radii {
+        let bend = 1.0 / radius;
+        (product, sum) = (product * radius, sum + radius);
+        (bends, squares) = (bends + bend, squares + bend * bend);
+    }
+    if N == 3 {
+        return (product * sum).sqrt();
+    }
+    product / 3.0 * (bends * bends - 2.0 * squares).max(0.02 * bends * bends).sqrt()
 }

@@ -1,6 +1,5 @@
 //! Running rules in cells (§3.3).
 
-use crate::mesh::simplex::ball_volume;
 use crate::model::Model;
 use crate::model::names::{RADIUS, SENSES, TYPE, VOLUME};
 use crate::model::rules::{Action, Direction, Rule};
@@ -9,6 +8,7 @@ use crate::physics::TICK;
 use cellwright_core::expression::Expression;
 use cellwright_core::glam::DMat3;
 use cellwright_core::{DVec3, Error, Random, Result};
+use cellwright_numerics::simplex::ball_volume;
 
 /// The most that a radius changes by in one tick, as a factor.
 const FASTEST_GROWTH: f64 = 1.15;

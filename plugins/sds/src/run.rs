@@ -2,12 +2,12 @@
 
 use crate::diffusion;
 use crate::limb::{self, Bulk};
-use crate::mesh::Simplices;
 use crate::model::Model;
 use crate::organism::{Cell, Organism};
 use crate::physics::{self, TICK};
 use crate::process::{Division, SIZE_RANGE, Turn};
 use cellwright_core::{Context, Error, Random, Result, ensure};
+use cellwright_numerics::simplicial::Simplices;
 
 pub(crate) struct Run<const N: usize> {
     pub(crate) model: Model,
@@ -92,8 +92,8 @@ impl<const N: usize> Run<N> {
         let walls = self.model.cage.iter().flat_map(|cage| {
             (point - cage.min).min(cage.max - point).to_array().into_iter().take(N - 1)
         });
-        let nearest = self.model.obstacles.iter().filter_map(|o| o.tree.nearest(point, limit));
-        walls.chain(nearest.map(|foot| foot.distance(point))).fold(limit, f64::min)
+        let nearest = self.model.obstacles.iter().filter_map(|o| o.bvh.nearest(point, limit));
+        walls.chain(nearest.map(|foot| foot.point.distance(point))).fold(limit, f64::min)
     }
 
     pub(crate) fn time(&self) -> f64 {
@@ -103,7 +103,7 @@ impl<const N: usize> Run<N> {
     pub(crate) fn tick(&mut self, context: &Context) -> Result<()> {
         let Clock { ticks, seed, unit, .. } = self.clock;
         for (index, morphogen) in self.model.morphogens.iter().enumerate() {
-            diffusion::spread(&mut self.organism, index, morphogen);
+            diffusion::spread(&mut self.organism, index, morphogen)?;
         }
         let seed = Random::stream(seed, ticks).bits();
         let turn = Turn { model: &self.model, time: self.time(), unit, seed };

@@ -1,13 +1,13 @@
 //! A run as a scene, and back again.
 
-use crate::fill::positive_simplices;
-use crate::mesh::Simplices;
-use crate::mesh::simplex::volume;
+use crate::body::positive_simplices;
 use crate::model::{Cage, Model};
 use crate::organism::{Cell, Organism};
 use crate::run::{Clock, Run};
 use cellwright_core::scene::Object;
 use cellwright_core::{Attribute, DVec3, Domain, Lists, Mesh, Result, Scene, ensure};
+use cellwright_numerics::simplex::volume;
+use cellwright_numerics::simplicial::Simplices;
 use std::path::PathBuf;
 
 /// What a scene holds beside its attributes, for a run to go on from it.
@@ -109,7 +109,7 @@ pub(crate) fn restore<const N: usize>(
     };
     let Ok(corners) = positive_simplices(mesh) else { return Ok(None) };
     let simplices = Simplices::<N>::new(mesh.positions.clone(), corners);
-    if !simplices.vertices().all(|vertex| simplices.is_manifold_at(vertex)) {
+    if simplices.check_manifold().is_err() {
         return Ok(None);
     }
 

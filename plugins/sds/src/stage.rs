@@ -1,13 +1,14 @@
 //! The stage `sds`.
 
-use crate::fill;
-use crate::mesh::Simplices;
+use crate::body;
 use crate::model::{Model, Shape};
 use crate::physics::TICK;
 use crate::run::Run;
 use crate::snapshot::{Memo, Origin, restore};
 use cellwright_core::model::{ModelFile, Preset};
 use cellwright_core::{Context, Error, Input, Result, Scene, Simulator, Stage, ensure, serde_json};
+use cellwright_numerics::fill::tetrahedralize;
+use cellwright_numerics::simplicial::Simplices;
 use std::path::PathBuf;
 
 /// Grows an organic form from rules in its cells, on a simulated mesh of tetrahedra.
@@ -90,12 +91,12 @@ impl Sds {
             is_sized && mesh.positions.iter().all(|position| position.is_finite()),
             "the body must be finite, and from 1e-12 to 1e12 across"
         );
-        if fill::is_flat(&mesh) {
-            return Ok(Life::Flat(Run::start(model, fill::adopt(mesh)?, seed, context)?));
+        if body::is_flat(&mesh) {
+            return Ok(Life::Flat(Run::start(model, body::adopt(mesh)?, seed, context)?));
         }
         let solid = match mesh.dimension() {
-            2 => fill::fill(mesh, context)?,
-            3 => fill::adopt(mesh)?,
+            2 => tetrahedralize(mesh, context)?,
+            3 => body::adopt(mesh)?,
             _ => {
                 return Err(Error::new("the scene cannot be a body")
                     .hint("give a solid, a closed surface, or faces in the plane z = 0"));
@@ -113,7 +114,7 @@ fn read(origin: &Origin, context: &Context) -> Result<Model> {
 fn body<const N: usize>(model: &Model, context: &Context) -> Result<Simplices<N>> {
     let body = &model.body;
     context.allow_cells(body.cells as f64 * if N == 3 { 6.0 } else { 28.0 })?;
-    let mut mesh = fill::ball(body.cells, body.grading, context)?;
+    let mut mesh = body::ball(body.cells, body.grading, context)?;
     let center = if N == 3 { body.center.with_z(0.0) } else { body.center };
     mesh.positions.iter_mut().for_each(|position| *position = center + *position * body.radius);
     Ok(mesh)
@@ -137,7 +138,7 @@ impl Simulator for Sds {
         let origin = if is_named { self.origin() } else { memo.model.clone() };
         let model = read(&origin, context)?;
         if let Some(object) = snapshot.objects.first().filter(|_| origin.is_same(&memo.model)) {
-            if fill::is_flat(&object.mesh) {
+            if body::is_flat(&object.mesh) {
                 if let Some(organism) = restore(&object.mesh, &model, &memo)? {
                     return Ok(State {
                         origin,

@@ -5,6 +5,7 @@ use cellwright_core::scene::Object;
 use cellwright_core::{
     Attribute, CellComplex, Complex, Context, DVec3, Domain, Error, Mesh, Result, Scene, ensure,
 };
+use cellwright_numerics::closest::point_on_triangle;
 
 /// All the faces of a scene that can be seen, as triangles in the world.
 pub(crate) struct Ground {
@@ -18,12 +19,12 @@ impl Ground {
         ensure!(mesh.count(2) > 0, "this needs a surface to draw on, and the model has no faces");
         ensure!(mesh.space() == 3, "this needs a surface in three dimensions, and no more");
         if mesh.dimension() == 3 {
-            let volumes = mesh.coboundaries(3);
-            mesh.reverse_faces(|face| matches!(volumes[face], [only] if only.is_reversed()));
-            mesh = mesh.subset(|dim, face| dim == 2 && volumes[face].len() < 2);
+            mesh = mesh.outer_surface();
         }
         mesh.make_manifold(context);
+        context.progress(0.0)?;
         mesh.triangulate();
+        context.progress(0.0)?;
         let mesh = mesh.subset(|dim, face| dim == 2 && mesh.faces[face].len() == 3);
         let bounds = mesh.bounds().filter(|_| mesh.positions.iter().all(|p| p.is_finite()));
         let bounds = bounds.ok_or(Error::new("the surface has no sound triangle"))?;
@@ -50,7 +51,7 @@ impl Ground {
         {
             let corners: Vec<DVec3> =
                 self.complex.corners(face)?.map(|v| self.complex.position(v)).collect();
-            let point = closest_point([corners[0], corners[1], corners[2]], from);
+            let point = point_on_triangle(from, &[corners[0], corners[1], corners[2]]);
             if point.distance(from) < nearest.0 {
                 nearest = (point.distance(from), Some((face, point)));
             }
@@ -69,18 +70,6 @@ impl Ground {
                 .hint("give one that runs along it")
             })
     }
-}
-
-fn closest_point([a, b, c]: [DVec3; 3], point: DVec3) -> DVec3 {
-    let (normal, sides) = ((b - a).cross(c - a), [[a, b], [b, c], [c, a]]);
-    if sides.iter().all(|&[from, to]| (to - from).cross(point - from).dot(normal) >= 0.0) {
-        return point - (point - a).project_onto(normal);
-    }
-    let on_side = |[from, to]: [DVec3; 2]| {
-        from.lerp(to, ((point - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0))
-    };
-    let by_distance = |p: &DVec3, q: &DVec3| p.distance(point).total_cmp(&q.distance(point));
-    sides.map(on_side).into_iter().min_by(by_distance).unwrap_or(a)
 }
 
 /// Lines, with how far along its path each vertex is, and a number for each segment.

@@ -35,7 +35,8 @@ fn each_corner_of_a_triangle_has_a_third_of_it() {
 #[test]
 fn faces_that_share_only_a_vertex_are_apart_in_the_dual() {
     let (mut complex, first, corners) = polygon(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]);
-    let [a, b, c, alone] = [-DVec3::X, -DVec3::Y, DVec3::ONE, DVec3::Z].map(|p| complex.add_vertex(p));
+    let [a, b, c, alone] =
+        [-DVec3::X, -DVec3::Y, DVec3::ONE, DVec3::Z].map(|p| complex.add_vertex(p));
     let pinched = complex.add_polygon(&[corners[0], a, b]).unwrap();
     let joined = complex.add_polygon(&[corners[2], corners[1], c]).unwrap();
     assert_eq!(complex.components().unwrap(), [[&corners[..], &[a, b, c]].concat(), vec![alone]]);

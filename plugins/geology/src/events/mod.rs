@@ -10,7 +10,7 @@ mod surface;
 mod world;
 
 pub(crate) use engine::{Outcome, Pattern, Rules, brief, run};
-pub(crate) use index::Index;
+pub(crate) use index::{Index, Reach};
 pub(crate) use queue::Event;
 pub(crate) use site::{Ray, Side, Site};
 pub(crate) use world::{Line, World};

@@ -1,7 +1,7 @@
 //! Erosion (§4.2): the surface sinks towards a curve, and cuts whatever it meets.
 
 use super::{Area, Ground};
-use crate::events::{Event, Index, Line, Outcome, Side, Site, World};
+use crate::events::{Event, Index, Line, Outcome, Reach, Side, Site, World};
 use crate::scenario::{Action, Priority};
 use crate::semantic::Name;
 use cellwright_core::{Cell, CellComplex, DVec2, Result, ensure};
@@ -120,24 +120,24 @@ pub(super) fn survey(cuts: &[Cut], world: &mut World) -> Result<()> {
     let duration = cuts.iter().map(|cut| cut.end - now).fold(f64::INFINITY, f64::min);
     let speed = |x, side| Sinking::beside(cuts, x, side, tolerance).speed;
     let slopes: Vec<[DVec2; 2]> = area.slopes(world)?.into_iter().map(|(_, ends)| ends).collect();
-    let mut index = Index::new(area.0, slopes.len().clamp(64, 4096));
+    let mut reach = Reach::new(area.0, slopes.len().clamp(64, 4096));
     for &[a, b] in &slopes {
         let drops = [speed(a.x, Side::Right), speed(b.x, Side::Left)].map(|speed| speed * duration);
         let depth = (a.y - drops[0]).min(b.y - drops[1]) - 8.0 * tolerance;
-        index.sweep(a.x - tolerance, b.x + tolerance, depth);
+        reach.sweep(a.x - tolerance, b.x + tolerance, depth);
     }
 
-    let section = &world.section;
+    let (section, mut buried) = (&world.section, Vec::new());
     for edge in section.complex.cells(1) {
         let [a, b] = world.ends(edge)?.map(|end| world.position(end));
-        if Area([a.x.min(b.x), a.x.max(b.x)]).overlaps(area, 0.0) && index.may_cross([a, b]) {
+        if Area([a.x.min(b.x), a.x.max(b.x)]).overlaps(area, 0.0) && reach.may_cross([a, b]) {
             let is_open = section.sides(edge)?.contains(&section.air) && !world.line(edge).is_floor;
             if !is_open {
-                index.insert(section.name(edge), [a, b]);
+                buried.push((section.name(edge), [a, b]));
             }
         }
     }
-    let is_near = |at: DVec2| area.contains(at.x, tolerance) && index.may_cross([at, at]);
+    let is_near = |at: DVec2| area.contains(at.x, tolerance) && reach.may_cross([at, at]);
     let near: Vec<Cell> =
         section.complex.cells(0).filter(|&v| is_near(world.position(v))).collect();
     for vertex in near {
@@ -155,7 +155,7 @@ pub(super) fn survey(cuts: &[Cut], world: &mut World) -> Result<()> {
             world.expect(time, Event::EdgeHitsVertex { vertex });
         }
     }
-    world.index = index;
+    world.index = Index::new(reach, buried);
     Ok(())
 }
 

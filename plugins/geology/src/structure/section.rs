@@ -3,6 +3,7 @@
 use super::Trajectory;
 use crate::semantic::{Name, Names};
 use cellwright_core::complex::Chain;
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::{Cell, CellComplex, Complex, DVec2, DVec3, Result};
 
 /// A connected body of one layer.
@@ -48,8 +49,8 @@ impl Section {
         }
         let groups = [side].into_iter().chain(profile[1..].iter().map(|_| terrain));
         let mut edges = Vec::new();
-        for (i, group) in groups.chain([side, base]).enumerate() {
-            let edge = section.complex.add_cell(outline[(i + 1) % outline.len()] - outline[i])?;
+        for ([&from, &to], group) in cyclic_pairs(&outline).zip(groups.chain([side, base])) {
+            let edge = section.complex.add_cell(to - from)?;
             let name = section.names.add(group, &[], time);
             section.set_name(edge, name);
             edges.push(edge);

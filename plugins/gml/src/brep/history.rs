@@ -6,6 +6,7 @@
 
 use super::{Brep, Half, HalfRow, Loop, LoopRow, VertexRow};
 use cellwright_core::DVec3;
+use cellwright_numerics::Aabb;
 use rustc_hash::FxHashMap;
 use std::ops::{Index, Range};
 
@@ -109,7 +110,7 @@ pub(super) struct Macro {
     pub(super) parents: Vec<u32>,
     pub(super) children: Vec<u32>,
     /// Of the points that occur in its operations.
-    pub(super) bounds: Option<[DVec3; 2]>,
+    pub(super) bounds: Aabb,
     pub(super) log: Vec<&'static str>,
     /// Where its changes start in the journals of the half-edges, vertices and loops.
     starts: [usize; 3],
@@ -164,7 +165,7 @@ impl History {
 
     pub(super) fn enclose(&mut self, point: DVec3) {
         let bounds = &mut self.get_mut(self.newest()).bounds;
-        *bounds = Some(bounds.map_or([point; 2], |[low, high]| [low.min(point), high.max(point)]));
+        *bounds = bounds.union(Aabb::around([point]));
     }
 
     fn active_rivals(&self, face: Loop, claim: Claim) -> impl Iterator<Item = u32> {
@@ -182,7 +183,7 @@ impl Brep {
             detail: self.history.detail,
             parents: Vec::new(),
             children: Vec::new(),
-            bounds: None,
+            bounds: Aabb::EMPTY,
             log: Vec::new(),
             starts,
             first_edge: self.halves.len() / 2,

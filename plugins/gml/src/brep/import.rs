@@ -1,6 +1,7 @@
 //! Closed shells from indexed face sets.
 
 use super::{Bend, Brep, Half, Loop};
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::{DVec3, Result, ensure};
 use rustc_hash::FxHashMap;
 
@@ -81,9 +82,9 @@ impl Brep {
             let border;
             (border, rest) = rest.split_at(size);
             let face = self.add_loop(border[0], material);
-            for (corner, &half) in border.iter().enumerate() {
+            for [&half, &next] in cyclic_pairs(border) {
                 self.half_mut(half).owner = face;
-                self.link(half, border[(corner + 1) % size]);
+                self.link(half, next);
             }
         }
 

@@ -3,6 +3,7 @@
 use super::history::{Macro, State};
 use super::{Brep, Half};
 use cellwright_core::{DVec3, Result, bail, ensure};
+use cellwright_numerics::Aabb;
 use std::collections::BTreeSet;
 
 impl Brep {
@@ -110,14 +111,13 @@ impl Brep {
 
     /// The box of the points in a macro and in all that depend on it.
     pub(crate) fn macro_box(&self, id: u32) -> Option<[DVec3; 2]> {
-        let boxes = self.family(id).into_iter().filter_map(|id| self.history[id].bounds);
-        boxes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+        let boxes = self.family(id).into_iter().map(|id| self.history[id].bounds);
+        boxes.fold(Aabb::EMPTY, Aabb::union).corners()
     }
 
     /// The macros whose own points span a box that meets this one.
-    pub(crate) fn macros_in(&self, [low, high]: [DVec3; 2]) -> Vec<u32> {
-        let meets = |[a, b]: [DVec3; 2]| a.cmple(high).all() && b.cmpge(low).all();
-        self.macros().filter(|&id| self.history[id].bounds.is_some_and(meets)).collect()
+    pub(crate) fn macros_in(&self, region: Aabb) -> Vec<u32> {
+        self.macros().filter(|&id| self.history[id].bounds.meets(&region)).collect()
     }
 
     /// Undoes every macro above a level of detail.

@@ -1,9 +1,9 @@
 //! Rays and planes against the control mesh.
 
 use super::{Brep, Half};
-use crate::geometry::nearest_on_segment;
 use cellwright_core::glam::DQuat;
 use cellwright_core::{DVec3, Result, bail};
+use cellwright_numerics::closest::point_on_segment;
 
 /// Where a ray meets a face.
 #[derive(Clone, Copy)]
@@ -48,7 +48,7 @@ impl Brep {
             return None;
         }
         let point = origin + distance * direction;
-        let gap = |half: Half| point.distance(nearest_on_segment(point, self.ends(half)));
+        let gap = |half: Half| point.distance(point_on_segment(point, self.ends(half)));
         let (gap, half) =
             self.sides(face).map(|h| (gap(h), h)).min_by(|a, b| a.0.total_cmp(&b.0))?;
         let (across, along) = normal.any_orthonormal_pair();

@@ -1,15 +1,16 @@
 //! Projections, distances, intersections, circles and offsets.
 
-use crate::geometry::{self, nearest_on_line, nearest_on_segment, unit};
+use crate::geometry::{self, nearest_on_line, unit};
 use crate::machine::Machine;
 use cellwright_core::geometry::vector_area;
 use cellwright_core::{DVec3, Error, Result, bail, ensure};
+use cellwright_numerics::closest::point_on_segment;
 
 operators! {
     "project_ptline" "p:P a:P b:P → P3" "The nearest point on the line through a and b."
     => |m| m.points().and_then(|[p, a, b]| m.give(nearest_on_line(p, [a, b])));
     "project_ptseg" "p:P a:P b:P → P3" "The nearest point between a and b."
-    => |m| m.points().and_then(|[p, a, b]| m.give(nearest_on_segment(p, [a, b])));
+    => |m| m.points().and_then(|[p, a, b]| m.give(point_on_segment(p, [a, b])));
     "project_ptplane" "p:P normal:P d:F → P3" "The nearest point on a plane." => |m| {
         let (plane, point) = (plane(m)?, m.point()?);
         m.give(onto(plane, point, plane.0)?)
@@ -23,7 +24,7 @@ operators! {
     "dist_ptline" "p:P a:P b:P → F" "The distance from a line."
     => |m| m.points().and_then(|[p, a, b]| m.give(p.distance(nearest_on_line(p, [a, b]))));
     "dist_ptseg" "p:P a:P b:P → F" "The distance from a segment."
-    => |m| m.points().and_then(|[p, a, b]| m.give(p.distance(nearest_on_segment(p, [a, b]))));
+    => |m| m.points().and_then(|[p, a, b]| m.give(p.distance(point_on_segment(p, [a, b]))));
     "dist_ptplane" "p:P normal:P d:F → F" "The distance from a plane, negative behind it." => |m| {
         let ((normal, offset), point) = (plane(m)?, m.point()?);
         m.give(normal.dot(point) - offset)

@@ -2,9 +2,10 @@
 
 use super::geometry::plane;
 use crate::brep::{Half, Hit};
-use crate::geometry::{nearest_on_segment, unit};
+use crate::geometry::unit;
 use crate::machine::Machine;
 use cellwright_core::{DVec3, Result, bail, ensure};
+use cellwright_numerics::closest::point_on_segment;
 
 operators! {
     "rayintersect" "origin:P direction:P → E p:P3 t:F 1, or 0"
@@ -78,7 +79,7 @@ pub(crate) fn pick(m: &mut Machine, [origin, direction]: [DVec3; 2]) -> Result<b
     let Some(Hit { point, half, .. }) = m.brep.hit(origin, direction) else { return Ok(false) };
     let ends @ [from, to] = m.brep.ends(half);
     let is_near = |target: DVec3| point.distance(target) <= REACH * from.distance(to);
-    let (half, kind) = match [from, to, nearest_on_segment(point, ends)].map(is_near) {
+    let (half, kind) = match [from, to, point_on_segment(point, ends)].map(is_near) {
         [true, ..] => (half, 0u32),
         [_, true, _] => (m.brep.next(half), 0),
         [.., true] => (half, 1),

@@ -1,7 +1,8 @@
 //! Euler macros.
 
 use crate::machine::{Machine, Value};
-use cellwright_core::{DVec3, Error, Result};
+use cellwright_core::{Error, Result};
+use cellwright_numerics::Aabb;
 
 operators! {
     "newmacro beginmacro" "→" "Ends the open macro, and starts another." => |m| {
@@ -50,9 +51,9 @@ operators! {
         m.give(low).and(m.give(high))
     };
     "macrosinbox" "a:P b:P → A" "The macros whose own points span a box that meets the box ab."
-    => |m| take_box(m).and_then(|corners| m.give_all(m.brep.macros_in(corners)));
+    => |m| take_box(m).and_then(|region| m.give_all(m.brep.macros_in(region)));
     "activatebox" "a:P b:P →" "Leaves only those macros active, with all that they depend on." => |m| {
-        let wanted = take_box(m).map(|corners| m.brep.macros_in(corners))?;
+        let wanted = take_box(m).map(|region| m.brep.macros_in(region))?;
         m.brep.macros().rev().collect::<Vec<_>>().into_iter().for_each(|id| m.brep.undo(id));
         wanted.into_iter().try_for_each(|id| m.brep.redo(id))
     };
@@ -64,6 +65,6 @@ fn take_macro(m: &mut Machine) -> Result<u32> {
     id.ok_or_else(|| m.mismatch("a macro that exists", Value::Integer(number)))
 }
 
-fn take_box(m: &mut Machine) -> Result<[DVec3; 2]> {
-    m.points().map(|[a, b]| [a.min(b), a.max(b)])
+fn take_box(m: &mut Machine) -> Result<Aabb> {
+    m.points::<2>().map(Aabb::around)
 }

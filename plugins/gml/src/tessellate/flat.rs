@@ -1,8 +1,9 @@
 //! Flat faces, which may have holes.
 
 use super::Output;
-use cellwright_core::geometry::vector_area;
+use cellwright_core::geometry::{cyclic_pairs, vector_area};
 use cellwright_core::{DVec3, Random};
+use cellwright_numerics::Aabb;
 use rustc_hash::{FxHashMap, FxHashSet};
 use spade::{ConstrainedDelaunayTriangulation, HierarchyHintGenerator, Point2, Triangulation};
 
@@ -10,7 +11,7 @@ type Delaunay =
     ConstrainedDelaunayTriangulation<Point2<f64>, (), (), (), HierarchyHintGenerator<f64>>;
 
 fn sides(border: &[u32]) -> impl Iterator<Item = [u32; 2]> {
-    (0..border.len()).map(|corner| [border[corner], border[(corner + 1) % border.len()]])
+    cyclic_pairs(border.iter().copied())
 }
 
 /// Adds a face as one polygon where it is one, and else as triangles that keep all its vertices.
@@ -86,7 +87,7 @@ fn halves(borders: &[Vec<u32>], positions: &[DVec3]) -> Vec<Vec<u32>> {
         return borders.to_vec();
     }
     let outline = borders[0].iter().map(|&vertex| positions[vertex as usize]);
-    let size = outline.clone().fold(DVec3::MIN, DVec3::max) - outline.fold(DVec3::MAX, DVec3::min);
+    let size = Aabb::around(outline).size();
     let height = |vertex: u32| positions[vertex as usize][size.max_position()];
     let rising_and_falling = |border: &Vec<u32>| {
         let lower = |&a: &usize, &b: &usize| height(border[a]).total_cmp(&height(border[b]));

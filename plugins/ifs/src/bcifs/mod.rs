@@ -4,9 +4,9 @@
 mod attractor;
 mod explain;
 mod file;
+mod fit;
 mod incoming;
 mod level;
-mod linear;
 mod load;
 mod model;
 mod output;
@@ -90,7 +90,7 @@ impl Operator for Bcifs {
         let depth = self.depth.unwrap_or(model.depth);
         let mut mesh = build(&model, &solution.matrices, depth, context).map_err(in_file)?;
         if model.is_surface && !self.volumes && mesh.dimension() == 3 {
-            mesh = output::outer_surface(mesh);
+            mesh = mesh.boundary();
         }
         let mut scene = Scene::of("attractor", mesh);
         (scene.report, scene.time) = (input.report, input.time);

@@ -82,14 +82,6 @@ pub(super) fn mesh(
     mesh
 }
 
-/// The faces that bound only one volume, facing out.
-pub(super) fn outer_surface(mut mesh: Mesh) -> Mesh {
-    let uses = mesh.coboundaries(3);
-    mesh.solids.clear();
-    mesh.reverse_faces(|face| matches!(uses[face], [only] if only.is_reversed()));
-    mesh.subset(|dim, cell| dim == 2 && uses[cell].len() == 1)
-}
-
 /// Whether two faces run along an edge the same way, as where a part is a mirror image.
 fn has_opposed_faces(mesh: &Mesh) -> bool {
     let mut seen = vec![[false; 2]; mesh.edges.len()];

@@ -1,9 +1,10 @@
 //! What the constraints force on the subdivision matrices, and values for the rest.
 
-use super::linear::{Elimination, Form, fit};
+use super::fit::fit;
 use super::model::{Constraint, Entry, Model, Path};
 use crate::matrix::Matrix;
 use cellwright_core::{Error, Random, Result};
+use cellwright_numerics::solve::{AffineForm, Elimination};
 
 /// For each state, the matrix of each part.
 pub(super) type Matrices = Vec<Vec<Matrix>>;
@@ -13,7 +14,7 @@ pub(super) struct Solution {
     /// The unknowns that the constraints leave free, before any is set by name.
     pub(super) free: Vec<usize>,
     /// Every unknown in terms of those.
-    pub(super) forms: Vec<Form>,
+    pub(super) forms: Vec<AffineForm>,
     pub(super) matrices: Matrices,
 }
 
@@ -27,7 +28,7 @@ pub(super) struct Unknowns {
 /// The equations that one statement of the user's stands for.
 struct Demand {
     name: String,
-    zeros: Vec<Form>,
+    zeros: Vec<AffineForm>,
 }
 
 pub(super) fn solve(model: &Model, roughness: f64, seed: u64) -> Result<Solution> {
@@ -37,7 +38,8 @@ pub(super) fn solve(model: &Model, roughness: f64, seed: u64) -> Result<Solution
     let structural = demands.len();
     for (name, value) in &model.values {
         let entry = model.entry(name).expect("names are checked as they are given");
-        let zeros = vec![Form { constant: -value, terms: vec![(unknowns.index(entry), 1.0)] }];
+        let zeros =
+            vec![AffineForm { constant: -value, terms: vec![(unknowns.index(entry), 1.0)] }];
         demands.push(Demand { name: format!("the value {name} = {value}"), zeros });
     }
 
@@ -55,7 +57,7 @@ pub(super) fn solve(model: &Model, roughness: f64, seed: u64) -> Result<Solution
         targets.extend(part.reference.entries.iter().map(|x| x + random.between(-reach, reach)));
         pulls.resize(targets.len(), part.is_given);
     }
-    let mut values = fit(&system.forms(), &targets, &pulls).into_iter();
+    let mut values = fit(&system.forms(), &targets, &pulls)?.into_iter();
     let mut fill = |shape: &Matrix| Matrix {
         entries: values.by_ref().take(shape.entries.len()).collect(),
         ..*shape
@@ -71,7 +73,7 @@ fn impose(
     chosen: impl IntoIterator<Item = usize>,
 ) -> Result<(), Vec<usize>> {
     let mut add = |cause: usize| demands[cause].zeros.iter().try_for_each(|z| system.add(z, cause));
-    chosen.into_iter().try_for_each(&mut add)
+    chosen.into_iter().try_for_each(&mut add).map_err(|conflict| conflict.causes)
 }
 
 /// Names demands that cannot hold together, after dropping each that the conflict does not need.
@@ -117,13 +119,14 @@ impl Unknowns {
             for (index, (part, &(first, rows))) in state.parts.iter().zip(blocks).enumerate() {
                 let name = format!("{}.s{index}", state.name);
                 if part.is_fixed {
-                    let fix = |(u, x): (_, &f64)| Form { constant: -x, terms: vec![(u, 1.0)] };
+                    let fix =
+                        |(u, x): (_, &f64)| AffineForm { constant: -x, terms: vec![(u, 1.0)] };
                     let zeros = (first..).zip(&part.reference.entries).map(fix).collect();
                     demands.push(Demand { name: format!("the matrix of {name}"), zeros });
                 }
                 let sum = |column: usize| {
                     let terms = (0..rows).map(|row| (first + column * rows + row, 1.0)).collect();
-                    Form { constant: -1.0, terms }
+                    AffineForm { constant: -1.0, terms }
                 };
                 let zeros = (0..part.reference.columns).map(sum).collect();
                 sums.push(Demand { name: format!("the columns of {name} sum to 1"), zeros });
@@ -134,12 +137,12 @@ impl Unknowns {
     }
 
     /// The entries of the left side less those of the right.
-    fn differences(&self, constraint: &Constraint, rows: usize) -> Vec<Form> {
+    fn differences(&self, constraint: &Constraint, rows: usize) -> Vec<AffineForm> {
         let mut forms = Vec::new();
         for (path, sign) in constraint.sides.iter().zip([1.0, -1.0]) {
             let Path { before, part, after, vectors } = path;
             let vectors = vectors.clone().unwrap_or_else(|| Matrix::identity(after.points.len()));
-            forms.resize(rows * vectors.columns, Form::default());
+            forms.resize(rows * vectors.columns, AffineForm::default());
             for (vector, forms) in forms.chunks_mut(rows).enumerate() {
                 let weights = after.points.iter().zip(vectors.column(vector));
                 for (&column, weight) in weights.filter(|(_, weight)| **weight != 0.0) {

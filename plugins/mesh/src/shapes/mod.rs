@@ -4,6 +4,7 @@ pub(crate) mod stages;
 
 use crate::extrude::{Direction, extrude};
 use cellwright_core::complex::Chain;
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::scene::names;
 use cellwright_core::{Attribute, Complex, DVec3, Domain, Lists, Mesh, Result};
 use rustc_hash::FxHashMap;
@@ -129,8 +130,8 @@ pub fn polygon(sides: u32, radius: f64) -> Mesh {
 pub fn prism(sides: u32, radius: f64, height: f64) -> Mesh {
     let outline = polygon(sides, radius).positions;
     let level = |y: f64| outline.iter().map(move |p| DVec3::new(p.x, y, -p.y));
-    let wall = |i| vec![i, (i + 1) % sides, (i + 1) % sides + sides, i + sides];
+    let wall = |[i, next]: [u32; 2]| vec![i, next, next + sides, i + sides];
     let ends = [(0..sides).rev().collect(), (sides..2 * sides).collect()];
     let positions = level(-height / 2.0).chain(level(height / 2.0)).collect();
-    Mesh::from_faces(positions, (0..sides).map(wall).chain(ends).collect())
+    Mesh::from_faces(positions, cyclic_pairs(0..sides).map(wall).chain(ends).collect())
 }

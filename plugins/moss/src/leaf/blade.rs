@@ -1,6 +1,7 @@
 //! The leaf's cells and walls, their growth, and their springs.
 
 use cellwright_core::complex::{Column, Labels};
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::{Cell, CellComplex, Complex, Context, DVec3, Mesh, Random, Result, Rule};
 use cellwright_tissue::division::Lineage;
 use cellwright_tissue::mechanics::{Corner, Energy, Spring, minimize};
@@ -197,9 +198,9 @@ impl Blade {
             let sides: Vec<Course> =
                 self.complex.boundary(cell)?.map(|side| self.course(side.cell)).collect();
             let vertices: Vec<usize> = self.complex.corners(cell)?.map(Cell::index).collect();
-            for i in 0..sides.len() {
+            for (i, courses) in cyclic_pairs(sides.iter().copied()).enumerate() {
                 let points = [0, 1, 2].map(|step| vertices[(i + step) % sides.len()]);
-                let (rest, stiffness) = match [sides[i], sides[(i + 1) % sides.len()]] {
+                let (rest, stiffness) = match courses {
                     [Course::Rim, Course::Rim]
                     | [Course::Along, Course::Rim]
                     | [Course::Rim, Course::Along] => continue,

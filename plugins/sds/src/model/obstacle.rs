@@ -1,16 +1,17 @@
 //! The fixed meshes that an organism cannot enter.
 
 use super::file::{self, Stone};
-use crate::mesh::gather;
-use crate::mesh::simplex::orientation;
-use crate::mesh::tree::Tree;
 use cellwright_core::glam::DAffine3;
 use cellwright_core::model::ModelFile;
 use cellwright_core::{Context, DVec3, Mesh, Random, Result, bail, ensure};
+use cellwright_numerics::crossing::{segment_crosses_triangle, segments_cross};
+use cellwright_numerics::simplex::gather;
+use cellwright_numerics::{Aabb, Bvh};
 
 pub(crate) struct Obstacle {
     pub(crate) mesh: Mesh,
-    pub(crate) tree: Tree,
+    /// A triangle whose last two corners are the same is a segment.
+    pub(crate) bvh: Bvh<[DVec3; 3]>,
     pub(crate) sticking: f64,
 }
 
@@ -34,25 +35,24 @@ impl Obstacle {
         let triangles: Vec<_> = faces.map(|face| gather(&mesh.positions, &face)).collect();
         ensure!(!triangles.is_empty(), "the obstacle has no faces");
         ensure!(mesh.positions.iter().all(|p| p.is_finite()), "the obstacle is not finite");
-        Ok(Self { mesh, tree: Tree::new(triangles), sticking: table.sticking })
+        Ok(Self { mesh, bvh: Bvh::new(triangles), sticking: table.sticking })
     }
 
     pub(crate) fn crosses(&self, p: DVec3, q: DVec3) -> bool {
-        let mut crosses = self.tree.is_pierced(p, q);
-        if p.z == 0.0 && q.z == 0.0 {
-            self.tree.within(p.min(q), p.max(q), &mut |index| {
-                let [a, b, c] = self.tree.triangles[index];
-                let parts = |u, v, s, t| orientation(&[u, v, s]) * orientation(&[u, v, t]) < 0.0;
-                crosses |= b == c && parts(a, b, p, q) && parts(p, q, a, b);
-            });
-        }
+        let (is_flat, mut crosses) = (p.z == 0.0 && q.z == 0.0, false);
+        self.bvh.candidates(Aabb::around([p, q]), |_, &[a, b, c]| {
+            crosses |= match b == c {
+                true => is_flat && segments_cross([a, b], [p, q]),
+                false => segment_crosses_triangle([p, q], [a, b, c]),
+            };
+        });
         crosses
     }
 
     /// Leaves only where the obstacle meets the plane z = 0, which is all that a flat organism feels.
     pub(crate) fn flatten(&mut self) {
         let mut segments = Vec::new();
-        for &[a, b, c] in &self.tree.triangles {
+        for &[a, b, c] in self.bvh.items() {
             let mut ends = Vec::new();
             for (p, q) in [(a, b), (b, c), (c, a)] {
                 if p.z == 0.0 && q.z == 0.0 {
@@ -65,7 +65,7 @@ impl Obstacle {
                 segments.push([p, q, q]);
             }
         }
-        self.tree = Tree::new(segments);
+        self.bvh = Bvh::new(segments);
     }
 }
 

@@ -4,11 +4,12 @@
 //! keeps cells on the right side of those planes.
 
 use super::TICK;
-use crate::mesh::gather;
-use crate::mesh::tree::{Tree, blend, foot};
 use crate::model::Model;
 use crate::organism::Organism;
 use cellwright_core::DVec3;
+use cellwright_numerics::closest::{blend, weights_on_triangle};
+use cellwright_numerics::simplex::gather;
+use cellwright_numerics::{Aabb, Bvh};
 
 /// How far a cell's centre keeps from what it touches, in its radii.
 const GAP: f64 = 0.6;
@@ -70,7 +71,7 @@ impl Contacts {
                 }
             }
             for obstacle in model.obstacles.iter().filter(|_| organism.is_outer(cell)) {
-                for away in barriers(&obstacle.tree, point, gap + 2.0 * stride) {
+                for away in barriers(&obstacle.bvh, point, gap + 2.0 * stride) {
                     add(away.normalize_or_zero(), away.length(), obstacle.sticking);
                 }
             }
@@ -120,11 +121,10 @@ pub(super) fn stride(radius: f64, velocity: DVec3) -> f64 {
 
 /// The ways to a point from the nearest place on an obstacle, and from each place within reach
 /// that the planes of the nearer ones do not hide. The nearest comes last.
-fn barriers(tree: &Tree, point: DVec3, reach: f64) -> Vec<DVec3> {
+fn barriers(bvh: &Bvh<[DVec3; 3]>, point: DVec3, reach: f64) -> Vec<DVec3> {
     let mut ways = Vec::new();
-    tree.within(point - reach, point + reach, &mut |index| {
-        let triangle = &tree.triangles[index];
-        let away = point - blend(triangle, foot(triangle, point));
+    bvh.candidates(Aabb::cube(point, reach), |_, triangle| {
+        let away = point - blend(triangle, weights_on_triangle(point, triangle));
         ways.extend((away.length() < reach).then_some(away));
     });
     ways.sort_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
@@ -142,18 +142,18 @@ fn touches<const N: usize>(organism: &Organism<N>, strides: &[f64]) -> Vec<Touch
     let sides: Vec<_> = (organism.surface())
         .map(|side| (side.vertices(), side.normal(&mesh.positions).normalize_or_zero()))
         .collect();
-    let tree = Tree::new(sides.iter().map(|(side, _)| gather(&mesh.positions, side)).collect());
+    let bvh = Bvh::new(sides.iter().map(|(side, _)| gather(&mesh.positions, side)).collect());
     let (mut touches, mut near) = (Vec::new(), Vec::new());
     for cell in mesh.vertices().filter(|&cell| organism.is_outer(cell)) {
         let (point, radius) = (mesh.at(cell), organism.radius(cell));
         let outward = mesh.normal(&organism.skins[cell as usize]);
         let reach = GAP * radius + 1.5 * strides[cell as usize];
-        tree.within(point - reach, point + reach, &mut |index| {
-            let ((side, facing), triangle) = (sides[index], &tree.triangles[index]);
+        bvh.candidates(Aabb::cube(point, reach), |index, triangle| {
+            let (side, facing) = sides[index];
             if facing.dot(outward) > 0.0 || side.contains(&cell) {
                 return;
             }
-            let weights = foot(triangle, point);
+            let weights = weights_on_triangle(point, triangle);
             let away = point - blend(triangle, weights);
             let (distance, height) = (away.length(), away.dot(facing));
             let links = &organism.links[cell as usize];

@@ -1,8 +1,8 @@
 //! Cutting a step short where it would turn a simplex inside out (§3.1.2).
 
-use crate::mesh::simplex::{gradients, time_of_flattening, volume};
-use crate::mesh::{Simplices, distinct, gather};
 use cellwright_core::DVec3;
+use cellwright_numerics::simplex::{gather, gradients, volume};
+use cellwright_numerics::simplicial::{Simplices, distinct};
 
 /// The part of its rest volume at which a simplex counts as flat.
 const FLAT: f64 = 0.02;
@@ -114,4 +114,35 @@ impl Guard {
         }
         distinct(changed)
     }
+}
+
+/// The first time in [0, 1] at which the volume is down to `level`, as the corners move in straight
+/// lines: the least root of a cubic (§3.1.2).
+pub(crate) fn time_of_flattening<const N: usize>(
+    from: &[DVec3; N],
+    to: &[DVec3; N],
+    level: f64,
+) -> Option<f64> {
+    let moves: [DVec3; N] = std::array::from_fn(|i| to[i] - from[i]);
+    let along = |g: [DVec3; N], by: &[DVec3; N]| (0..N).map(|i| g[i].dot(by[i] - by[0])).sum();
+    let (c0, c1): (f64, f64) = (volume(from) - level, along(gradients(from), &moves));
+    let (c2, c3) = match N {
+        3 => (volume(&moves), 0.0),
+        _ => (along(gradients(&moves), from), volume(&moves)),
+    };
+    if c0 <= 0.0 {
+        return Some(0.0);
+    }
+    let cubic = |t: f64| c0 + t * (c1 + t * (c2 + t * c3));
+
+    // Between its turning points the cubic is monotonic, so bisection cannot pass over a root.
+    let q = -(c2 + (c2 * c2 - 3.0 * c3 * c1).sqrt().copysign(c2));
+    let ends = [q / (3.0 * c3), c1 / q, 1.0].into_iter();
+    let mut late = ends.filter(|t| (0.0..=1.0).contains(t) && cubic(*t) <= 0.0).reduce(f64::min)?;
+    let mut early = 0.0;
+    for _ in 0..48 {
+        let middle = (early + late) / 2.0;
+        *(if cubic(middle) > 0.0 { &mut early } else { &mut late }) = middle;
+    }
+    Some(early)
 }

@@ -1,11 +1,10 @@
 //! The edge and volume springs (§3.2), laid out flat for one tick, and the step that they allow.
 
 use super::TICK;
-use crate::mesh::gather;
-use crate::mesh::simplex::{ball_volume, gradients, regular_volume, touching_volume, volume};
 use crate::model::Model;
-use crate::organism::Organism;
+use crate::organism::{Organism, touching_volume};
 use cellwright_core::{DVec3, Lists};
+use cellwright_numerics::simplex::{ball_volume, gather, gradients, regular_volume, volume};
 
 /// The squared frequencies of a typical cell on one spring whose coefficient is 1.
 const EDGE_RATE: f64 = 1000.0;
@@ -73,7 +72,7 @@ impl<const N: usize> Springs<N> {
                 outside += outer[cell as usize];
             }
             // Measured against a regular simplex, a sliver is no stiffer than any other.
-            let regular = regular_volume::<N>(radius);
+            let regular = regular_volume::<N>(2.0 * radius);
             let rate = VOLUME_RATE * layer(outside >= N - 1).volume * softness;
             let stiffness = rate * ball_volume::<N>(radius) * (unit * unit) / (regular * regular);
             let (normals, mut sum) = (gradients(&gather(&mesh.positions, cells)), 0.0);

@@ -1,9 +1,8 @@
 //! Each kind of division and of move.
 
 use super::*;
-use crate::mesh::moves::Case;
-use crate::mesh::simplex::{time_of_flattening, touching_volume};
-use crate::physics::inversion::Guard;
+use crate::organism::touching_volume;
+use crate::physics::inversion::{Guard, time_of_flattening};
 use cellwright_core::Random;
 
 #[test]
@@ -29,16 +28,18 @@ fn the_cubic_gives_the_first_inversion() {
     assert!((0..200).filter(|_| check::<3>(&mut random)).count() > 0, "none inverts and returns");
 }
 
-/// Drives a vertex through simplex 0, and returns the case and the simplices after the move.
+/// Drives a vertex through simplex 0, and returns the simplices after the move.
 fn force<const N: usize>(
     points: &[[f64; 3]],
     simplices: &[[u32; N]],
     (vertex, target): (usize, [f64; 3]),
-) -> (Case, Option<Vec<[u32; N]>>) {
+) -> Option<Vec<[u32; N]>> {
     let points: Vec<DVec3> = points.iter().map(|&point| point.into()).collect();
-    let positive = |&corners: &[u32; N]| match volume(&gather(&points, &corners)) > 0.0 {
-        true => corners,
-        false => Side::new(corners, 0).tent(corners[0]),
+    let positive = |&(mut corners): &[u32; N]| {
+        if volume(&gather(&points, &corners)) <= 0.0 {
+            corners.swap(0, 1);
+        }
+        corners
     };
     let mut mesh = Simplices::new(points.clone(), simplices.iter().map(positive));
     let rests: Vec<f64> = mesh.all().iter().map(|&corners| volume(&mesh.points(corners))).collect();
@@ -49,15 +50,14 @@ fn force<const N: usize>(
     assert_eq!(guard.stopped, [0]);
     assert_near(volume(&mesh.points(mesh.corners(0))) / rests[0], 0.04, 1e-9);
 
-    let case = mesh.case(0);
-    let Some(edit) = mesh.removal(0, 0.1 * rests[0]) else { return (case, None) };
+    let edit = mesh.removal(0, 0.1 * rests[0])?;
     mesh.apply(&edit);
-    assert!(mesh.worst(mesh.all().iter().copied()) > 0.05);
-    assert!(mesh.vertices().all(|vertex| mesh.is_manifold_at(vertex)));
+    assert!(mesh.worst_quality(mesh.all().iter().copied()) > 0.05);
+    mesh.check_manifold().unwrap();
     let mut sorted = mesh.all().to_vec();
     sorted.iter_mut().for_each(|corners| corners.sort_unstable());
     sorted.sort_unstable();
-    (case, Some(sorted))
+    Some(sorted)
 }
 
 const BIPYRAMID: [[f64; 3]; 5] =
@@ -67,7 +67,7 @@ const DOWN: (usize, [f64; 3]) = (0, [0.0, 0.0, -0.2]);
 #[test]
 fn a_vertex_through_an_inner_face_joins_the_vertex_beyond() {
     let outcome = force(&BIPYRAMID, &[[0, 1, 2, 3], [1, 2, 3, 4]], DOWN);
-    assert_eq!(outcome, (Case::Corner(0), Some(vec![[0, 1, 2, 4], [0, 1, 3, 4], [0, 2, 3, 4]])));
+    assert_eq!(outcome, Some(vec![[0, 1, 2, 4], [0, 1, 3, 4], [0, 2, 3, 4]]));
 }
 
 #[test]
@@ -75,12 +75,12 @@ fn an_inner_vertex_through_the_surface_comes_out() {
     let points = [&BIPYRAMID[..4], &[[0.0, 0.0, 1.5]]].concat();
     let above = [[0, 1, 2, 4], [0, 1, 3, 4], [0, 2, 3, 4]];
     let outcome = force(&points, &[&[[0, 1, 2, 3]], &above[..]].concat(), DOWN);
-    assert_eq!(outcome, (Case::Corner(0), Some(above.to_vec())));
+    assert_eq!(outcome, Some(above.to_vec()));
 }
 
 #[test]
 fn a_surface_vertex_is_held_before_a_surface_face() {
-    assert_eq!(force(&BIPYRAMID[..4], &[[0, 1, 2, 3]], DOWN), (Case::Corner(0), None));
+    assert_eq!(force(&BIPYRAMID[..4], &[[0, 1, 2, 3]], DOWN), None);
 }
 
 /// The edge 0-1 lies across and above the edge 2-3; 4 is above both and 5 below.
@@ -97,8 +97,7 @@ const SCISSORS: (usize, [f64; 3]) = (0, [-1.0, 0.0, -0.4]);
 #[test]
 fn crossing_inner_edges_leave_one_of_them() {
     let before = [[0, 1, 2, 3], [0, 1, 2, 4], [0, 1, 3, 4], [0, 2, 3, 5], [1, 2, 3, 5]];
-    let (case, after) = force(&CROSS, &before, SCISSORS);
-    assert!(matches!(case, Case::Edges([0, 1] | [1, 0] | [2, 3] | [3, 2])));
+    let after = force(&CROSS, &before, SCISSORS);
     let after = after.unwrap();
     let is_around = |edge: [u32; 2]| after.iter().all(|t| edge.iter().all(|end| t.contains(end)));
     assert!(after.len() == 4 && (is_around([0, 1]) || is_around([2, 3])));
@@ -106,8 +105,7 @@ fn crossing_inner_edges_leave_one_of_them() {
 
 #[test]
 fn an_edge_through_a_surface_edge_takes_its_place() {
-    let (case, after) = force(&CROSS[..5], &[[0, 1, 2, 3], [0, 1, 2, 4], [0, 1, 3, 4]], SCISSORS);
-    assert!(matches!(case, Case::Edges(_)));
+    let after = force(&CROSS[..5], &[[0, 1, 2, 3], [0, 1, 2, 4], [0, 1, 3, 4]], SCISSORS);
     let choices = [vec![[0, 1, 2, 4], [0, 1, 3, 4]], vec![[0, 2, 3, 4], [1, 2, 3, 4]]];
     assert!(choices.contains(&after.unwrap()));
 }
@@ -116,7 +114,7 @@ fn an_edge_through_a_surface_edge_takes_its_place() {
 fn a_vertex_through_an_edge_in_the_plane_flips_it() {
     let points = [[0.0, 0.5, 0.0], [-1.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, -1.0, 0.0]];
     let outcome = force(&points, &[[0, 1, 2], [1, 2, 3]], (0, [0.0, -0.2, 0.0]));
-    assert_eq!(outcome, (Case::Corner(0), Some(vec![[0, 1, 3], [0, 2, 3]])));
+    assert_eq!(outcome, Some(vec![[0, 1, 3], [0, 2, 3]]));
 }
 
 /// Divides cells of a ball one at a time, in a direction made from the outward one.
@@ -141,8 +139,9 @@ fn divide<const N: usize>(start: &Run<N>, outer: bool, way: fn(DVec3) -> DVec3, 
             assert_near(now, before, 1e-12);
         }
         let stars = [mother, daughter].map(|cell| organism.mesh.star(cell)).concat();
-        let worst =
-            organism.mesh.worst(stars.iter().map(|&simplex| organism.mesh.corners(simplex)));
+        let worst = organism
+            .mesh
+            .worst_quality(stars.iter().map(|&simplex| organism.mesh.corners(simplex)));
         assert!(worst > 0.1, "cell {mother} left a simplex of quality {worst}");
         assert_valid(&run);
     }

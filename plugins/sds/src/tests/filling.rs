@@ -1,14 +1,14 @@
 //! The bodies that organisms start as.
 
 use super::*;
-use crate::fill::fill;
 use cellwright_core::glam::{DAffine3, DQuat};
 use cellwright_core::{Lists, Mesh, Random};
 use cellwright_mesh::shapes;
+use cellwright_numerics::fill::tetrahedralize;
 use std::f64::consts::PI;
 
 fn filled(surface: Mesh) -> Result<Simplices<4>> {
-    fill(surface, &Recorder::default().context())
+    tetrahedralize(surface, &Recorder::default().context())
 }
 
 /// By the divergence theorem.
@@ -57,7 +57,7 @@ fn tetrahedra_add_up_to_the_enclosed_volume() {
         let mesh = filled(surface).unwrap();
         assert_near(mesh.volume() / volume, 1.0, 1e-10);
         assert!(corners.iter().all(|corner| mesh.positions.contains(corner)));
-        let worst = mesh.worst(mesh.all().iter().copied());
+        let worst = mesh.worst_quality(mesh.all().iter().copied());
         assert!(worst > 0.01, "surface {number} has a tetrahedron of quality {worst}");
     }
 }

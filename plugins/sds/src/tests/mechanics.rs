@@ -68,7 +68,7 @@ fn a_disc_lands_on_the_section_of_an_obstacle() {
         obstacle = [{{ shape = 'ball', center = [0, -3, 0], scale = [30, 1, 1], sticking = 1 }}]"
     ));
     until(&mut run, 5.0);
-    assert_near(bounds(run.organism.mesh.positions.iter().copied())[0].y, -1.93, 0.05);
+    assert_near(Aabb::around(run.organism.mesh.positions.iter().copied()).low.y, -1.93, 0.05);
 }
 
 #[test]

@@ -4,9 +4,6 @@ mod language;
 mod mechanics;
 mod presets;
 
-use crate::mesh::simplex::{orientation, volume};
-use crate::mesh::tree::{Tree, blend, bounds, foot};
-use crate::mesh::{Side, Simplices, gather};
 use crate::model::Model;
 use crate::organism::Organism;
 use crate::run::Run;
@@ -14,6 +11,10 @@ use crate::stage::{Life, Sds};
 use cellwright_core::model::ModelFile;
 use cellwright_core::plugin::Recorder;
 use cellwright_core::{Complex, DVec3, Result, Scene};
+use cellwright_numerics::closest::point_on_triangle;
+use cellwright_numerics::simplex::{gather, orientation, volume};
+use cellwright_numerics::simplicial::{Side, Simplices};
+use cellwright_numerics::{Aabb, Bvh};
 
 fn begin(text: &str, input: Scene, seed: u64) -> Result<Life> {
     let recorder = Recorder::default();
@@ -69,11 +70,10 @@ fn assert_valid<const N: usize>(run: &Run<N>) {
 /// in cell radii.
 fn overlap<const N: usize>(organism: &Organism<N>) -> [f64; 2] {
     let mesh: &Simplices<N> = &organism.mesh;
-    let boxes = mesh.all().iter().map(|&corners| bounds(mesh.points(corners).into_iter()));
-    let tree = Tree::new(boxes.map(|[low, high]| [low, high, high]).collect());
+    let bvh = Bvh::new(mesh.all().iter().map(|&corners| mesh.points(corners)).collect());
     let depth = |ends: [u32; 2]| {
         let (point, mut is_inside) = (mesh.at(ends[0]).midpoint(mesh.at(ends[1])), false);
-        tree.within(point, point, &mut |simplex| {
+        bvh.candidates(Aabb::around([point]), |simplex, _| {
             let corners = mesh.all()[simplex];
             is_inside |= !ends.iter().all(|end| corners.contains(end))
                 && (0..N).all(|corner| {
@@ -84,7 +84,7 @@ fn overlap<const N: usize>(organism: &Organism<N>) -> [f64; 2] {
         });
         let distance = |side: &Side<N>| {
             let triangle = gather(&mesh.positions, &side.vertices());
-            blend(&triangle, foot(&triangle, point)).distance(point)
+            point_on_triangle(point, &triangle).distance(point)
         };
         let others = organism.surface().filter(|side| !ends.iter().any(|&end| side.has(end)));
         let radius = organism.radius(ends[0]).max(organism.radius(ends[1]));

@@ -21,7 +21,7 @@ fn live<const N: usize>(mut run: Run<N>, frames: u32) -> Run<N> {
             "at {time}, parts overlap by {cells} and {edges} radii"
         );
         let mesh = &run.organism.mesh;
-        let [low, high] = bounds(mesh.positions.iter().copied());
+        let Aabb { low, high } = Aabb::around(mesh.positions.iter().copied());
         assert!(
             run.model
                 .cage
@@ -69,7 +69,7 @@ fn limb_has_the_length_and_thickness_asked_for() {
 #[test]
 fn six_limbs_fill_their_box() {
     let run = live(solid(text("six-limbs")), 12);
-    let [low, high] = bounds(run.organism.mesh.positions.iter().copied());
+    let Aabb { low, high } = Aabb::around(run.organism.mesh.positions.iter().copied());
     assert!((high - low).min_element() > 4.4 && run.organism.cells.len() > 1500);
 }
 

@@ -2,6 +2,7 @@
 
 use cellwright_core::expression::Expression;
 use cellwright_core::{DVec3, Result, ensure};
+use cellwright_numerics::Aabb;
 
 /// A soft object of Wyvill, McPheeters and Wyvill.
 #[derive(serde::Deserialize)]
@@ -50,9 +51,8 @@ impl Field {
 
     /// The box that holds the surface, if the balls alone make it.
     pub(super) fn support(&self) -> Option<[DVec3; 2]> {
-        let boxes =
-            self.balls.iter().map(|ball| [ball.center - ball.radius, ball.center + ball.radius]);
-        boxes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).filter(|_| self.formula.is_none())
+        let boxes = self.balls.iter().map(|ball| Aabb::cube(ball.center, ball.radius));
+        boxes.fold(Aabb::EMPTY, Aabb::union).corners().filter(|_| self.formula.is_none())
     }
 
     pub(super) fn at(&self, point: DVec3) -> f64 {

@@ -3,6 +3,7 @@
 use super::field::Field;
 use cellwright_core::text::counted;
 use cellwright_core::{DVec3, Error, Result, UnionFind};
+use cellwright_numerics::Aabb;
 
 /// Samples along each axis. An odd number puts one at the origin.
 const SIDE: usize = 49;
@@ -44,7 +45,7 @@ impl Samples {
     /// The box of what is inside.
     fn inside(&self) -> Option<[DVec3; 2]> {
         let inside = (0..self.values.len()).filter(|&index| self.values[index] < 0.0);
-        inside.map(|index| [self.point(index); 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+        Aabb::around(inside.map(|index| self.point(index))).corners()
     }
 
     /// The pieces and the handles of a level set, with each cube cut in six along its diagonal.

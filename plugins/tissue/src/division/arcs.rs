@@ -4,6 +4,7 @@
 //! its centre is where their lines cross, so only its size is unknown.
 
 use cellwright_core::DVec2;
+use cellwright_core::geometry::cyclic_pairs;
 
 /// Arcs that turn by more than twice this many radians are never the short ones.
 const WIDEST: f64 = 1.4;
@@ -76,11 +77,11 @@ fn root(
 
 impl Outline {
     pub(crate) fn new(corners: Vec<DVec2>) -> Self {
-        let sides = || corners.iter().zip(corners.iter().cycle().skip(1));
+        let sides = || cyclic_pairs(&corners);
         let mut swept = vec![0.0];
-        sides().for_each(|(a, b)| swept.push(swept[swept.len() - 1] + a.perp_dot(*b) / 2.0));
-        let directions = sides().map(|(a, b)| (b - a).normalize_or_zero()).collect();
-        Self { directions, lengths: sides().map(|(a, b)| a.distance(*b)).collect(), swept, corners }
+        sides().for_each(|[a, b]| swept.push(swept[swept.len() - 1] + a.perp_dot(*b) / 2.0));
+        let directions = sides().map(|[a, b]| (b - a).normalize_or_zero()).collect();
+        Self { directions, lengths: sides().map(|[a, b]| a.distance(*b)).collect(), swept, corners }
     }
 
     pub(crate) fn area(&self) -> f64 {
@@ -220,12 +221,12 @@ impl Outline {
         let previous = path.last().map_or(from, |&point| point);
         path.insert(0, from.lerp(next, 1e-6));
         path.push(to.lerp(previous, 1e-6));
-        let sides = || self.corners.iter().zip(self.corners.iter().cycle().skip(1));
+        let sides = || cyclic_pairs(&self.corners);
         let parts = |a: DVec2, b: DVec2, p: DVec2, q: DVec2| {
             ((b - a).perp_dot(p - a) > 0.0) != ((b - a).perp_dot(q - a) > 0.0)
         };
         let crosses = |p: DVec2, q: DVec2| {
-            sides().filter(|(a, b)| parts(**a, **b, p, q) && parts(p, q, **a, **b)).count()
+            sides().filter(|[a, b]| parts(**a, **b, p, q) && parts(p, q, **a, **b)).count()
         };
         let far = path[0] + self.lengths.iter().sum::<f64>() * DVec2::from_angle(0.7);
         path.windows(2).all(|step| crosses(step[0], step[1]) == 0)

@@ -99,8 +99,11 @@ pub(crate) struct Hinge {
 
 impl Hinge {
     /// The edge, and the normal of each side, twice as long as its triangle's area.
+    #[inline]
     fn frame(&self, points: &[DVec3]) -> [DVec3; 3] {
-        let [a, b, left, right] = self.points.map(|point| points[point]);
+        // Not by `map`, which the compiler may leave as a call, at half the speed.
+        let at = |corner: usize| points[self.points[corner]];
+        let (a, b, left, right) = (at(0), at(1), at(2), at(3));
         [b - a, (b - a).cross(left - a), (right - a).cross(b - a)]
     }
 

@@ -1,12 +1,13 @@
 //! Heterocysts in a growing filament.
 
 use crate::division::Lineage;
-use crate::transport::network::{Channel, Network};
 use cellwright_core::complex::{Column, Labels};
 use cellwright_core::{
     Cell, CellComplex, Complex, Context, DVec2, DVec3, Input, Random, Result, Rule, Scene,
     Simulator, Stage,
 };
+use cellwright_numerics::diffusion::BackwardEuler;
+use cellwright_numerics::{Laplacian, Link};
 
 const HETEROCYST: &str = "heterocyst";
 /// The time step, in which a vegetative cell grows by half a percent on average.
@@ -69,22 +70,23 @@ impl Filament {
 impl Anabaena {
     fn spread(&self, filament: &mut Filament) -> Result<Vec<f64>> {
         let Filament { complex, cells, .. } = &*filament;
-        let channel = |i: usize| {
+        let link = |i: usize| {
             let conductance =
                 self.diffusion * complex.get(filament.permeability, complex.ends(cells[i])?[0]);
-            Ok(Channel { ends: [i - 1, i], conductance })
+            Ok(Link { ends: [i - 1, i], conductance })
         };
         // A heterocyst makes up whatever it loses, as a great store would.
         let volume = |&cell: &Cell| {
             if filament.is_heterocyst(cell) { 1e4 } else { complex.get(filament.length, cell) }
         };
-        let channels = (1..cells.len()).map(channel).collect::<Result<_>>()?;
+        let links = (1..cells.len()).map(link).collect::<Result<_>>()?;
         let level = |&cell: &Cell| {
             complex.get(filament.inhibitor, cell)
                 * (-self.decay * STEP * f64::from(!filament.is_heterocyst(cell))).exp()
         };
-        let network = Network { volumes: cells.iter().map(volume).collect(), channels };
-        Ok(network.step(&cells.iter().map(level).collect::<Vec<_>>(), STEP).0)
+        let diffusion =
+            BackwardEuler::new(Laplacian::new(cells.iter().map(volume).collect(), links))?;
+        Ok(diffusion.step(&cells.iter().map(level).collect::<Vec<_>>(), STEP)?.values)
     }
 
     fn step(&self, filament: &mut Filament) -> Result<()> {

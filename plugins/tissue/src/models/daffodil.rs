@@ -1,8 +1,8 @@
 //! A tube whose rim outgrows it, after Smith, *On Vertex-Vertex Systems and Their Use in Geometric
 //! and Biological Modelling*.
 
-use super::sheet::Sheet;
-use cellwright_core::{Context, DVec3, Input, Random, Result, Scene, Simulator, Stage};
+use super::sheet::{Sheet, grows_in_rows};
+use cellwright_core::{Context, DVec3, Input, Random, Result, Scene, Stage};
 use std::f64::consts::TAU;
 
 const COLORS: [DVec3; 2] = [DVec3::new(0.93, 0.85, 0.30), DVec3::new(0.99, 0.62, 0.08)];
@@ -41,6 +41,12 @@ impl Default for Daffodil {
 }
 
 impl Daffodil {
+    fn first_row(&self, context: &Context) -> Result<Sheet> {
+        context.allow_cells(6.0 * f64::from(self.rows * self.sides))?;
+        let turn = |i: u32| TAU * f64::from(i) / f64::from(self.sides);
+        Sheet::new((0..self.sides).map(|i| DVec3::X.rotate_y(turn(i))))
+    }
+
     /// The rest length of the edges round a ring.
     fn side(&self, row: u32) -> f64 {
         let along = f64::from(row) / f64::from(self.rows);
@@ -49,7 +55,7 @@ impl Daffodil {
         2.0 * (TAU / 2.0 / f64::from(self.sides)).sin() * (1.0 + (self.flare - 1.0) * widening)
     }
 
-    fn add_ring(&self, mut sheet: Sheet, context: &Context) -> Result<Sheet> {
+    fn add_row(&self, mut sheet: Sheet, context: &Context) -> Result<Sheet> {
         let (old, height) = (sheet.leading.clone(), LENGTH / f64::from(self.rows));
         let (base, side) = (self.side(sheet.rows), self.side(sheet.rows + 1));
         let slant = height.hypot(base.midpoint(side) / 2.0);
@@ -79,28 +85,4 @@ impl Stage for Daffodil {
     const INPUT: Input = Input::Ignored;
 }
 
-impl Simulator for Daffodil {
-    type State = Sheet;
-
-    fn start(&self, _: Scene, context: &Context) -> Result<Sheet> {
-        context.allow_cells(6.0 * f64::from(self.rows * self.sides))?;
-        let base =
-            (0..self.sides).map(|i| DVec3::X.rotate_y(TAU * f64::from(i) / f64::from(self.sides)));
-        self.add_ring(Sheet::new(base)?, context)
-    }
-
-    fn span(&self, sheet: &Sheet) -> (f64, f64) {
-        (sheet.rows.into(), self.rows.into())
-    }
-
-    fn advance(&self, sheet: &mut Sheet, rows: f64, context: &Context) -> Result<()> {
-        while f64::from(sheet.rows) < rows.round() {
-            *sheet = self.add_ring(sheet.clone(), context)?;
-        }
-        Ok(())
-    }
-
-    fn snapshot(&self, sheet: &Sheet, _: &Context) -> Result<Scene> {
-        sheet.scene(Self::NAME, COLORS, self.rows)
-    }
-}
+grows_in_rows!(Daffodil, COLORS);

@@ -1,8 +1,8 @@
 //! A leaf whose margin outgrows the plane, after Prusinkiewicz and Barbier de Reuille, "Constraints
 //! of space in plant development".
 
-use super::sheet::Sheet;
-use cellwright_core::{Context, DVec3, Input, Result, Scene, Simulator, Stage};
+use super::sheet::{Sheet, grows_in_rows};
+use cellwright_core::{Context, DVec3, Input, Result, Scene, Stage};
 
 const COLORS: [DVec3; 2] = [DVec3::new(0.62, 0.76, 0.45), DVec3::new(0.10, 0.42, 0.24)];
 
@@ -28,6 +28,11 @@ impl Default for Kale {
 }
 
 impl Kale {
+    fn first_row(&self, context: &Context) -> Result<Sheet> {
+        context.allow_cells(20.0 * 2f64.powi(self.rows as i32))?;
+        Sheet::new([-1.0, 0.0, 1.0].into_iter().map(|x| x * DVec3::X))
+    }
+
     /// Puts three triangles on each leading edge. The middle vertex starts off the sheet, on one
     /// side and the other in turn, so that the margin folds as the dragon curve does.
     fn add_row(&self, mut sheet: Sheet, context: &Context) -> Result<Sheet> {
@@ -62,26 +67,4 @@ impl Stage for Kale {
     const INPUT: Input = Input::Ignored;
 }
 
-impl Simulator for Kale {
-    type State = Sheet;
-
-    fn start(&self, _: Scene, context: &Context) -> Result<Sheet> {
-        context.allow_cells(20.0 * 2f64.powi(self.rows as i32))?;
-        self.add_row(Sheet::new([-1.0, 0.0, 1.0].into_iter().map(|x| x * DVec3::X))?, context)
-    }
-
-    fn span(&self, sheet: &Sheet) -> (f64, f64) {
-        (sheet.rows.into(), self.rows.into())
-    }
-
-    fn advance(&self, sheet: &mut Sheet, rows: f64, context: &Context) -> Result<()> {
-        while f64::from(sheet.rows) < rows.round() {
-            *sheet = self.add_row(sheet.clone(), context)?;
-        }
-        Ok(())
-    }
-
-    fn snapshot(&self, sheet: &Sheet, _: &Context) -> Result<Scene> {
-        sheet.scene(Self::NAME, COLORS, self.rows)
-    }
-}
+grows_in_rows!(Kale, COLORS);

@@ -7,6 +7,37 @@ use cellwright_core::{
     Attribute, Cell, CellComplex, Complex, Context, DVec3, Domain, Result, Rule, Scene,
 };
 
+/// Makes a stage with a field `rows` the simulator of a [`Sheet`]. It has the methods `first_row`,
+/// which gives a sheet of only vertices, and `add_row`.
+macro_rules! grows_in_rows {
+    ($stage:ty, $colors:expr) => {
+        impl cellwright_core::Simulator for $stage {
+            type State = Sheet;
+
+            fn start(&self, _: Scene, context: &Context) -> Result<Sheet> {
+                self.add_row(self.first_row(context)?, context)
+            }
+
+            fn span(&self, sheet: &Sheet) -> (f64, f64) {
+                (sheet.rows.into(), self.rows.into())
+            }
+
+            fn advance(&self, sheet: &mut Sheet, rows: f64, context: &Context) -> Result<()> {
+                while f64::from(sheet.rows) < rows.round() {
+                    // A row that is interrupted must leave the sheet whole.
+                    *sheet = self.add_row(sheet.clone(), context)?;
+                }
+                Ok(())
+            }
+
+            fn snapshot(&self, sheet: &Sheet, _: &Context) -> Result<Scene> {
+                sheet.scene(Self::NAME, $colors, self.rows)
+            }
+        }
+    };
+}
+pub(super) use grows_in_rows;
+
 #[derive(Clone)]
 pub struct Sheet {
     pub(super) complex: Complex,

@@ -1,12 +1,13 @@
 //! Diffusion on a user's mesh.
 
-use super::network::{Channel, Network};
 use crate::snapshot::{Setting, recall, remember, unfit};
 use cellwright_core::scene::Table;
 use cellwright_core::text::suggestion;
 use cellwright_core::{
     Attribute, Context, Domain, Error, Mesh, Result, Rule, Scene, Simulator, Stage, ensure,
 };
+use cellwright_numerics::diffusion::BackwardEuler;
+use cellwright_numerics::{Laplacian, Link};
 
 const DEFAULT_NAME: &str = "concentration";
 /// Unless they are fixed, steps grow to this fraction of the time so far, as the profile smooths.
@@ -61,11 +62,9 @@ struct Memo {
 pub struct Diffusion {
     setting: Setting,
     mesh: Mesh,
-    /// The dimension of the compartments, and that of the channels.
+    /// The dimension of the compartments, and that of the links between them.
     dims: [usize; 2],
-    network: Network,
-    /// The cell that each channel is.
-    passages: Vec<usize>,
+    solver: BackwardEuler,
     memo: Memo,
     time: f64,
 }
@@ -95,69 +94,17 @@ impl Diffuse {
         Ok(top)
     }
 
-    fn advanced(&self, state: &Diffusion, time: f64, context: &Context) -> Vec<Vec<f64>> {
+    fn advanced(&self, state: &Diffusion, time: f64, context: &Context) -> Result<Vec<Vec<f64>>> {
         let step = |before: &Vec<f64>| {
-            let (after, converged) = state.network.step(before, time);
-            if !converged {
+            let after = state.solver.step(before, time)?;
+            if !after.converged {
                 context.warn("a step did not converge, so the result is rough");
             }
-            after.into_iter().map(|value| value * (-self.decay * time).exp()).collect()
+            Ok(after.values.into_iter().map(|value| value * (-self.decay * time).exp()).collect())
         };
-        state
-            .memo
-            .concentrations
-            .iter()
-            .map(|before| if time > 0.0 { step(before) } else { before.clone() })
-            .collect()
+        let before = &state.memo.concentrations;
+        if time > 0.0 { before.iter().map(step).collect() } else { Ok(before.clone()) }
     }
-}
-
-/// Between top cells, a wall's measure over the distance between their centroids.
-fn through_walls(mesh: &Mesh) -> (Vec<f64>, Vec<(usize, Channel)>) {
-    let top = mesh.dimension();
-    let centres: Vec<Vec<f64>> =
-        (0..mesh.count(top)).map(|cell| mesh.centroid_coordinates(top, cell)).collect();
-    let channel = |(wall, sides): (usize, &[cellwright_core::scene::Facet])| {
-        let &[a, b] = sides else { return None };
-        let ends = if a.is_reversed() { [b.index(), a.index()] } else { [a.index(), b.index()] };
-        let distance = centres[ends[0]]
-            .iter()
-            .zip(&centres[ends[1]])
-            .fold(0.0, |d: f64, (p, q)| d.hypot(p - q));
-        Some((wall, Channel { ends, conductance: mesh.measure(top - 1, wall) / distance }))
-    };
-    let volumes = (0..mesh.count(top)).map(|cell| mesh.measure(top, cell)).collect();
-    (volumes, mesh.coboundaries(top).iter().enumerate().filter_map(channel).collect())
-}
-
-/// Between vertices, each top cell gives a share to each of its edges: by the cotangent in a
-/// triangle, and otherwise evenly, which is right for cubes.
-fn along_edges(mesh: &Mesh) -> (Vec<f64>, Vec<(usize, Channel)>) {
-    let top = mesh.dimension();
-    let boundaries: Vec<_> = (2..=top).rev().map(|dim| mesh.boundaries(dim)).collect();
-    let (mut volumes, mut conductances) = (vec![0.0; mesh.count(0)], vec![0.0; mesh.count(1)]);
-    for cell in 0..mesh.count(top) {
-        let (measure, vertices) = (mesh.measure(top, cell), mesh.vertices_of(top, cell));
-        vertices
-            .iter()
-            .for_each(|&vertex| volumes[vertex as usize] += measure / vertices.len() as f64);
-        let mut edges = boundaries.iter().fold(vec![cell], |cells, lists| {
-            cells.iter().flat_map(|&c| &lists[c]).map(|f| f.index()).collect()
-        });
-        edges.sort_unstable();
-        edges.dedup();
-        let squares: Vec<f64> = edges.iter().map(|&edge| mesh.measure(1, edge).powi(2)).collect();
-        for (&edge, square) in edges.iter().zip(&squares) {
-            conductances[edge] += match edges.len() {
-                3 => (squares.iter().sum::<f64>() - 2.0 * square) / (8.0 * measure),
-                count => top as f64 * measure / (count as f64 * square),
-            };
-        }
-    }
-    let channel = |(edge, conductance): (usize, f64)| {
-        (edge, Channel { ends: mesh.edges[edge].map(|v| v as usize), conductance })
-    };
-    (volumes, conductances.into_iter().enumerate().map(channel).collect())
 }
 
 impl Stage for Diffuse {
@@ -171,18 +118,19 @@ impl Simulator for Diffuse {
         let (setting, mut mesh) = Setting::split(input, Mesh::default)?;
         mesh.make_manifold(context);
         let (dim, top) = (self.find(&mut mesh, context)?, mesh.dimension());
-        let (dims, (mut volumes, mut channels)) = if dim == top {
-            ([top, top - 1], through_walls(&mesh))
+        let (dims, mut laplacian) = if dim == top {
+            ([top, top - 1], Laplacian::finite_volume_of_mesh(&mesh)?)
         } else {
-            ([0, 1], along_edges(&mesh))
+            ([0, 1], Laplacian::cotangent_of_mesh(&mesh)?)
         };
+        let Laplacian { masses: volumes, links, link_cells, .. } = &mut laplacian;
         // Cells with no size would make the system singular.
         let least = 1e-12 * volumes.iter().sum::<f64>() / volumes.len() as f64;
         ensure!(least > 0.0, "the cells have no size");
         volumes.iter_mut().for_each(|volume| *volume = volume.max(least));
         let [in_cells, in_walls] =
             dims.map(|dim| mesh.attribute(Domain::Cells(dim), "diffusivity"));
-        for (wall, Channel { ends, conductance }) in &mut channels {
+        for (wall, Link { ends, conductance }) in link_cells.iter().zip(links) {
             let of_cells = in_cells
                 .map_or(1.0, |a| 2.0 / ends.iter().map(|&end| a.get(end, 0).recip()).sum::<f64>());
             let factor = self.diffusivity * of_cells * in_walls.map_or(1.0, |a| a.get(*wall, 0));
@@ -206,14 +154,12 @@ impl Simulator for Diffuse {
             "`{}` is not finite everywhere",
             self.attribute
         );
-        let (passages, channels) = channels.into_iter().unzip();
         let memo = Memo { attribute: self.attribute.clone(), time: 0.0, concentrations };
         Ok(Diffusion {
             setting,
             mesh,
             dims,
-            network: Network { volumes, channels },
-            passages,
+            solver: BackwardEuler::new(laplacian)?,
             memo,
             time: 0.0,
         })
@@ -243,10 +189,10 @@ impl Simulator for Diffuse {
     }
 
     fn advance(&self, state: &mut Diffusion, time: f64, context: &Context) -> Result<()> {
-        let Network { volumes, channels } = &state.network;
+        let Laplacian { masses: volumes, links, .. } = state.solver.laplacian();
         let end = self.span(state).1;
         let exchange =
-            volumes.iter().sum::<f64>() / channels.iter().map(|c| c.conductance).sum::<f64>();
+            volumes.iter().sum::<f64>() / links.iter().map(|link| link.conductance).sum::<f64>();
         ensure!(
             self.step.is_none_or(|step| end / step <= MOST_STEPS),
             "that would take over {MOST_STEPS} steps"
@@ -259,17 +205,18 @@ impl Simulator for Diffuse {
                 return Ok(());
             }
             context.progress(state.memo.time / end)?;
-            state.memo.concentrations = self.advanced(state, step, context);
+            state.memo.concentrations = self.advanced(state, step, context)?;
             state.memo.time += step;
             state.time = state.memo.time;
         }
     }
 
     fn snapshot(&self, state: &Diffusion, context: &Context) -> Result<Scene> {
-        let (mut mesh, Network { volumes, channels }) = (state.mesh.clone(), &state.network);
-        let now = self.advanced(state, state.time - state.memo.time, context);
+        let mut mesh = state.mesh.clone();
+        let Laplacian { masses: volumes, links, link_cells, .. } = state.solver.laplacian();
+        let now = self.advanced(state, state.time - state.memo.time, context)?;
         let mut fluxes = vec![0.0; mesh.count(state.dims[1]) * now.len()];
-        for (&wall, Channel { ends: [a, b], conductance }) in state.passages.iter().zip(channels) {
+        for (&wall, Link { ends: [a, b], conductance }) in link_cells.iter().zip(links) {
             now.iter()
                 .enumerate()
                 .for_each(|(i, c)| fluxes[wall * now.len() + i] = conductance * (c[*a] - c[*b]));

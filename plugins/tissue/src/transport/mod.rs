@@ -2,6 +2,5 @@
 
 pub(crate) mod auxin;
 pub(crate) mod diffuse;
-pub(crate) mod network;
 pub(crate) mod pins;
 mod spaces;

@@ -1,15 +1,15 @@
 //! Delaunay triangulation in the plane and in space, by Bowyer and Watson's insertion.
 
-use crate::mesh::simplex::{encircles, orientation};
-use crate::mesh::tree::bounds;
-use crate::mesh::{Edit, Side, Simplices};
+use crate::Aabb;
+use crate::simplex::{encircles, orientation};
+use crate::simplicial::{Edit, Side, Simplices};
 use cellwright_core::{Context, DVec3, Random, Result};
 use rustc_hash::FxHashSet;
 
 impl<const N: usize> Simplices<N> {
     /// Triangulates points inside a huge simplex, whose corners come after them.
     pub(super) fn delaunay(points: &[DVec3], context: &Context) -> Result<Self> {
-        let [low, high] = bounds(points.iter().copied());
+        let Aabb { low, high } = Aabb::around(points.iter().copied());
         let mut mesh = Self::new(points.to_vec(), []);
         let far = match N {
             3 => [[-1.0, -1.1, 0.0], [1.2, -1.0, 0.0], [0.1, 1.3, 0.0], [0.0; 3]],

@@ -1,13 +1,15 @@
-//! The edits that take a flat simplex out of the complex (§3.1.2).
+//! The edits that take a flat simplex out of the complex, after §3.1.2 of Porter and McCormack,
+//! "Developmental Modelling with SDS".
 //!
 //! Each empties a cavity around the simplex, and fills it with the cone from one of its vertices.
 
-use super::simplex::{gradients, pairs, volume};
-use super::{Edit, Few, Side, Simplices, distinct};
+use super::{Edit, Side, Simplices, distinct};
+use crate::simplex::{gradients, pairs, volume};
+use smallvec::SmallVec;
 
 /// How a simplex has become flat.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Case {
+enum Case {
     /// Case 1: this corner enters the opposite facet.
     Corner(usize),
     /// Case 2: the edge between these corners meets the opposite edge.
@@ -18,7 +20,7 @@ pub(crate) enum Case {
 const LARGEST_RING: usize = 12;
 
 impl<const N: usize> Simplices<N> {
-    pub(crate) fn case(&self, simplex: u32) -> Case {
+    fn case(&self, simplex: u32) -> Case {
         // All facets of a flat simplex face one of two ways.
         let normals = gradients(&self.points(self.corners(simplex)));
         let size = |&i: &usize| normals[i].length_squared();
@@ -31,7 +33,7 @@ impl<const N: usize> Simplices<N> {
 
     /// The edit that best replaces a simplex, if one leaves better shapes than there are. It may
     /// move the surface so as to change the volume by up to `slack`.
-    pub(crate) fn removal(&self, simplex: u32, slack: f64) -> Option<Edit<N>> {
+    pub fn removal(&self, simplex: u32, slack: f64) -> Option<Edit<N>> {
         let edges = pairs::<N>().filter(|&[i, _]| N == 4 && i == 0).map(Case::Edges);
         let own = self.case(simplex);
         self.best(self.edits(simplex, own), slack).or_else(|| {
@@ -44,8 +46,8 @@ impl<const N: usize> Simplices<N> {
         let size = |corners: [u32; N]| volume(&self.points(corners));
         let rate = |edit: Edit<N>| {
             let old = || edit.old.iter().map(|&simplex| self.corners(simplex));
-            let quality = self.worst(edit.new.iter().copied());
-            if quality <= 1.05 * self.worst(old()).max(1e-12) {
+            let quality = self.worst_quality(edit.new.iter().copied());
+            if quality <= 1.05 * self.worst_quality(old()).max(1e-12) {
                 return None;
             }
             let before: f64 = old().map(size).sum();
@@ -66,7 +68,7 @@ impl<const N: usize> Simplices<N> {
                 None => vec![Edit { old: vec![simplex], new: Vec::new() }],
             },
             Case::Edges(ends) => {
-                let edge = |upper: bool| -> Few {
+                let edge = |upper: bool| -> SmallVec<[u32; 4]> {
                     (0..N).filter(|i| ends.contains(i) == upper).map(|i| corners[i]).collect()
                 };
                 let (upper, lower) = (edge(true), edge(false));
@@ -90,12 +92,29 @@ impl<const N: usize> Simplices<N> {
             return Vec::new();
         }
         let has_edge = |side: &Side<N>| !edge.is_empty() && edge.iter().all(|&end| side.has(end));
-        let (open, walls): (Vec<_>, Vec<_>) = self.hull(&cavity).into_iter().partition(has_edge);
+        let (open, walls): (Vec<_>, Vec<_>) =
+            self.boundary_of(&cavity).into_iter().partition(has_edge);
         let cone = |&apex: &u32| {
             let new = walls.iter().filter(|side| !side.has(apex)).map(|side| side.cone(apex));
             Edit { old: cavity.clone(), new: new.collect() }
         };
         let fits = |apex: &&u32| open.is_empty() || open.iter().any(|side| side.has(**apex));
         apexes.iter().filter(fits).map(cone).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use cellwright_core::DVec3;
+
+    #[test]
+    fn a_cap_is_told_from_a_sliver() {
+        let case = |last: DVec3| {
+            Simplices::new(vec![DVec3::ZERO, DVec3::X, DVec3::Y, last], [[0, 1, 2, 3]]).case(0)
+        };
+        assert_eq!(case(DVec3::new(0.3, 0.3, 0.01)), Case::Corner(3));
+        let sliver = case(DVec3::new(0.9, 0.8, 0.01));
+        assert!(matches!(sliver, Case::Edges([0, 3] | [3, 0] | [1, 2] | [2, 1])));
     }
 }

@@ -1,9 +1,10 @@
 //! Filling a closed surface: its triangles are split, without moving it, until all of them are
 //! faces of the Delaunay tetrahedra of its vertices.
 
-use crate::mesh::simplex::ball_radius;
-use crate::mesh::tree::Tree;
-use crate::mesh::{Side, Simplices, gather, replaced};
+use crate::crossing::segment_crosses_triangle;
+use crate::simplex::{ball_radius, gather};
+use crate::simplicial::{Side, Simplices, replaced};
+use crate::{Aabb, Bvh};
 use cellwright_core::{Context, DVec3, Error, Random, Result, bail, ensure};
 use rustc_hash::FxHashMap;
 use std::f64::consts::PI;
@@ -31,7 +32,7 @@ pub(super) fn conform(
     let mut filling =
         Filling { mesh: Simplices::default(), triangles, wings: FxHashMap::default(), given };
     (0..filling.triangles.len()).for_each(|triangle| filling.attach(triangle));
-    filling.check(points)?;
+    filling.check(points, context)?;
     filling.mesh = Simplices::delaunay(points, context)?;
     let mut longest = f64::INFINITY;
     for _ in 0..MOST_ROUNDS {
@@ -59,8 +60,8 @@ fn edges([a, b, c]: [u32; 3]) -> [[u32; 2]; 3] {
 }
 
 impl Filling {
-    fn check(&self, points: &[DVec3]) -> Result<()> {
-        let tree = Tree::new(self.triangles.iter().map(|t| gather(points, t)).collect());
+    fn check(&self, points: &[DVec3], context: &Context) -> Result<()> {
+        let bvh = Bvh::new(self.triangles.iter().map(|t| gather(points, t)).collect());
         let edges = || self.triangles.iter().flat_map(|&triangle| edges(triangle));
         let ends = |edge: [u32; 2]| edge.map(|vertex| points[vertex as usize]);
         if let Some(edge) = edges().find(|edge| self.wings[edge].len() != 2) {
@@ -68,8 +69,16 @@ impl Filling {
             let fault = if count == 1 { "is not closed" } else { "is not a manifold" };
             bail!("the surface {fault} at {place:.4}, so it cannot be filled");
         }
-        if let Some([place, _]) = edges().map(ends).find(|&[p, q]| tree.is_pierced(p, q)) {
-            bail!("the surface passes through itself near {place:.4}, so it cannot be filled");
+        for segment @ [place, _] in edges().map(ends) {
+            context.progress(0.0)?;
+            let mut crosses = false;
+            bvh.candidates(Aabb::around(segment), |_, &triangle| {
+                crosses |= segment_crosses_triangle(segment, triangle);
+            });
+            ensure!(
+                !crosses,
+                "the surface passes through itself near {place:.4}, so it cannot be filled"
+            );
         }
         Ok(())
     }

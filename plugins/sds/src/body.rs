@@ -1,13 +1,9 @@
-//! The mesh that an organism starts as: a ball, a given mesh, or the inside of a given surface.
+//! The mesh that an organism starts as: a ball, or a given mesh.
 
-mod conform;
-mod delaunay;
-mod improve;
-
-use crate::mesh::simplex::{orientation, volume};
-use crate::mesh::{Simplices, gather};
-use cellwright_core::{Context, DVec3, Error, Mesh, Result, bail, ensure};
-use rustc_hash::FxHashMap;
+use cellwright_core::{Context, DVec3, Mesh, Result, bail, ensure};
+use cellwright_numerics::fill::delaunay;
+use cellwright_numerics::simplex::{gather, orientation, volume};
+use cellwright_numerics::simplicial::Simplices;
 use std::f64::consts::{PI, TAU};
 
 /// A disc or a ball of radius 1 with about so many vertices, in concentric shells. The vertices of
@@ -41,9 +37,7 @@ pub(crate) fn ball<const N: usize>(
             radius * (DVec3::new(sin, cos, 0.0) * (1.0 - height * height).sqrt()).with_z(height)
         }));
     }
-    let mut inner = Simplices::<N>::delaunay(&points, context)?.all().to_vec();
-    inner.retain(|corners| corners.iter().all(|&vertex| (vertex as usize) < points.len()));
-    let mut mesh = Simplices::compact(&points, &inner);
+    let mut mesh = Simplices::compact(&points, delaunay::<N>(&points, context)?.all());
     mesh.polish(context)?;
     Ok(mesh)
 }
@@ -60,7 +54,8 @@ pub(crate) fn adopt<const N: usize>(mut mesh: Mesh) -> Result<Simplices<N>> {
     } else if mesh.solids[0].uniform_size() != Some(4) || mesh.faces.uniform_size() != Some(3) {
         mesh.tetrahedralize();
     }
-    checked(Simplices::compact(&mesh.positions, &positive_simplices(&mesh)?))
+    let simplices = Simplices::compact(&mesh.positions, &positive_simplices(&mesh)?);
+    simplices.check_manifold().map(|()| simplices)
 }
 
 /// The top cells of a mesh, which must all be simplices with some volume.
@@ -79,40 +74,4 @@ pub(crate) fn positive_simplices<const N: usize>(mesh: &Mesh) -> Result<Vec<[u32
         Ok(corners)
     };
     (0..mesh.count(N - 1)).map(positive).collect()
-}
-
-/// Fills a closed surface with tetrahedra.
-pub(crate) fn fill(mut surface: Mesh, context: &Context) -> Result<Simplices<4>> {
-    surface.triangulate();
-    // Files repeat vertices along seams, and STL at every corner.
-    let (mut points, mut numbers) = (Vec::new(), FxHashMap::default());
-    let mut weld = |vertex: u32| {
-        let point = surface.positions[vertex as usize] + 0.0;
-        *numbers.entry(point.to_array().map(f64::to_bits)).or_insert_with(|| {
-            points.push(point);
-            points.len() as u32 - 1
-        })
-    };
-    let faces = surface.faces.iter().filter_map(|face| <[u32; 3]>::try_from(face).ok());
-    let welded = faces.map(|face| face.map(&mut weld));
-    let triangles: Vec<_> = welded.filter(|[a, b, c]| a != b && b != c && c != a).collect();
-    ensure!(triangles.len() >= 4, "the surface is not closed, so it cannot be filled");
-
-    let mut mesh = conform::conform(&points, triangles, context)?;
-    mesh.populate(context)?;
-    mesh.polish(context)?;
-    if let Some(&flat) = mesh.all().iter().find(|&&corners| mesh.quality(corners) < 1e-14) {
-        bail!("the surface is too thin near {:.4} to be filled", mesh.at(flat[0]));
-    }
-    checked(mesh)
-}
-
-fn checked<const N: usize>(mesh: Simplices<N>) -> Result<Simplices<N>> {
-    match mesh.vertices().find(|&vertex| !mesh.is_manifold_at(vertex)) {
-        Some(vertex) => {
-            Err(Error::new(format!("the body is not a manifold at {:.4}", mesh.at(vertex)))
-                .hint("parts of it meet there in only a vertex or an edge"))
-        }
-        None => Ok(mesh),
-    }
 }

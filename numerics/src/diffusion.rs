@@ -1,0 +1,136 @@
+//! Steps of the diffusion equation M ẋ = -L x, for a [`Laplacian`]. Both kinds are of first order in
+//! time, and keep the total of mass times value to rounding.
+
+use crate::solve::{ConjugateGradient, Solution};
+use crate::{Laplacian, Link};
+use cellwright_core::{Result, UnionFind, ensure};
+
+/// A node may give away no more than its contents over this in one forward step.
+const MARGIN: f64 = 1.25;
+
+/// Implicit steps, which are stable however long they are.
+#[derive(Clone, Debug)]
+pub struct BackwardEuler {
+    laplacian: Laplacian,
+    /// The connected piece that each node lies in.
+    piece_of: Vec<u32>,
+    piece_masses: Vec<f64>,
+}
+
+impl BackwardEuler {
+    /// Fails unless every mass is above 0, every number is finite, and links lead to nodes.
+    pub fn new(laplacian: Laplacian) -> Result<Self> {
+        laplacian.check()?;
+        let mut pieces = UnionFind::new(laplacian.masses.len());
+        let open = laplacian.links.iter().filter(|link| link.conductance != 0.0);
+        open.for_each(|link| pieces.join(link.ends[0], link.ends[1]));
+        let (piece_of, leaders) = pieces.numbering();
+        let mut piece_masses = vec![0.0; leaders.len()];
+        for (&piece, mass) in piece_of.iter().zip(&laplacian.masses) {
+            piece_masses[piece as usize] += mass;
+        }
+        Ok(Self { laplacian, piece_of, piece_masses })
+    }
+
+    /// The network that it was made from.
+    pub fn laplacian(&self) -> &Laplacian {
+        &self.laplacian
+    }
+
+    /// The values a time later: the x of (M + t L) x = M `before`, by conjugate gradients. Fails
+    /// unless there is one value for each node, and the time is finite and not negative.
+    pub fn step(&self, before: &[f64], time: f64) -> Result<Solution> {
+        check_step(&self.laplacian, before, time)?;
+        let Laplacian { masses, links, .. } = &self.laplacian;
+        let mut diagonal = masses.clone();
+        for Link { ends, conductance } in links {
+            ends.iter().for_each(|&end| diagonal[end] += time * conductance);
+        }
+        let multiply = |values: &[f64], image: &mut [f64]| {
+            image.iter_mut().zip(values).zip(masses).for_each(|((y, x), mass)| *y = x * mass);
+            for &Link { ends: [a, b], conductance } in links {
+                let flow = time * conductance * (values[a] - values[b]);
+                image[a] += flow;
+                image[b] -= flow;
+            }
+            Ok(())
+        };
+
+        // The mean of each connected piece never changes. Solving for what is left keeps long steps
+        // well conditioned, and taking the mean out of that again keeps the mass to rounding.
+        let (means, piece) = (self.means(before), |node: usize| self.piece_of[node] as usize);
+        let excess = (0..before.len()).map(|i| masses[i] * (before[i] - means[piece(i)]));
+        let solver = ConjugateGradient { diagonal: Some(diagonal), ..Default::default() };
+        let mut after = solver.solve(multiply, excess.collect())?;
+        let drifts = self.means(&after.values);
+        for (node, value) in after.values.iter_mut().enumerate() {
+            *value = means[piece(node)] + (*value - drifts[piece(node)]);
+        }
+        Ok(after)
+    }
+
+    fn means(&self, values: &[f64]) -> Vec<f64> {
+        let mut totals = vec![0.0; self.piece_masses.len()];
+        for ((&piece, mass), value) in self.piece_of.iter().zip(&self.laplacian.masses).zip(values)
+        {
+            totals[piece as usize] += mass * value;
+        }
+        totals.iter().zip(&self.piece_masses).map(|(total, mass)| total / mass).collect()
+    }
+}
+
+/// What [`forward_euler`] did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Substeps {
+    /// How many steps it took.
+    pub count: usize,
+    /// Whether some links were slowed, since they would have needed more.
+    pub slowed: bool,
+}
+
+/// Lets a time pass in as many explicit steps as keep every value between the old extremes, which
+/// suits a network that changes all the time. Links that would need more than `most_steps` conduct
+/// only as fast as those allow.
+///
+/// Fails as [`BackwardEuler`] does, and at a negative conductance. The values then stay as they are.
+pub fn forward_euler(
+    laplacian: &Laplacian,
+    values: &mut [f64],
+    time: f64,
+    most_steps: usize,
+) -> Result<Substeps> {
+    laplacian.check()?;
+    check_step(laplacian, values, time)?;
+    let Laplacian { masses, links, .. } = laplacian;
+    let mut drains = vec![0.0; values.len()];
+    for &Link { ends, conductance } in links {
+        ensure!(conductance >= 0.0, "explicit steps need conductances of 0 or more");
+        ends.iter().for_each(|&end| drains[end] += time * conductance / masses[end]);
+    }
+    let needed = (MARGIN * drains.iter().copied().fold(0.0, f64::max)).ceil();
+    let steps = needed.clamp(1.0, most_steps.max(1) as f64);
+    let rate = |&Link { ends: [a, b], conductance }: &Link| {
+        time * conductance / steps.max(MARGIN * drains[a].max(drains[b]))
+    };
+    let rates: Vec<f64> = links.iter().map(rate).collect();
+    let mut gains = vec![0.0; values.len()];
+    for _ in 0..steps as usize {
+        for (&Link { ends: [a, b], .. }, rate) in links.iter().zip(&rates) {
+            let flow = rate * (values[b] - values[a]);
+            gains[a] += flow;
+            gains[b] -= flow;
+        }
+        for ((value, gain), mass) in values.iter_mut().zip(&mut gains).zip(masses) {
+            *value += std::mem::take(gain) / mass;
+        }
+    }
+    Ok(Substeps { count: steps as usize, slowed: needed > steps })
+}
+
+fn check_step(laplacian: &Laplacian, values: &[f64], time: f64) -> Result<()> {
+    let (given, nodes) = (values.len(), laplacian.masses.len());
+    ensure!(given == nodes, "there are {given} values for {nodes} nodes");
+    ensure!(time >= 0.0 && time.is_finite(), "a step cannot take a time of {time}");
+    Ok(())
+}
