@@ -10,6 +10,7 @@ mod description;
 mod dropped;
 pub mod files;
 pub mod flatten;
+mod format;
 pub mod images;
 pub mod parallel;
 mod print;

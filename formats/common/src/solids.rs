@@ -2,6 +2,7 @@
 
 use crate::Dropped;
 use crate::columns::moved;
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::scene::Facet;
 use cellwright_core::{Attribute, DVec3, Domain, Lists, Mesh};
 use rustc_hash::FxHashMap;
@@ -141,8 +142,8 @@ pub fn orient(positions: &[DVec3], faces: &Lists, boundary: &[u32]) -> Vec<Facet
     let corners = |member: usize| &faces[boundary[member] as usize];
     let mut sides: Vec<([u32; 2], usize, bool)> = Vec::new();
     for member in 0..boundary.len() {
-        let ends = corners(member).iter().zip(corners(member).iter().cycle().skip(1));
-        sides.extend(ends.map(|(&a, &b)| ([a.min(b), a.max(b)], member, a < b)));
+        let ends = cyclic_pairs(corners(member));
+        sides.extend(ends.map(|[&a, &b]| ([a.min(b), a.max(b)], member, a < b)));
     }
     sides.sort_unstable();
     let pairs = sides.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() == 2);

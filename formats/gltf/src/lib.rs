@@ -7,7 +7,7 @@ mod uri;
 mod write;
 
 use cellwright_common::scan::narrow;
-use cellwright_core::{Context, Format, Result, Scene, Source, Target};
+use cellwright_core::{Context, Format, Result, Scene, Source};
 
 /// The key of what only glTF can say, in the scene's extras.
 const EXTRAS: &str = "gltf";
@@ -25,14 +25,7 @@ pub struct ReadOptions {
     pub allow_outside: bool,
 }
 
-/// How to write glTF.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct WriteOptions {
-    /// Write only the outer surface of volumes, not a closed shell for each.
-    pub surface: bool,
-}
+cellwright_common::write_options!("glTF": shells);
 
 impl Format for Gltf {
     const NAME: &str = "gltf";
@@ -40,7 +33,6 @@ impl Format for Gltf {
     const EXTENSIONS: &[&str] = &["gltf", "glb"];
 
     type ReadOptions = ReadOptions;
-    type WriteOptions = WriteOptions;
 
     /// Sure of GLB's magic, and of a JSON object with keys that only glTF has.
     fn detect(head: &[u8], _: Option<u64>) -> bool {
@@ -59,13 +51,5 @@ impl Format for Gltf {
         read::scene(source, options, context)
     }
 
-    fn write(
-        &mut self,
-        scene: &Scene,
-        target: &mut Target,
-        options: &WriteOptions,
-        context: &Context,
-    ) -> Result<()> {
-        write::scene(scene, target, options, context)
-    }
+    cellwright_common::write_with!(write::scene);
 }

@@ -8,20 +8,13 @@ mod write;
 
 use cellwright_common::scan::{Lines, narrow};
 use cellwright_core::plugin::NoOptions;
-use cellwright_core::{Context, Format, Result, Scene, Source, Target};
+use cellwright_core::{Context, Format, Result, Scene, Source};
 
 /// The OBJ format.
 #[derive(Default)]
 pub struct Obj;
 
-/// How to write OBJ.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct WriteOptions {
-    /// Write only the outer surface of volumes, not a closed shell for each.
-    pub surface: bool,
-}
+cellwright_common::write_options!("OBJ": shells);
 
 impl Format for Obj {
     const NAME: &str = "obj";
@@ -29,7 +22,6 @@ impl Format for Obj {
     const EXTENSIONS: &[&str] = &["obj"];
 
     type ReadOptions = NoOptions;
-    type WriteOptions = WriteOptions;
 
     /// Sure of a vertex that nothing but OBJ statements come before.
     fn detect(head: &[u8], _: Option<u64>) -> bool {
@@ -57,13 +49,5 @@ impl Format for Obj {
         Ok(scene)
     }
 
-    fn write(
-        &mut self,
-        scene: &Scene,
-        target: &mut Target,
-        options: &WriteOptions,
-        context: &Context,
-    ) -> Result<()> {
-        write::scene(scene, target, options, context)
-    }
+    cellwright_common::write_with!(write::scene);
 }

@@ -3,6 +3,7 @@
 use cellwright_core::glam::DAffine3;
 use cellwright_core::scene::{Alpha, Look, Material, names};
 use cellwright_core::{Attribute, Context, DVec3, Domain, Error, Mesh, Result, Scene, bail};
+use cellwright_numerics::Aabb;
 use std::borrow::Cow;
 
 /// One frame, with an object for each of the scene's instances, in their order.
@@ -89,8 +90,7 @@ impl<'a> World<'a> {
 
 /// The middle of some points' box, and half of its longest side (1 if it has none).
 pub(crate) fn middle_and_reach(points: impl Iterator<Item = DVec3>) -> (DVec3, f64) {
-    let widen = |[low, high]: [DVec3; 2], p: DVec3| [low.min(p), high.max(p)];
-    let [low, high] = points.fold([DVec3::MAX, DVec3::MIN], widen).map(|corner| corner / 2.0);
+    let [low, high] = Aabb::around(points).corners().unwrap_or_default().map(|corner| corner / 2.0);
     let reach = (high - low).max_element();
     (low + high, if reach > 0.0 { reach } else { 1.0 })
 }

@@ -9,22 +9,13 @@ mod write;
 
 use cellwright_common::scan::{Lines, narrow};
 use cellwright_core::plugin::NoOptions;
-use cellwright_core::{Context, Format, Result, Scene, Source, Target};
+use cellwright_core::{Context, Format, Result, Scene, Source};
 
 /// The PLY format.
 #[derive(Default)]
 pub struct Ply;
 
-/// How to write PLY.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct WriteOptions {
-    /// Write text, not binary.
-    pub ascii: bool,
-    /// Write only the outer surface of volumes.
-    pub surface: bool,
-}
+cellwright_common::write_options!("PLY": ascii, surface);
 
 impl Format for Ply {
     const NAME: &str = "ply";
@@ -32,7 +23,6 @@ impl Format for Ply {
     const EXTENSIONS: &[&str] = &["ply"];
 
     type ReadOptions = NoOptions;
-    type WriteOptions = WriteOptions;
 
     fn detect(head: &[u8], _: Option<u64>) -> bool {
         let head = narrow(head);
@@ -55,13 +45,5 @@ impl Format for Ply {
         assemble::scene(header, folder.as_deref(), context)
     }
 
-    fn write(
-        &mut self,
-        scene: &Scene,
-        target: &mut Target,
-        options: &WriteOptions,
-        context: &Context,
-    ) -> Result<()> {
-        write::scene(scene, target, options, context)
-    }
+    cellwright_common::write_with!(write::scene);
 }

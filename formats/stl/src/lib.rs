@@ -4,22 +4,13 @@ mod read;
 mod write;
 
 use cellwright_core::plugin::NoOptions;
-use cellwright_core::{Context, Format, Result, Scene, Source, Target};
+use cellwright_core::{Context, Format, Result, Scene, Source};
 
 /// The STL format.
 #[derive(Default)]
 pub struct Stl;
 
-/// How to write STL.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct WriteOptions {
-    /// Write text, not binary.
-    pub ascii: bool,
-    /// Write only the outer surface of volumes, not a closed shell for each.
-    pub surface: bool,
-}
+cellwright_common::write_options!("STL": ascii, shells);
 
 impl Format for Stl {
     const NAME: &str = "stl";
@@ -27,7 +18,6 @@ impl Format for Stl {
     const EXTENSIONS: &[&str] = &["stl"];
 
     type ReadOptions = NoOptions;
-    type WriteOptions = WriteOptions;
 
     /// Sure of a size that the count of triangles gives, and of a facet after `solid`.
     fn detect(head: &[u8], size: Option<u64>) -> bool {
@@ -39,13 +29,5 @@ impl Format for Stl {
         read::scene(&source.bytes()?, context)
     }
 
-    fn write(
-        &mut self,
-        scene: &Scene,
-        target: &mut Target,
-        options: &WriteOptions,
-        context: &Context,
-    ) -> Result<()> {
-        write::scene(scene, target, options, context)
-    }
+    cellwright_common::write_with!(write::scene);
 }

@@ -1,6 +1,7 @@
 //! VTK's cell types as points, edges, faces and volumes.
 
 use cellwright_common::solids;
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::{DVec3, Lists, Mesh, Result, bail, ensure};
 
 pub(crate) const VERTEX: u8 = 1;
@@ -110,7 +111,7 @@ impl Cells {
         };
         add(&mut bottom.iter().rev().copied());
         add(&mut top.iter().copied());
-        for (this, next) in (0..bottom.len()).map(|this| (this, (this + 1) % bottom.len())) {
+        for [this, next] in cyclic_pairs(0..bottom.len()) {
             add(&mut [bottom[this], bottom[next], top[next], top[this]].into_iter());
         }
         self.close_volume();

@@ -10,7 +10,7 @@ mod xml;
 pub use series::{Pvd, ReadOptions};
 
 use cellwright_core::plugin::NoOptions;
-use cellwright_core::{Context, Format, Result, Scene, Source, Target};
+use cellwright_core::{Context, Format, Result, Scene, Source};
 
 /// The XML attribute of an array that holds its [`Description`](cellwright_common::Description).
 const REMARK: &str = "Cellwright";
@@ -19,16 +19,7 @@ const REMARK: &str = "Cellwright";
 #[derive(Default)]
 pub struct Vtu;
 
-/// How to write VTU and PVD.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct WriteOptions {
-    /// Write text, not binary.
-    pub ascii: bool,
-    /// Write only the outer surface of volumes.
-    pub surface: bool,
-}
+cellwright_common::write_options!("VTU and PVD": ascii, surface);
 
 impl Format for Vtu {
     const NAME: &str = "vtu";
@@ -36,7 +27,6 @@ impl Format for Vtu {
     const EXTENSIONS: &[&str] = &["vtu"];
 
     type ReadOptions = NoOptions;
-    type WriteOptions = WriteOptions;
 
     fn detect(head: &[u8], _: Option<u64>) -> bool {
         xml::file_type(head).is_some_and(|kind| kind == "UnstructuredGrid")
@@ -46,13 +36,5 @@ impl Format for Vtu {
         read::scene(&source.bytes()?, context)
     }
 
-    fn write(
-        &mut self,
-        scene: &Scene,
-        target: &mut Target,
-        options: &WriteOptions,
-        context: &Context,
-    ) -> Result<()> {
-        write::scene(scene, target, options, context)
-    }
+    cellwright_common::write_with!(write::scene);
 }
