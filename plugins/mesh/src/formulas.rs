@@ -82,6 +82,7 @@ impl<'a> Scope<'a> {
         Some(match word {
             "measure" => self.each(|cell| mesh.measure(dim, cell)),
             "id" => self.each(|cell| cell as f64),
+            "sides" if mesh.count(dim) == 0 => Vec::new(),
             "sides" => {
                 let lists = if dim == 0 {
                     mesh.coboundaries(1).into_parts().0

@@ -124,3 +124,19 @@ fn formulas_choose_cells_by_place_and_attribute() {
         2f64.sqrt(),
     );
 }
+
+#[test]
+fn cells_that_a_mesh_lacks_have_no_sides_and_no_faces_fill_nothing() {
+    let select = Select { condition: "sides > 1".into(), dim: Some(3) };
+    let error = select.apply(Scene::of("", cube()), &Recorder::default().context()).unwrap_err();
+    assert!(error.message().contains("holds for no cell"));
+    assert_eq!(filled(Mesh::default()), Mesh::default());
+}
+
+#[test]
+fn welding_joins_each_vertex_to_a_leader_and_makes_no_chains() {
+    let row = (0..100).map(|i| DVec3::X * f64::from(i)).chain([DVec3::splat(1e12)]).collect();
+    let welded = run::<Weld>(Mesh::from_points(row), json!({"tolerance": 2.0}));
+    let expected = (0..34).map(|i| DVec3::X * f64::from(3 * i)).chain([DVec3::splat(1e12)]);
+    assert_eq!(welded.positions, Vec::from_iter(expected));
+}

@@ -1,7 +1,7 @@
 //! Subdivision schemes, after chapters 5 and 6 of Lane's thesis on cell complexes.
 //!
 //! Every scheme rewrites whole arrays: a level's topology first, then its points by a linear rule
-//! that also carries the attributes. Meshes must be [manifold](cellwright_core::Mesh::make_manifold).
+//! that also carries the attributes.
 
 mod butterfly;
 mod carry;

@@ -26,9 +26,38 @@ pub enum Scheme {
     Sqrt3,
 }
 
-/// Subdivides a mesh that is manifold and has its edges listed, and carries its attributes along.
-/// A scheme that needs triangles or tetrahedra makes them first, and says so.
+/// Subdivides any mesh, and carries its attributes along. Points stay as they are.
+///
+/// A mesh that does not list its edges, or whose faults the scheme cannot work round, is first
+/// [made manifold](Mesh::make_manifold), with warnings. A scheme that needs triangles or tetrahedra
+/// makes them, and says so.
+///
+/// Fails if the scheme is not for cells of this dimension, if a volume is not closed, beyond the
+/// context's limit on cells, and when the run is cancelled. √3 also refuses a solid with loose faces
+/// or with volumes that disagree in orientation. The mesh is then valid, but may have been repaired
+/// or partly refined.
 pub fn subdivide(mesh: &mut Mesh, scheme: Scheme, levels: usize, context: &Context) -> Result<()> {
+    if levels > 0 && !is_fit(mesh, scheme) {
+        mesh.make_manifold(context);
+    }
+    subdivide_manifold(mesh, scheme, levels, context)
+}
+
+/// Whether a scheme can take a mesh as it is.
+fn is_fit(mesh: &Mesh, scheme: Scheme) -> bool {
+    let lists_edges = mesh.face_edges.len() == mesh.faces.items().len();
+    // Catmull-Clark's rules for curves and surfaces need no order round a vertex or an edge.
+    lists_edges
+        && (scheme == Scheme::CatmullClark && mesh.dimension() < 3 || mesh.structure().manifold)
+}
+
+/// [`subdivide`] for a mesh that has been made manifold.
+pub(crate) fn subdivide_manifold(
+    mesh: &mut Mesh,
+    scheme: Scheme,
+    levels: usize,
+    context: &Context,
+) -> Result<()> {
     if levels == 0 || mesh.dimension() == 0 {
         return Ok(());
     }
@@ -51,7 +80,7 @@ pub fn subdivide(mesh: &mut Mesh, scheme: Scheme, levels: usize, context: &Conte
         context.progress(growth.powf(level as f64 - levels as f64))?;
         *mesh = match (scheme, mesh.dimension()) {
             (Scheme::CatmullClark, 3) => solid::refine(mesh),
-            (Scheme::Sqrt3, 3) => tetrahedra::refine(mesh),
+            (Scheme::Sqrt3, 3) => tetrahedra::refine(mesh)?,
             (Scheme::Sqrt3, _) => sqrt3::refine(mesh, level % 2 == 1),
             _ => split_edges(mesh, scheme, keeps_edges || level + 1 < levels)?,
         };
@@ -72,6 +101,9 @@ pub fn subdivide(mesh: &mut Mesh, scheme: Scheme, levels: usize, context: &Conte
 }
 
 fn prepare(mesh: &mut Mesh, scheme: Scheme, context: &Context) -> Result<()> {
+    if mesh.dimension() == 3 && matches!(scheme, Scheme::CatmullClark | Scheme::Sqrt3) {
+        solid::check_volumes(mesh)?;
+    }
     match (scheme, mesh.dimension()) {
         (Scheme::CatmullClark | Scheme::Sqrt3, 4..) => {
             bail!("this works on surfaces and on 3D solids, and no higher")

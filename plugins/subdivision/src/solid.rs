@@ -6,7 +6,28 @@ use crate::creases::{self, Creases};
 use crate::level::{corners, corners_of, mean};
 use crate::{Scheme, catmull_clark};
 use cellwright_core::scene::Facet;
-use cellwright_core::{DVec3, Domain, Lists, Mesh};
+use cellwright_core::{DVec3, Domain, Lists, Mesh, Result, ensure};
+
+/// Refuses a volume whose faces do not pair up along their edges, which no rule can refine.
+pub(crate) fn check_volumes(mesh: &Mesh) -> Result<()> {
+    let mut edges = Vec::new();
+    for (volume, faces) in mesh.solids[0].iter().enumerate() {
+        edges.clear();
+        edges
+            .extend(faces.iter().flat_map(|face| &mesh.face_edges[mesh.faces.range(face.index())]));
+        edges.sort_unstable();
+        let is_paired = |uses: &[u32]| {
+            let [from, to] = mesh.edges[uses[0] as usize];
+            uses.len().is_multiple_of(2) && from != to
+        };
+        ensure!(
+            edges.chunk_by(|a, b| a == b).all(is_paired),
+            "volume {volume}, at {}, is not closed, or has a face that repeats a vertex",
+            mesh.positions[mesh.faces[faces[0].index()][0] as usize].as_vec3()
+        );
+    }
+    Ok(())
+}
 
 pub(crate) fn refine(mesh: &Mesh) -> Mesh {
     let (mut fine, parents) = topology(mesh);

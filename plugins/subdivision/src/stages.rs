@@ -1,6 +1,7 @@
 //! The schemes as stages.
 
-use crate::{Scheme, subdivide};
+use crate::Scheme;
+use crate::refine::subdivide_manifold;
 use cellwright_core::{Context, Mesh, Operator, Result, Scene, Stage, ensure};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -57,12 +58,13 @@ impl Operator for CatmullClark {
                 !self.limit || mesh.dimension() < 3,
                 "--limit is for surfaces, and the model is a solid"
             );
-            subdivide(mesh, Scheme::CatmullClark, self.levels, context)?;
+            subdivide_manifold(mesh, Scheme::CatmullClark, self.levels, context)?;
             if self.limit {
                 ensure!(
                     mesh.faces.iter().all(|face| face.len() == 4),
                     "--limit needs quads, or at least one level"
                 );
+                context.progress(1.0)?;
                 crate::limit::push_to_limit(mesh)?;
             }
             Ok(())
@@ -97,7 +99,7 @@ impl Stage for Loop {
 impl Operator for Loop {
     fn apply(&self, scene: Scene, context: &Context) -> Result<Scene> {
         each_mesh(scene, self.crease_angle, context, |mesh| {
-            subdivide(mesh, Scheme::Loop, self.levels, context)
+            subdivide_manifold(mesh, Scheme::Loop, self.levels, context)
         })
     }
 }
@@ -124,7 +126,7 @@ impl Stage for Butterfly {
 impl Operator for Butterfly {
     fn apply(&self, scene: Scene, context: &Context) -> Result<Scene> {
         each_mesh(scene, None, context, |mesh| {
-            subdivide(mesh, Scheme::Butterfly, self.levels, context)
+            subdivide_manifold(mesh, Scheme::Butterfly, self.levels, context)
         })
     }
 }
@@ -153,7 +155,9 @@ impl Stage for Midpoint {
 impl Operator for Midpoint {
     fn apply(&self, scene: Scene, context: &Context) -> Result<Scene> {
         let scheme = if self.drop_center { Scheme::Gasket } else { Scheme::Midpoint };
-        each_mesh(scene, None, context, |mesh| subdivide(mesh, scheme, self.levels, context))
+        each_mesh(scene, None, context, |mesh| {
+            subdivide_manifold(mesh, scheme, self.levels, context)
+        })
     }
 }
 
@@ -178,6 +182,8 @@ impl Stage for Sqrt3 {
 
 impl Operator for Sqrt3 {
     fn apply(&self, scene: Scene, context: &Context) -> Result<Scene> {
-        each_mesh(scene, None, context, |mesh| subdivide(mesh, Scheme::Sqrt3, self.levels, context))
+        each_mesh(scene, None, context, |mesh| {
+            subdivide_manifold(mesh, Scheme::Sqrt3, self.levels, context)
+        })
     }
 }

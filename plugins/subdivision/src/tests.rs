@@ -1,7 +1,7 @@
 use crate::{Scheme, subdivide};
 use cellwright_core::plugin::Recorder;
 use cellwright_core::scene::names;
-use cellwright_core::{Attribute, Complex, DVec3, Domain, Mesh, Rule, Scene, Summary};
+use cellwright_core::{Attribute, Complex, DVec3, Domain, Mesh, Random, Rule, Scene, Summary};
 use cellwright_mesh::shapes::{cube, filled, grid, icosphere, polygon, simplex};
 use std::f64::consts::TAU;
 
@@ -186,4 +186,60 @@ fn attributes_and_seams_are_carried() {
             assert!((u[corner.this] - charts[corner.face] - x).abs() < 0.4, "{scheme:?}");
         }
     }
+}
+
+const SCHEMES: [Scheme; 6] = [
+    Scheme::CatmullClark,
+    Scheme::Loop,
+    Scheme::Butterfly,
+    Scheme::Midpoint,
+    Scheme::Gasket,
+    Scheme::Sqrt3,
+];
+
+#[test]
+fn a_mesh_as_it_is_read_is_refined_as_one_with_its_edges() {
+    for scheme in SCHEMES {
+        let (mut read, recorder) = (cube(), Recorder::default());
+        subdivide(&mut read, scheme, 2, &recorder.context()).unwrap();
+        assert_eq!(read.positions, refined(cube(), scheme, 2).positions);
+        assert_eq!(recorder.warnings(), [""; 0]);
+    }
+}
+
+/// A few cells on random vertices: soups, fins, pinches, repeated vertices, and open volumes.
+fn jumble(random: &mut Random) -> Mesh {
+    let mut below = |limit: u32| (random.bits() % u64::from(limit)) as u32;
+    let points =
+        (0..6).map(|_| DVec3::new(below(4).into(), below(4).into(), below(4).into())).collect();
+    let tetrahedra: Vec<_> =
+        (0..below(4).saturating_sub(1)).map(|_| [0; 4].map(|_| below(6))).collect();
+    let mut mesh = Mesh::from_tetrahedra(points, &tetrahedra);
+    (0..below(4)).for_each(|_| mesh.faces.push((0..2 + below(4)).map(|_| below(6))));
+    mesh.edges.extend((0..below(2)).map(|_| [below(6), below(6)]));
+    if below(2) == 0 {
+        mesh.list_edges();
+    }
+    mesh
+}
+
+#[test]
+fn any_mesh_is_refined_or_refused() {
+    let (mut random, mut refused) = (Random::new(1), 0);
+    for mesh in (0..300).map(|_| jumble(&mut random)).chain([Mesh::default()]) {
+        for scheme in SCHEMES {
+            let mut mesh = mesh.clone();
+            let outcome = subdivide(&mut mesh, scheme, 2, &Recorder::default().context());
+            assert!(
+                outcome.is_ok() || mesh.dimension() != 2 || mesh.faces.iter().any(|f| f.len() < 3)
+            );
+            refused += usize::from(outcome.is_err());
+            mesh.check().unwrap();
+        }
+    }
+    assert!(refused > 0);
+
+    let mut open = filled(cube().subset(|dim, face| dim == 2 && face > 0));
+    let error = subdivide(&mut open, Scheme::CatmullClark, 1, &Recorder::default().context());
+    assert!(error.unwrap_err().message().contains("not closed"));
 }

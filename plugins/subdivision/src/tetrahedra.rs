@@ -10,13 +10,14 @@ use crate::level::{Stencils, apply};
 use crate::sqrt3::{neighbours, relaxed};
 use crate::untangle::{untangle, volume};
 use cellwright_core::scene::Facet;
-use cellwright_core::{DVec3, Lists, Mesh};
+use cellwright_core::{DVec3, Error, Lists, Mesh, Result};
 
 /// How far an old inner vertex moves towards the mean of its neighbours.
 const INNER_PULL: f64 = 0.5;
 
-pub(crate) fn refine(mesh: &Mesh) -> Mesh {
+pub(crate) fn refine(mesh: &Mesh) -> Result<Mesh> {
     let volumes_at = mesh.coboundaries(3);
+    check_faces(mesh, &volumes_at)?;
     let outer: Vec<usize> =
         (0..mesh.count(2)).filter(|&face| volumes_at[face].len() == 1).collect();
     let stencils = stencils(mesh, &outer);
@@ -66,7 +67,22 @@ pub(crate) fn refine(mesh: &Mesh) -> Mesh {
         stencils.iter().skip(mesh.count(0)).map(|terms| terms[0].0).collect()
     });
     carry::cells(mesh, &mut fine, 3, || parents.clone());
-    fine
+    Ok(fine)
+}
+
+/// The ring round an edge is found by stepping through its faces, each from behind to in front.
+fn check_faces(mesh: &Mesh, volumes_at: &Lists<Facet>) -> Result<()> {
+    for (face, volumes) in volumes_at.iter().enumerate() {
+        let (fault, hint) = match volumes {
+            [_] => continue,
+            [a, b] if a.is_reversed() != b.is_reversed() => continue,
+            [] => ("bounds no volume", "`select 1 --dim 3` keeps only the volumes"),
+            _ => ("has two volumes on one side", "put `orient` before it"),
+        };
+        let place = mesh.centroid(2, face).as_vec3();
+        return Err(Error::new(format!("the face at {place} {fault}")).hint(hint));
+    }
+    Ok(())
 }
 
 fn stencils(mesh: &Mesh, outer: &[usize]) -> Stencils {

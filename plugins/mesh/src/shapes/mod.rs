@@ -18,9 +18,10 @@ pub fn cube() -> Mesh {
     Mesh::from_faces((0..8).map(corner).collect(), faces.into_iter().collect())
 }
 
-/// The one volume inside a closed surface whose faces point outward.
+/// The one volume inside a closed surface whose faces point outward. No faces make no volume.
 pub fn filled(surface: Mesh) -> Mesh {
-    Mesh::from_polyhedra(surface.positions, [surface.faces.iter()])
+    let volume = (!surface.faces.is_empty()).then(|| surface.faces.iter());
+    Mesh::from_polyhedra(surface.positions, volume)
 }
 
 /// Unit cells from the origin, as many along each axis as `cells` says.

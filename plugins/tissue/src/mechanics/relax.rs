@@ -52,6 +52,7 @@ impl Operator for Relax {
             ensure!(mesh.space() == 3, "springs work in three dimensions, and no more");
             if mesh.dimension() == 2 {
                 mesh.make_manifold(context);
+                ensure!(mesh.dimension() > 0, "springs need edges, and every face is degenerate");
             }
             mesh.list_edges();
             let mean = (0..mesh.count(1)).map(|edge| mesh.measure(1, edge)).sum::<f64>()

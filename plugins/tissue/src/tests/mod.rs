@@ -74,3 +74,20 @@ fn a_run_that_is_stopped_and_resumed_ends_the_same() {
     check::<crate::transport::auxin::Auxin>(grid(&[4, 4]), json!({"time": 100}));
     check::<crate::models::Anabaena>(Mesh::default(), json!({"cells": 40}));
 }
+
+#[test]
+fn a_mesh_of_only_degenerate_faces_is_refused() {
+    let speck =
+        || Scene::of("", Mesh::from_faces(vec![DVec3::X], [[0, 0, 0]].into_iter().collect()));
+    let recorder = Recorder::default();
+    let relaxed =
+        crate::Relax { pin_border: true, ..Default::default() }.apply(speck(), &recorder.context());
+    let diffused = simulate(&crate::Diffuse::default(), speck(), 1, &recorder.context());
+    assert!(
+        [relaxed, diffused].iter().all(|r| r
+            .as_ref()
+            .unwrap_err()
+            .message()
+            .contains("degenerate"))
+    );
+}

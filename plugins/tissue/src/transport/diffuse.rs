@@ -117,6 +117,10 @@ impl Simulator for Diffuse {
     fn start(&self, input: Scene, context: &Context) -> Result<Diffusion> {
         let (setting, mut mesh) = Setting::split(input, Mesh::default)?;
         mesh.make_manifold(context);
+        ensure!(
+            mesh.dimension() > 0,
+            "this needs cells, and those of the model are all degenerate"
+        );
         let (dim, top) = (self.find(&mut mesh, context)?, mesh.dimension());
         let (dims, mut laplacian) = if dim == top {
             ([top, top - 1], Laplacian::finite_volume_of_mesh(&mesh)?)
