@@ -161,6 +161,7 @@ impl Gml {
             machine.run(program)?;
         }
         if self.prompt {
+            machine.is_prompting = true;
             prompt::at_terminal(machine)?;
         }
         for text in &self.pick {

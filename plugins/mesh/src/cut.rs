@@ -53,7 +53,9 @@ impl Operator for Cut {
         let plane =
             Hyperplane::new(&self.normal, self.offset.map_or_else(|| self.middle(&scene), Ok)?)?;
         for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {
+            context.progress(0.0)?;
             let mut complex = Complex::repaired(std::mem::take(mesh), context)?;
+            context.progress(0.4)?;
             let cells = (0..=complex.dimension()).flat_map(|dim| complex.cells(dim));
             let is_free =
                 |&cell: &Cell| complex.coboundary(cell).is_ok_and(|mut up| up.next().is_none());
@@ -63,8 +65,10 @@ impl Operator for Cut {
                     (counted(slice.crossed.len(), "cell"), complex.centroid(cell)?.as_vec3());
                 context.warn(format!("{count} stayed whole, such as the one at {place}: the plane meets them in a ring, or they are too bent"));
             }
+            context.progress(0.7)?;
             *mesh = complex.to_mesh();
             let Some(side) = self.keep else { continue };
+            context.progress(0.8)?;
             let mut kept = if side == Side::Above { slice.above } else { slice.below };
             for cell in slice.crossed {
                 let is_above = plane.height(&complex.centroid_coordinates(cell)?) > 0.0;
@@ -107,7 +111,9 @@ impl Stage for Triangulate {
 impl Operator for Triangulate {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         for mesh in scene.meshes_mut() {
+            context.progress(0.0)?;
             mesh.triangulate();
+            context.progress(0.5)?;
             if self.volumes && mesh.dimension() == 3 && mesh.tetrahedralize() > 0 {
                 let inverted = (0..mesh.count(3)).filter(|&v| mesh.signed_volume(v) < 0.0).count();
                 if inverted > 0 {

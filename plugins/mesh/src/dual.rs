@@ -30,6 +30,7 @@ impl Operator for Dual {
                 "points have no dual: this needs edges, faces or volumes"
             );
             mesh.make_manifold(context);
+            context.progress(0.0)?;
             let top = mesh.dimension();
             if top > 1 && !mesh.lines().is_empty() {
                 context.warn("left out the lines, which lie in no face");
@@ -98,7 +99,10 @@ fn dual(mesh: &Mesh, inner: bool, context: &Context) -> Result<Mesh> {
             (false, _) => builder.add(cell, false)?,
         }
     }
-    cells[cells.len() - mesh.count(0)..].iter().try_for_each(|&vertex| builder.orient(vertex))?;
+    for &vertex in &cells[cells.len() - mesh.count(0)..] {
+        context.progress(1.0)?;
+        builder.orient(vertex)?;
+    }
 
     let mut dual = builder.dual.to_mesh();
     let mut owners = vec![0; mesh.count(0)];

@@ -49,7 +49,9 @@ impl Operator for Extrude {
         let size = scene.bounds().map(|[low, high]| low.distance(high)).filter(|&size| size > 0.0);
         let distance = self.distance.unwrap_or(size.map_or(1.0, |size| size / 10.0));
         for mesh in scene.meshes_mut() {
+            context.progress(0.0)?;
             mesh.make_manifold(context);
+            context.progress(0.3)?;
             let cells: usize = (0..=mesh.dimension()).map(|dim| mesh.count(dim)).sum();
             context.allow_cells(cells as f64 * (2.0 * self.steps as f64 + 1.0))?;
             let room = mesh.dimension().max(mesh.space()) < MAX_DIMENSION;

@@ -18,15 +18,17 @@ impl Stage for Normals {
 }
 
 impl Operator for Normals {
-    fn apply(&self, mut scene: Scene, _: &Context) -> Result<Scene> {
+    fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         let has_faces = scene.objects.iter().any(|object| !object.mesh.faces.is_empty());
         cellwright_core::ensure!(has_faces, "normals need faces, and the model has none");
         for mesh in scene.meshes_mut().filter(|mesh| !mesh.faces.is_empty()) {
             mesh.join_seams();
+            context.progress(0.0)?;
             let (domain, normals) = match self.crease_angle {
                 Some(angle) => {
                     mesh.list_edges();
                     let turns = mesh.edge_angles();
+                    context.progress(0.5)?;
                     (
                         Domain::Corners,
                         mesh.corner_normals(|edge| turns[edge] > angle.to_radians() + 1e-7),

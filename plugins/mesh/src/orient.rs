@@ -23,6 +23,7 @@ impl Operator for Orient {
         for mesh in scene.meshes_mut().filter(|mesh| mesh.dimension() > 0) {
             mesh.join_seams();
             mesh.list_edges();
+            context.progress(0.3)?;
             if !orient(mesh, self.reverse) {
                 context.warn("the model is not orientable, so some neighbours still disagree");
             }

@@ -99,6 +99,9 @@ impl Operator for Explode {
             context.allow_cells(mesh.count(top) as f64 * 3f64.powi(top as i32))?;
             mesh.detach_cells();
             for cell in 0..mesh.count(top) {
+                if cell % 1024 == 0 {
+                    context.progress(cell as f64 / mesh.count(top) as f64)?;
+                }
                 let centre = mesh.centroid(top, cell);
                 let mut vertices = mesh.vertices_of(top, cell);
                 vertices.sort_unstable();
@@ -134,6 +137,7 @@ impl Operator for Merge {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         if let Some(file) = &self.file {
             scene.append(context.read(file)?);
+            context.progress(0.5)?;
         }
         if let Some(first) = scene.objects.first().filter(|_| self.join || self.file.is_none()) {
             let object =

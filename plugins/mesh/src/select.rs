@@ -39,14 +39,16 @@ impl Stage for Select {
 }
 
 impl Operator for Select {
-    fn apply(&self, mut scene: Scene, _: &Context) -> Result<Scene> {
+    fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         scene.place_in_world();
         for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {
             let chosen = self.dim.unwrap_or(mesh.dimension());
             prepare(mesh, chosen, &variables(&self.condition)?);
+            context.progress(0.0)?;
             let mut scope = Scope::new(mesh, chosen);
             let condition = scope.parse(&self.condition)?;
             let holds = scope.values(&condition);
+            context.progress(0.7)?;
             *mesh = mesh.subset(|dim, cell| dim == chosen && holds[cell].abs() > 0.0);
         }
         ensure!(!scene.is_empty(), "`{}` holds for no cell", self.condition);
@@ -176,11 +178,12 @@ impl Stage for Set {
 }
 
 impl Operator for Set {
-    fn apply(&self, mut scene: Scene, _: &Context) -> Result<Scene> {
+    fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         scene.place_in_world();
         for assignment in self.assignments()? {
             for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {
                 let dim = self.dim.unwrap_or(assignment.natural_dimension(mesh));
+                context.progress(0.0)?;
                 assignment.apply(mesh, dim, self.amount)?;
             }
         }

@@ -39,10 +39,11 @@ impl Operator for Geodesic {
 
         let (mut drawing, mut stopped) = (Drawing::default(), 0);
         for ray in 0..rays {
-            context.progress(f64::from(ray) / f64::from(rays))?;
+            let done = f64::from(ray) / f64::from(rays);
+            context.progress(done)?;
             let mut pen = Pen { walker: start, last_vertex: None };
             pen.walker.turn_left(TAU * f64::from(ray) / f64::from(rays));
-            stopped += u32::from(!drawing.stroke(&mut pen, length, ray, context)?);
+            stopped += u32::from(!drawing.stroke(&mut pen, length, ray, done, context)?);
             if ray == 0 {
                 scene.record("end", pen.walker.position().to_array());
                 scene.record("length", pen.walker.travelled());

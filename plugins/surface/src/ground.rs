@@ -88,12 +88,13 @@ pub(crate) struct Pen<'a> {
 }
 
 impl Drawing {
-    /// Draws a geodesic. False if the border stopped it.
+    /// Draws a geodesic. False if the border stopped it. `done` is the fraction of the whole drawing.
     pub(crate) fn stroke(
         &mut self,
         pen: &mut Pen,
         length: f64,
         number: u32,
+        done: f64,
         context: &Context,
     ) -> Result<bool> {
         let mut last = pen.last_vertex.unwrap_or_else(|| self.vertex(&pen.walker));
@@ -101,6 +102,9 @@ impl Drawing {
             let next = self.vertex(walker);
             self.mesh.edges.push([std::mem::replace(&mut last, next), next]);
             self.numbers.push(number);
+            if self.numbers.len().is_multiple_of(4096) {
+                context.progress(done)?;
+            }
             context.allow_cells(2.0 * self.distances.len() as f64)
         })?;
         pen.last_vertex = Some(last);

@@ -69,6 +69,8 @@ pub(crate) struct Machine<'a> {
     pub(crate) context: &'a Context<'a>,
     /// Names that were given a value from outside, whose first definition is passed over.
     pub(crate) overridden: Vec<Name>,
+    /// At the prompt no progress is shown, since that would write over what is typed.
+    pub(crate) is_prompting: bool,
     dictionaries: Dictionaries,
     frames: Vec<Frame>,
     operators: Vec<library::Run>,
@@ -101,6 +103,7 @@ impl<'a> Machine<'a> {
             random: Random::new(seed),
             context,
             overridden: Vec::new(),
+            is_prompting: false,
             frames: Vec::new(),
             operators: library::operators().map(|operator| operator.run).collect(),
             sources: Vec::new(),
@@ -161,7 +164,7 @@ impl<'a> Machine<'a> {
             self.check_memory(self.bytes())?;
         }
         self.next_check = self.last_step.min(self.brep.work() + STEPS_BETWEEN_CHECKS);
-        Ok(())
+        if self.is_prompting { Ok(()) } else { self.context.progress(0.0) }
     }
 
     fn collect_garbage(&mut self) {

@@ -3,7 +3,7 @@
 use super::{ArrayId, Machine, Name, Value};
 use crate::library;
 use cellwright_core::model::ModelFile;
-use cellwright_core::{Error, Result, bail, ensure};
+use cellwright_core::{Error, ErrorKind, Result, bail, ensure};
 use std::path::PathBuf;
 
 /// The most calls, and the most dictionaries, that may be open at once.
@@ -63,7 +63,8 @@ impl Machine<'_> {
         self.enter(function, Repeat::Never)?;
         while !self.frames.is_empty() {
             if let Err(error) = self.run_frame() {
-                let error = self.explain(&error);
+                let is_fault = error.kind() != ErrorKind::Interrupted;
+                let error = if is_fault { self.explain(&error) } else { error };
                 self.frames.clear();
                 self.registers.unwind(registers);
                 return Err(error);

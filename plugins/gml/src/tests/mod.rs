@@ -7,8 +7,8 @@ mod reference;
 mod surfaces;
 
 use crate::stage::Gml;
-use cellwright_core::plugin::Recorder;
-use cellwright_core::{Mesh, Operator, Result, Scene, Stage, Summary};
+use cellwright_core::plugin::{Host, Notice, Recorder};
+use cellwright_core::{Context, Error, ErrorKind, Mesh, Operator, Result, Scene, Stage, Summary};
 
 const SQUARE: &str = "[ (-1,-1,0) (1,-1,0) (1,1,0) (-1,1,0) ]";
 
@@ -90,4 +90,26 @@ fn volume(scene: &Scene) -> f64 {
 #[track_caller]
 fn assert_near(found: f64, wanted: f64) {
     assert!((found - wanted).abs() < 1e-9, "{found} is not {wanted}");
+}
+
+#[test]
+fn an_endless_program_can_be_cancelled() {
+    struct Cancelling;
+    impl Host for Cancelling {
+        fn notify(&self, _: Notice, _: &str) {}
+
+        fn progress(&self, _: f64) -> Result<()> {
+            Err(Error::interrupted())
+        }
+
+        fn emit(&self, _: Scene) -> Result<()> {
+            Ok(())
+        }
+
+        fn max_cells(&self) -> u64 {
+            u64::MAX
+        }
+    }
+    let error = eval("{ 1 pop } loop").apply(Scene::default(), &Context::new(&Cancelling));
+    assert_eq!(error.unwrap_err().kind(), ErrorKind::Interrupted);
 }

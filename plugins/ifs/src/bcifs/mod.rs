@@ -90,6 +90,7 @@ impl Operator for Bcifs {
         let depth = self.depth.unwrap_or(model.depth);
         let mut mesh = build(&model, &solution.matrices, depth, context).map_err(in_file)?;
         if model.is_surface && !self.volumes && mesh.dimension() == 3 {
+            context.progress(1.0)?;
             mesh = mesh.boundary();
         }
         let mut scene = Scene::of("attractor", mesh);
@@ -133,6 +134,7 @@ fn build(model: &Model, matrices: &Matrices, depth: u32, context: &Context) -> R
         context.progress(cells.iter().map(|cells| cells.count as f64).sum::<f64>() / size)?;
         cells = refiner.next(&cells, step == depth);
     }
+    context.progress(1.0)?;
     let mesh = output::mesh(cells, states, shapes, &limits);
     check_finite(&mesh).map(|()| mesh)
 }

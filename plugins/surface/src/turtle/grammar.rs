@@ -68,7 +68,6 @@ impl Grammar {
         let (mut word, mut work) = (Word::default(), 0);
         word.extend(&self.axiom, &[]);
         for generation in 0..generations {
-            context.progress(f64::from(generation) / f64::from(generations))?;
             let (mut next, mut changed) = (Word::default(), false);
             for (symbol, values) in word.modules() {
                 let fits = |rule: &&Rule| {
@@ -81,6 +80,9 @@ impl Grammar {
                 } else {
                     next.symbols.push(symbol);
                     next.values.push(values.iter().copied());
+                }
+                if work % 4096 == 0 {
+                    context.progress(f64::from(generation) / f64::from(generations))?;
                 }
                 work += 1;
                 if next.len() > LONGEST_WORD || work > MOST_REWRITES {

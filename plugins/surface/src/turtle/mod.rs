@@ -98,7 +98,8 @@ impl Operator for Turtle {
 fn draw(word: &Word, pen: Pen, step: f64, angle: f64, context: &Context) -> Result<Drawing> {
     let (mut drawing, mut stack, mut turtle) = (Drawing::default(), Vec::new(), Some(pen));
     for (done, (symbol, values)) in word.modules().enumerate() {
-        context.progress(done as f64 / word.len() as f64)?;
+        let done = done as f64 / word.len() as f64;
+        context.progress(done)?;
         let value = |default: f64| values.first().copied().unwrap_or(default);
         match (symbol, &mut turtle) {
             ('[', _) => stack.push(turtle.clone()),
@@ -108,12 +109,12 @@ fn draw(word: &Word, pen: Pen, step: f64, angle: f64, context: &Context) -> Resu
             ('|', Some(pen)) => pen.walker.turn_left(std::f64::consts::PI),
             ('F' | 'G', Some(pen)) => {
                 let arrived =
-                    drawing.stroke(pen, step * value(1.0), stack.len() as u32, context)?;
+                    drawing.stroke(pen, step * value(1.0), stack.len() as u32, done, context)?;
                 turtle.take_if(|_| !arrived);
             }
             ('f', Some(pen)) => {
                 pen.last_vertex = None;
-                let arrived = pen.walker.advance(step * value(1.0), |_| Ok(()))?;
+                let arrived = pen.walker.advance(step * value(1.0), |_| context.progress(done))?;
                 turtle.take_if(|_| !arrived);
             }
             _ => {}

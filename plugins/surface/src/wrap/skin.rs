@@ -19,6 +19,9 @@ struct Skin<'a> {
     field: &'a Field,
     level: f64,
     tolerance: f64,
+    context: &'a Context<'a>,
+    /// The fraction of the work that is done.
+    done: f64,
 }
 
 pub(super) fn wrap(
@@ -29,8 +32,14 @@ pub(super) fn wrap(
 ) -> Result<Mesh> {
     let mut start = cellwright_mesh::shapes::icosphere(1);
     start.positions.iter_mut().for_each(|p| *p = outermost_crossing(field, survey, *p));
-    let mut skin =
-        Skin { complex: Complex::from_mesh(start)?, field, level: 0.0, tolerance: epsilon };
+    let mut skin = Skin {
+        complex: Complex::from_mesh(start)?,
+        field,
+        level: 0.0,
+        tolerance: epsilon,
+        context,
+        done: 0.0,
+    };
 
     // The tolerance tightens as the level nears the wanted one, so early triangles are not wasted.
     let loosest = (survey.size() / 100.0 / epsilon).max(1.0);
@@ -38,22 +47,21 @@ pub(super) fn wrap(
         let to_go = 1.0 - f64::from(step) / f64::from(LEVELS);
         (skin.level, skin.tolerance) =
             (survey.first_level * to_go * to_go, epsilon * loosest.powf(to_go));
+        skin.done = loosest.powf(-to_go);
         for _ in 0..3 {
-            context.progress(loosest.powf(-to_go))?;
             skin.relax()?;
             skin.refine()?;
             context.allow_cells(skin.complex.size() as f64)?;
         }
     }
     for _ in 0..MOST_ROUNDS {
-        context.progress(1.0)?;
         context.allow_cells(skin.complex.size() as f64)?;
         skin.flip_edges()?;
         if skin.refine()? == 0 {
             break;
         }
     }
-    skin.finish(context)
+    Ok(skin.finish())
 }
 
 fn outermost_crossing(field: &Field, survey: &Survey, direction: DVec3) -> DVec3 {
@@ -66,6 +74,11 @@ fn outermost_crossing(field: &Field, survey: &Survey, direction: DVec3) -> DVec3
 impl Skin<'_> {
     fn all(&self, dim: usize) -> Vec<Cell> {
         self.complex.cells(dim).collect()
+    }
+
+    /// Lets the run be cancelled, at one cell in so many that the clock costs nothing.
+    fn tick(&self, cell: Cell) -> Result<()> {
+        if cell.index().is_multiple_of(64) { self.context.progress(self.done) } else { Ok(()) }
     }
 
     fn normal(&self, point: DVec3) -> DVec3 {
@@ -90,9 +103,11 @@ impl Skin<'_> {
     fn to_split(&self) -> Result<Vec<Cell>> {
         let mut edges = Vec::new();
         for edge in self.complex.cells(1) {
+            self.tick(edge)?;
             edges.extend((!self.is_acceptable(self.ends(edge)?)).then_some(edge));
         }
         for face in self.complex.cells(2) {
+            self.tick(face)?;
             if !self.is_near(self.complex.centroid(face)?) {
                 let length = |edge: &Cell| self.complex.measure(*edge).unwrap_or(0.0);
                 let sides = self.complex.boundary(face)?.map(|side| side.cell);
@@ -112,6 +127,7 @@ impl Skin<'_> {
         let length = |edge: &Cell| self.complex.measure(*edge).unwrap_or(0.0);
         edges.sort_by(|a, b| length(b).total_cmp(&length(a)));
         for &edge in &edges {
+            self.tick(edge)?;
             // The middle of the cubic that leaves both ends along the surface.
             let [a, b] = self.ends(edge)?;
             let lift =
@@ -133,12 +149,14 @@ impl Skin<'_> {
     /// Moves the vertices onto the level, and keeps the triangles from folding as it shrinks.
     fn relax(&mut self) -> Result<()> {
         for vertex in self.all(0) {
+            self.tick(vertex)?;
             let point = self.field.project(self.complex.position(vertex), self.level);
             self.complex.set_position(vertex, point);
         }
         self.collapse_crowded_edges()?;
         self.flip_edges()?;
         for vertex in self.all(0) {
+            self.tick(vertex)?;
             let ring: Vec<DVec3> =
                 self.complex.adjacent(vertex)?.map(|(_, v)| self.complex.position(v)).collect();
             let point = self.complex.position(vertex);
@@ -151,6 +169,7 @@ impl Skin<'_> {
 
     fn collapse_crowded_edges(&mut self) -> Result<()> {
         for edge in self.all(1) {
+            self.tick(edge)?;
             let Ok(ends) = self.complex.ends(edge) else { continue };
             let beside = self.complex.adjacent(ends[0])?.chain(self.complex.adjacent(ends[1])?);
             let lengths: Vec<f64> =
@@ -170,6 +189,7 @@ impl Skin<'_> {
     /// Flips edges towards a Delaunay mesh, where the new edge is acceptable too.
     fn flip_edges(&mut self) -> Result<()> {
         for edge in self.all(1) {
+            self.tick(edge)?;
             let tuple = self.complex.tuple_containing(&[edge])?;
             let apexes = [tuple, tuple.flip(2)].map(|side| side.flip(1).other(0));
             let ([a, b], across) =
@@ -187,7 +207,7 @@ impl Skin<'_> {
         Ok(())
     }
 
-    fn finish(self, context: &Context) -> Result<Mesh> {
+    fn finish(self) -> Mesh {
         let mut mesh = self.complex.to_mesh();
         let is_wrong = |&face: &usize| {
             let centre = mesh.centroid(2, face);
@@ -198,13 +218,13 @@ impl Skin<'_> {
         if let Some(&face) = wrong.first() {
             let (count, place) =
                 (counted(wrong.len(), "triangle"), mesh.centroid(2, face).as_vec3());
-            context.warn(format!(
+            self.context.warn(format!(
                 "{count} folded over or stayed off the surface, such as the one at {place}"
             ));
         }
         let normals: Vec<f64> =
             mesh.positions.iter().flat_map(|&p| self.normal(p).to_array()).collect();
         mesh.set_attribute(Attribute::new(names::NORMAL, Domain::VERTICES, 3, normals));
-        Ok(mesh)
+        mesh
     }
 }
