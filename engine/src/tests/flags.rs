@@ -16,8 +16,8 @@ fn each_form_of_flag_is_read() {
         ("catmull-clark --levels 1 --levels=3 --limit", json!({"levels": 3, "limit": true})),
         ("catmull-clark --no-limit", json!({"limit": false})),
         (
-            "catmull-clark --limit=false --crease-angle 1e1",
-            json!({"limit": false, "crease_angle": 10.0}),
+            "catmull-clark --limit=false --crease-angle 1.25e1",
+            json!({"limit": false, "crease_angle": 12.5}),
         ),
         ("extrude --by -1,0,2.5", json!({"by": [-1, 0, 2.5]})),
         (

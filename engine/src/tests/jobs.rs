@@ -118,12 +118,12 @@ fn a_job_knows_every_file_that_it_opened() {
     );
     folder.write("a.mtl", "newmtl wood\nmap_Kd wood.png\n");
     assert_eq!(
-        opened("cube --solid ! write @wood.png --size 16,16 ! write @t.node ! write @s.pvd"),
+        opened("simplex --dim 3 ! write @wood.png --size 16,16 ! write @t.node ! write @s.pvd"),
         (true, "".into())
     );
     assert_eq!(opened("read @a.obj ! write @b.gltf"), (true, "a.mtl a.obj wood.png".into()));
     assert_eq!(opened("cube ! merge @b.gltf"), (true, "b.bin b.gltf b.wood.png".into()));
-    assert_eq!(opened("read @t.ele").1, "t.ele t.node");
+    assert_eq!(opened("read @t.ele").1, "t.ele t.face t.node");
     assert!(opened("read @s.pvd").1.contains(".vtu"));
 
     folder.write("ground.csv", "0,1\n4,2\n");
