@@ -75,7 +75,7 @@ macro_rules! sums {
         impl<T: Into<Chain>> Add<T> for $type {
             type Output = Chain;
 
-            #[inline]
+            #[inline(always)]
             fn add(self, other: T) -> Chain {
                 let mut sum = Chain::from(self);
                 other.into().iter().for_each(|&term| sum.0.push(term));
@@ -86,7 +86,7 @@ macro_rules! sums {
         impl<T: Into<Chain>> Sub<T> for $type {
             type Output = Chain;
 
-            #[inline]
+            #[inline(always)]
             fn sub(self, other: T) -> Chain {
                 self.add(other.into().neg())
             }

@@ -150,9 +150,14 @@ impl Complex {
         self.attributes.iter().any(|a| a.domain == Domain::Cells(dim) && a.rule == rule)
     }
 
-    #[inline]
-    pub(super) fn each_column(&mut self, domain: Domain, change: impl FnMut(&mut Attribute)) {
-        self.attributes.iter_mut().filter(|a| a.domain == domain).for_each(change);
+    /// Always inlined, so that an edit pays no call for a domain without attributes.
+    #[inline(always)]
+    pub(super) fn each_column(&mut self, domain: Domain, mut change: impl FnMut(&mut Attribute)) {
+        for attribute in &mut self.attributes {
+            if attribute.domain == domain {
+                change(attribute);
+            }
+        }
     }
 
     /// Gives a new slot a row of zeros.

@@ -219,7 +219,7 @@ impl Complex {
     }
 
     /// A cell with no links, and attributes of zero. An edge's ends must be attached at once.
-    #[inline]
+    #[inline(always)]
     pub(super) fn allocate(&mut self, dim: usize) -> u32 {
         let arena = &mut self.arenas[dim];
         let slot = arena.free.pop().unwrap_or(arena.slots() as u32);
@@ -256,7 +256,7 @@ impl Complex {
         arena.free.push(slot);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn new_edge(&mut self, from: u32, to: u32) -> u32 {
         let edge = self.allocate(1);
         self.attach_end(2 * edge, from);
@@ -264,7 +264,7 @@ impl Complex {
         edge
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn attach_end(&mut self, end: u32, vertex: u32) {
         let first = &mut self.arenas[0].up[vertex as usize];
         if *first == NONE {
@@ -289,7 +289,7 @@ impl Complex {
     }
 
     /// Adds a facet to a cell's boundary after the link `after`, or last if that is [`NONE`].
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_link(&mut self, level: usize, lower: Facet, upper: u32, after: u32) -> u32 {
         let Level { links, free } = &mut self.levels[level];
         let link = free.pop().unwrap_or_else(|| {
@@ -310,7 +310,7 @@ impl Complex {
         self.levels[level].free.push(link);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn attach_lower(&mut self, level: usize, link: u32, lower: Facet) {
         let first = &mut self.arenas[level - 1].up[lower.index()];
         let links = &mut self.levels[level].links;
@@ -333,7 +333,7 @@ impl Complex {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn attach_upper(&mut self, level: usize, link: u32, upper: u32, after: u32) {
         let first = &mut self.arenas[level].down[upper as usize];
         let links = &mut self.levels[level].links;
