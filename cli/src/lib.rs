@@ -113,4 +113,5 @@ pub use cellwright_numerics as numerics;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/kernel.md")]
 #[doc = include_str!("../../docs/library.md")]
+#[doc = include_str!("../../docs/numerics.md")]
 struct Manual;

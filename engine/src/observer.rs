@@ -25,7 +25,7 @@ pub trait Observer: Sync {
     /// Takes a note, or a warning of what was lost. The message starts with its stage or file.
     fn notify(&self, notice: Notice, message: &str);
 
-    /// Learns how far a stage or a file has come, at most every 20 ms for each.
+    /// Learns how far a stage, a file or a batch has come.
     fn progress(&self, place: &str, fraction: f64, elapsed: Duration) {}
 
     /// Whether to stop. This is asked often, and must go on giving its answer.

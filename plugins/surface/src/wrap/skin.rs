@@ -201,6 +201,7 @@ impl Skin<'_> {
                 && [a, b].iter().all(|end| self.is_near((*end + across[0] + across[1]) / 3.0))
                 && let Ok(quad) = self.complex.merge_cells(edge)
             {
+                // Not by `flip_edge`, whose diagonal may run the other way and so renumber stored runs.
                 self.complex.split_cell(quad, apexes[0] - apexes[1])?;
             }
         }
