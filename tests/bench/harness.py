@@ -27,7 +27,7 @@ class Run:
     def value(self, name: str) -> float:
         """The number in the output's `name=value` or `name value`."""
         if found := re.search(
-            rf"(?:^| ){re.escape(name)}[= ]([-+.0-9e]+)", self.output, re.MULTILINE
+            rf"(?:^| ){re.escape(name)}[= ] *([-+.0-9e]+)", self.output, re.MULTILINE
         ):
             return float(found[1])
         raise KeyError(f"no line for {name} in:\n{self.output}")

@@ -63,8 +63,10 @@ def main() -> None:
             key = f"{name}_seconds"
             compare(f"{grid} {name}, s", value(ours, key), value(theirs, key), 1)
         compare(f"{grid} {size}", value(ours, size), value(theirs, size), 0.75)
-        larger, ours = race([[*bench, grid, larger_side], [*bench, grid]], min(options.runs, 3))
-        compare(f"{grid} edits at ten times, s", value(larger, *edits), value(ours, *edits), 12)
+        larger, theirs = race([[*bench, grid, larger_side], [*peer, larger_side]], 2)
+        name, seconds = f"{grid} edits at ten times", value(larger, *edits)
+        compare(f"{name}, s", seconds, value(ours, *edits), 12)
+        compare(f"{name}, s beside the peer", seconds, value(theirs, *edits), 1)
 
     ours, theirs = race([[*bench, "build"], [options.peers / "cgal_build"]], options.runs)
     compare("build, s", value(ours, "build_seconds"), value(theirs, "build_seconds"), 0.4)

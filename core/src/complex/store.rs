@@ -97,6 +97,21 @@ pub(super) struct Level {
     free: Vec<u32>,
 }
 
+/// Adds rows to a column of the table.
+#[inline(always)]
+fn append<T: Copy, const N: usize>(column: &mut Vec<T>, rows: [T; N]) {
+    #[cold]
+    fn grow<T>(column: &mut Vec<T>, rows: usize) {
+        column.reserve(rows);
+        #[cfg(feature = "system-allocator")]
+        crate::allocator::advise_growing(column);
+    }
+    if column.capacity() - column.len() < N {
+        grow(column, N);
+    }
+    column.extend_from_slice(&rows);
+}
+
 /// The links of a ring, from `first` on.
 #[inline]
 pub(super) fn ring(
@@ -227,14 +242,14 @@ impl Complex {
             *stamp &= !FREE;
         } else {
             assert!(slot < 1 << 31, "a complex holds fewer than 2^31 cells of a dimension");
-            arena.stamps.push(0);
+            append(&mut arena.stamps, [0]);
             if dim < self.dimension {
-                arena.up.push(NONE);
+                append(&mut arena.up, [NONE]);
             }
             match dim {
-                0 => self.positions.push(DVec3::ZERO),
-                1 => self.ends.extend_from_slice(&[End::default(); 2]),
-                _ => arena.down.push(NONE),
+                0 => append(&mut self.positions, [DVec3::ZERO]),
+                1 => append(&mut self.ends, [End::default(); 2]),
+                _ => append(&mut arena.down, [NONE]),
             }
         }
         self.clear_row(Domain::Cells(dim), slot);
@@ -293,7 +308,7 @@ impl Complex {
     pub(super) fn add_link(&mut self, level: usize, lower: Facet, upper: u32, after: u32) -> u32 {
         let Level { links, free } = &mut self.levels[level];
         let link = free.pop().unwrap_or_else(|| {
-            links.push(Link::default());
+            append(links, [Link::default()]);
             links.len() as u32 - 1
         });
         self.attach_lower(level, link, lower);

@@ -54,8 +54,10 @@ pub(crate) fn mesh(
         }
     };
     let (mut output, mut tangled) = (Output::default(), Vec::new());
-    for face in brep.faces() {
-        context.progress(1.0)?;
+    for (number, face) in brep.faces().enumerate() {
+        if number % 64 == 0 {
+            context.progress(1.0)?;
+        }
         if !patches.add_face(face, &mut output) && !add_flat(brep, face, &patches, &mut output) {
             tangled.push(brep.midpoint(face));
         }
