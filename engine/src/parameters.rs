@@ -258,7 +258,13 @@ pub(crate) fn check(parameters: &[Parameter], values: &Extras) -> Result<Extras>
         let parameter = find(parameters, key)?;
         let checked = parameter.kind.check(value).ok_or_else(|| {
             let (flag, wanted, given) = (parameter.flag(), parameter.kind.describe(), spell(value));
-            Error::usage(format!("--{flag} takes {wanted}, not `{given}`"))
+            let error = Error::usage(format!("--{flag} takes {wanted}, not `{given}`"));
+            let is_quoted = parameter.kind.check(&parameter.kind.parse(&given)).is_some();
+            if value.is_string() && is_quoted {
+                error.hint("write it without quotes")
+            } else {
+                error
+            }
         })?;
         Ok((parameter.name.clone(), checked))
     };

@@ -11,6 +11,8 @@ fn pipeline_files_work_however_they_were_saved() {
     desk.write("wide.toml", windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     assert_eq!(desk.json("run ball.toml")["cells"][2], 24);
     assert_eq!(desk.json("run wide.toml --set catmull-clark.levels=2")["cells"][2], 96);
+    desk.write("quoted.toml", BALL.replace("= 1", "= '1'"));
+    desk.fails("run quoted.toml", 2, "write it without quotes");
     desk.write("typo.toml", BALL.replace("levels", "level"));
     assert!(crate::complaint(&desk.run("run typo.toml")).contains("typo.toml:6:1"));
     assert!(crate::complaint(&desk.run("run typo.toml")).contains("did you mean `levels`?"));
