@@ -1,7 +1,7 @@
 //! `read ! write`, for one file or a batch, with each option given to the stage that it belongs to.
 
 use crate::formats::{Access, Reach, extension};
-use crate::pipeline::Claims;
+use crate::pipeline::{Claims, is_standard_stream};
 use crate::{Job, Plan, parameters};
 use cellwright_core::plugin::Notice;
 use cellwright_core::text::counted;
@@ -95,21 +95,21 @@ impl<'a> Conversion<'a> {
     }
 
     fn plan(&self, input: &Path, output: &Path) -> Result<Plan<'a>> {
-        let format_is_inputs = input.as_os_str() == "-" && output.as_os_str() != "-";
+        let format_is_inputs = is_standard_stream(input) && !is_standard_stream(output);
         let word = |file: &Path, is_its: bool| {
             self.format.clone().filter(|_| is_its).unwrap_or_else(|| extension(file))
         };
         let words = [word(input, format_is_inputs), word(output, !format_is_inputs)];
+        let (reading, writing): (Vec<_>, Vec<_>) =
+            self.flags.iter().partition(|(flag, _)| self.is_for_reading(flag, &words));
         let mut pipeline = self.job.pipeline();
-        for reads in [true, false] {
+        for (reads, flags) in [(true, reading), (false, writing)] {
             pipeline = if reads { pipeline.read(input) } else { pipeline.write(output) };
             if let Some(format) = self.format.as_ref().filter(|_| reads == format_is_inputs) {
                 pipeline = pipeline.flag("format", format)?;
             }
-            for (flag, texts) in &self.flags {
-                if self.is_for_reading(flag, &words) == reads {
-                    pipeline = pipeline.repeated_flag(flag, texts)?;
-                }
+            for (flag, texts) in flags {
+                pipeline = pipeline.repeated_flag(flag, texts)?;
             }
         }
         pipeline.check()

@@ -14,6 +14,7 @@ mod words;
 pub use file::is_pipeline_file;
 pub(crate) use output::Claims;
 pub use plan::Plan;
+pub(crate) use plan::is_standard_stream;
 pub use signature::{BUILT_IN, Signature};
 pub use typed::TypedStage;
 

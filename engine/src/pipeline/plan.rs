@@ -61,7 +61,7 @@ pub(super) struct Running {
     pub(super) files: Vec<PathBuf>,
 }
 
-pub(super) fn is_standard_stream(file: &Path) -> bool {
+pub(crate) fn is_standard_stream(file: &Path) -> bool {
     file.as_os_str() == "-"
 }
 
