@@ -117,4 +117,21 @@ mod tests {
         let sliver = case(DVec3::new(0.9, 0.8, 0.01));
         assert!(matches!(sliver, Case::Edges([0, 3] | [3, 0] | [1, 2] | [2, 1])));
     }
+
+    /// The shapes at which the tests of `sds` stop a moving vertex, with 4% of their volume left.
+    #[test]
+    fn each_forced_flattening_has_its_case() {
+        fn case<const N: usize>(points: [[f64; 3]; N], positive: [u32; N]) -> Case {
+            let mesh = Simplices::new(points.map(DVec3::from).into(), [positive]);
+            assert!(mesh.volume() > 0.0);
+            mesh.case(0)
+        }
+        let cap = [[0.0, 0.0, 0.02], [1.0, 0.0, 0.0], [-0.5, 0.9, 0.0], [-0.5, -0.9, 0.0]];
+        assert_eq!(case(cap, [1, 0, 2, 3]), Case::Corner(0));
+        let scissors = [[-1.0, 0.0, -0.184], [1.0, 0.0, 0.2], [0.0, -1.0, 0.0], [0.0, 1.0, 0.0]];
+        let crossing = case(scissors, [0, 1, 2, 3]);
+        assert!(matches!(crossing, Case::Edges([0, 1] | [1, 0] | [2, 3] | [3, 2])));
+        let flat = [[0.0, 0.02, 0.0], [-1.0, 0.0, 0.0], [1.0, 0.0, 0.0]];
+        assert_eq!(case(flat, [0, 1, 2]), Case::Corner(0));
+    }
 }
