@@ -19,6 +19,8 @@ pub mod names {
     pub const MATERIAL: &str = "material";
     /// Labels that name the group that a cell belongs to, as OBJ's `g` does.
     pub const GROUP: &str = "group";
+    /// Labels that name the object that a cell came from, where several share one mesh.
+    pub const OBJECT: &str = "object";
     /// Labels that name cells. A `/` separates the levels of a hierarchy.
     pub const NAME: &str = "name";
     /// On edges and vertices: the number of subdivision levels for which they stay sharp.

@@ -1,6 +1,6 @@
 //! Choosing and renumbering a mesh's cells.
 
-use super::{Domain, Facet, Lists, Mesh};
+use super::{Attribute, Domain, Facet, Lists, Mesh};
 
 impl Mesh {
     /// The chosen cells, with whatever bounds them, in their old order and with their attributes.
@@ -15,27 +15,11 @@ impl Mesh {
             rows[dim] =
                 (0..).zip(&kept[dim]).filter(|&(_, &keep)| keep).map(|(cell, _)| cell).collect();
             for cell in rows[dim].iter().map(|&cell| cell as usize) {
-                let mut keep = |dim: usize, cells: &[u32]| {
+                self.visit_boundary(dim, cell, |dim, cells| {
                     cells.iter().for_each(|&cell| kept[dim][cell as usize] = true);
-                };
-                match dim {
-                    0 => {}
-                    1 => keep(0, &self.edges[cell]),
-                    2 => {
-                        keep(0, &self.faces[cell]);
-                        keep(1, self.face_edges.get(self.faces.range(cell)).unwrap_or_default());
-                    }
-                    _ => self.solids[dim - 3][cell]
-                        .iter()
-                        .for_each(|f| keep(dim - 1, &[f.index() as u32])),
-                }
+                });
             }
         }
-        self.gather(&rows)
-    }
-
-    /// The cells `rows[dim]` of each dimension, which must include their boundaries.
-    fn gather(&self, rows: &[Vec<u32>]) -> Mesh {
         let renumber = |(dim, rows): (usize, &Vec<u32>)| {
             let mut numbers = vec![None; self.count(dim)];
             (0..).zip(rows).for_each(|(new, &old)| numbers[old as usize] = Some(new));
@@ -43,6 +27,39 @@ impl Mesh {
         };
         let numbers: Vec<Vec<Option<u32>>> = rows.iter().enumerate().map(renumber).collect();
         let new = |dim: usize, old: u32| numbers[dim][old as usize].expect("boundaries are kept");
+        let points = self.points.iter().filter_map(|&vertex| numbers[0][vertex as usize]).collect();
+        Mesh { points, ..self.gather(&rows, new, Attribute::gather) }
+    }
+
+    /// Calls `visit` with the dimension and the numbers of the cells that a cell names.
+    #[inline]
+    pub(super) fn visit_boundary(
+        &self,
+        dim: usize,
+        cell: usize,
+        mut visit: impl FnMut(usize, &[u32]),
+    ) {
+        match dim {
+            0 => {}
+            1 => visit(0, &self.edges[cell]),
+            2 => {
+                visit(0, &self.faces[cell]);
+                visit(1, self.face_edges.get(self.faces.range(cell)).unwrap_or_default());
+            }
+            _ => {
+                self.solids[dim - 3][cell].iter().for_each(|f| visit(dim - 1, &[f.index() as u32]))
+            }
+        }
+    }
+
+    /// The cells `rows[dim]` of each dimension, which must include their boundaries, and no points.
+    /// `new` gives the new number of a cell of some dimension, and `column` an attribute's rows.
+    pub(super) fn gather(
+        &self,
+        rows: &[Vec<u32>],
+        new: impl Fn(usize, u32) -> u32 + Copy,
+        column: fn(&Attribute, &[u32]) -> Attribute,
+    ) -> Mesh {
         let each = |dim: usize| rows[dim].iter().map(|&cell| cell as usize);
         let corners: Vec<u32> =
             each(2).flat_map(|f| self.faces.range(f)).map(|c| c as u32).collect();
@@ -59,14 +76,14 @@ impl Mesh {
         };
         Mesh {
             positions: each(0).map(|vertex| self.positions[vertex]).collect(),
-            points: self.points.iter().filter_map(|&vertex| numbers[0][vertex as usize]).collect(),
+            points: Vec::new(),
             edges: each(1).map(|edge| self.edges[edge].map(|v| new(0, v))).collect(),
             faces: each(2).map(|face| self.faces[face].iter().map(|&v| new(0, v))).collect(),
             face_edges: sides.map(|&edge| new(1, edge)).collect(),
             solids: (3..rows.len()).take_while(|&dim| !rows[dim].is_empty()).map(solid).collect(),
             attributes: (self.attributes.iter())
                 .filter(|attribute| !rows_of(attribute.domain).is_empty())
-                .map(|attribute| attribute.gather(rows_of(attribute.domain)))
+                .map(|attribute| column(attribute, rows_of(attribute.domain)))
                 .collect(),
         }
     }

@@ -8,6 +8,7 @@ mod output;
 mod plan;
 mod run;
 mod signature;
+mod split;
 mod typed;
 mod words;
 

@@ -17,11 +17,10 @@ mod print;
 pub mod scan;
 pub mod solids;
 
+pub use cellwright_core::scene::names::OBJECT;
 pub use description::Description;
 pub use dropped::Dropped;
 pub use print::Print;
 
-/// Labels that name the object that a cell came from, where several share one mesh.
-pub const OBJECT: &str = "object";
 /// On faces: OBJ's smoothing group, or 0 for a flat face.
 pub const SMOOTHING: &str = "smoothing_group";
