@@ -1,7 +1,7 @@
 //! Stages and formats with their types erased, so that they can be listed and called by name.
 #![allow(missing_docs)]
 
-use super::opened::watched;
+use super::opened::{unwatched, watched};
 use super::protocol::{FormatInfo, StageInfo};
 use super::{Context, Format, Operator, Parameters, Simulator, Source, Stage, Target, simulate};
 use crate::model::Preset;
@@ -9,6 +9,7 @@ use crate::scene::Extras;
 use crate::{Error, Result, Scene};
 use serde_json::Value;
 use std::any::TypeId;
+use std::path::{Path, PathBuf};
 
 /// Everything in one plugin.
 pub struct Catalog {
@@ -70,6 +71,7 @@ pub struct FormatEntry {
     pub name: &'static str,
     pub info: fn() -> FormatInfo,
     pub detect: fn(&[u8], Option<u64>) -> bool,
+    pub side_files: fn(&Path) -> Option<Vec<PathBuf>>,
     pub read: fn(&mut Source, &Extras, &Context) -> Result<Scene>,
     pub writer: fn(&Extras) -> Result<Box<dyn FrameWriter>>,
 }
@@ -89,6 +91,7 @@ impl FormatEntry {
                 yields: F::YIELDS,
             },
             detect: F::detect,
+            side_files: |model| unwatched(|| F::side_files(model)),
             read: |source, options, context| {
                 watched(context.host(), || F::read(source, &parse(options)?, context))
             },

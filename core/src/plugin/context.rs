@@ -1,5 +1,6 @@
 //! What a running stage or format can ask of the program around it.
 
+use super::{Contents, Target};
 use crate::{Error, Result, Scene};
 use std::cell::{Cell, RefCell};
 use std::fmt::Display;
@@ -37,6 +38,14 @@ pub trait Host {
     }
     /// Learns of a file that the stage has opened by [`open_file`](super::open_file).
     fn opened(&self, _path: &Path) {}
+    /// Chooses the name of a [side file](Target::side_file) of the model that is being written.
+    fn name_side_file(&self, wanted: &str, _contents: Contents) -> Result<String> {
+        Ok(wanted.to_owned())
+    }
+    /// Fails if a stage must not replace this file.
+    fn allow_writing(&self, _path: &Path) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// A running stage's line to its host.
@@ -88,6 +97,14 @@ impl<'a> Context<'a> {
     /// Reads the last frame of a file, in any format that the host knows.
     pub fn read(&self, path: &Path) -> Result<Scene> {
         self.host.read(path)
+    }
+
+    /// Starts a file that a stage writes for itself, unless the job has read a file of that name.
+    /// End it with [`Target::commit`].
+    pub fn create(&self, path: &Path) -> Result<Target> {
+        super::opened::report(self.host);
+        let target = self.host.allow_writing(path).and_then(|()| Target::create(path));
+        target.map_err(|error| error.at(path.display()))
     }
 
     /// Refuses a job of that many cells, of all dimensions together, if it passes `--max-cells`.

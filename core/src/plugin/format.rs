@@ -2,6 +2,7 @@
 
 use super::{Context, Parameters, Source, Target};
 use crate::{Result, Scene, bail};
+use std::path::{Path, PathBuf};
 
 /// The options of a format that has none.
 #[derive(Clone, Copy, Debug, Default, serde::Deserialize, schemars::JsonSchema)]
@@ -38,6 +39,13 @@ pub trait Format: Default + 'static {
     /// contents outrank the extension. `size` is unknown for a pipe.
     fn detect(_head: &[u8], _size: Option<u64>) -> bool {
         false
+    }
+
+    /// The other files that a model is read from, such as its textures, also those that are
+    /// missing. The host asks this of many files, to learn which it must not replace, so look no
+    /// further than need be. Without an answer, it takes the file names that the model mentions.
+    fn side_files(_model: &Path) -> Option<Vec<PathBuf>> {
+        None
     }
 
     /// Returns the last frame, after passing any earlier ones to [`Context::emit`]. The host puts

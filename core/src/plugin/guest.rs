@@ -5,9 +5,10 @@ use super::abi::{Answer, Caller, Message, Parcel, guarded, silence_panics};
 use super::catalog::{Catalog, FormatEntry, StageEntry};
 use super::opened::watched;
 use super::protocol::{Callback, Limits, Manifest, Request};
-use super::{Context, Host, Notice, Source, Target};
+use super::{Contents, Context, Host, Notice, Source, Target};
 use crate::model::ModelFile;
 use crate::{Error, Result, Scene};
+use std::path::Path;
 
 /// Makes a crate a plugin. Each list is optional:
 /// `export_plugin!(operators: [A, B], simulators: [C], formats: [D]);`
@@ -127,6 +128,9 @@ impl Catalog {
             Request::Detect { format, size } => {
                 Parcel::new((self.format(&format)?.detect)(&bytes(parcel), size))
             }
+            Request::SideFiles { format, path } => {
+                Parcel::new((self.format(&format)?.side_files)(&path))
+            }
             Request::Read { format, options, path, limits } => {
                 let (read, host) = (self.format(&format)?.read, Remote::new(caller, limits));
                 let mut source = Source::from_bytes(path.as_deref(), bytes(parcel));
@@ -182,12 +186,31 @@ impl Host for Remote<'_> {
         self.max_cells
     }
 
-    fn read(&self, path: &std::path::Path) -> Result<Scene> {
+    fn read(&self, path: &Path) -> Result<Scene> {
         self.ask(Callback::Read { path: path.into() })?.into_scene()
     }
 
-    fn opened(&self, path: &std::path::Path) {
+    fn opened(&self, path: &Path) {
         // A host of the first release refuses this, and has no use for it.
         let _ = self.ask(Callback::Opened { path: path.into() });
+    }
+
+    fn name_side_file(&self, wanted: &str, contents: Contents) -> Result<String> {
+        let bytes = match contents {
+            Contents::Bytes(bytes) => bytes.to_vec(),
+            Contents::File(path) => std::fs::read(path)?,
+        };
+        let request = Parcel::new(Callback::NameSideFile { wanted: wanted.into() })?;
+        // Whatever name stands here, the host checks it before it replaces a file.
+        let answer = (self.caller)(request.with_bytes("bytes", bytes));
+        answer.map_or_else(|_| Ok(wanted.into()), |answer| answer.body())
+    }
+
+    fn allow_writing(&self, path: &Path) -> Result<()> {
+        // A host of the first release refuses the question, and forbids nothing.
+        let Ok(answer) = self.ask(Callback::AllowWriting { path: path.into() }) else {
+            return Ok(());
+        };
+        answer.body::<Option<Error>>()?.map_or(Ok(()), Err)
     }
 }

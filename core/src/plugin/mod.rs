@@ -35,6 +35,8 @@ pub mod abi;
 #[doc(hidden)]
 pub mod catalog;
 mod context;
+#[doc(hidden)]
+pub mod draft;
 mod format;
 #[doc(hidden)]
 pub mod guest;
@@ -51,5 +53,5 @@ pub use format::{Format, NoOptions};
 pub use opened::open_file;
 pub use source::Source;
 pub use stage::{Input, Operator, Parameters, Simulator, Stage, simulate};
-pub use target::Target;
+pub use target::{Contents, Target};
 pub use workers::Steps;

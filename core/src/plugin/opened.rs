@@ -21,21 +21,27 @@ pub fn open_file(path: &Path) -> std::io::Result<File> {
     Ok(file)
 }
 
+/// The paths of the call around this one. Calls nest, and one may end in a panic.
+struct Outer(Option<Vec<PathBuf>>);
+
+impl Drop for Outer {
+    fn drop(&mut self) {
+        UNREPORTED.set(self.0.take());
+    }
+}
+
 /// Runs a call, and then reports the files that it opened, whether it failed or not.
 pub(super) fn watched<T>(host: &dyn Host, call: impl FnOnce() -> T) -> T {
-    /// Calls nest, and one may end in a panic.
-    struct Outer(Option<Vec<PathBuf>>);
-
-    impl Drop for Outer {
-        fn drop(&mut self) {
-            UNREPORTED.set(self.0.take());
-        }
-    }
-
     let _outer = Outer(UNREPORTED.replace(Some(Vec::new())));
     let outcome = call();
     report(host);
     outcome
+}
+
+/// Runs a call whose files go into no result.
+pub(super) fn unwatched<T>(call: impl FnOnce() -> T) -> T {
+    let _outer = Outer(UNREPORTED.take());
+    call()
 }
 
 /// Reports the files that the running call has opened since the last report.

@@ -61,6 +61,8 @@ pub enum Request {
     Run { stage: String, parameters: Extras, frames: usize, limits: Limits },
     /// Comes with the buffer `bytes`, and is answered with a boolean.
     Detect { format: String, size: Option<u64> },
+    /// Answered with a list of paths, or null.
+    SideFiles { format: String, path: PathBuf },
     /// Comes with the buffer `bytes`, and is answered with a scene.
     Read { format: String, options: Extras, path: Option<PathBuf>, limits: Limits },
     /// The plugin asks for each frame, and answers with a buffer for each file, the main one first.
@@ -93,6 +95,14 @@ pub enum Callback {
         path: PathBuf,
     },
     Opened {
+        path: PathBuf,
+    },
+    /// Comes with the buffer `bytes`, and is answered with a name.
+    NameSideFile {
+        wanted: String,
+    },
+    /// Answered with null, or with the error that forbids it.
+    AllowWriting {
         path: PathBuf,
     },
 }

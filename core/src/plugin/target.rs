@@ -1,19 +1,13 @@
 //! What a format writes to. Nothing is visible until all of it is complete.
 
-use crate::{Error, Result, bail, ensure};
+use super::Context;
+use super::draft::{Draft, create_beside, temporaries};
+use crate::{Result, bail, ensure};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use tempfile::TempPath;
 
 const BUFFER: usize = 256 << 10;
-
-/// The temporary files that may still exist. Its lock is held while one is made or renamed.
-fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
-    static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// A buffered output file, with any files that belong beside it.
 ///
@@ -22,9 +16,20 @@ fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
 pub struct Target {
     path: PathBuf,
     main: BufWriter<Sink>,
-    /// Temporary files and their final names. The main file comes first, and is renamed last.
-    pending: Vec<(TempPath, PathBuf)>,
+    draft: Option<Draft>,
+    /// For each side file of the draft, its path beside the main file.
+    places: Vec<PathBuf>,
     siblings_in_memory: Vec<(String, Vec<u8>)>,
+}
+
+/// What a side file holds, for the [host that names it](super::Host::name_side_file).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Contents<'a> {
+    /// The bytes of this temporary file.
+    File(&'a Path),
+    /// These bytes.
+    Bytes(&'a [u8]),
 }
 
 enum Sink {
@@ -40,9 +45,8 @@ impl Target {
             Ok(old) if old.is_dir() => bail!("this is a folder, not a file"),
             Ok(old) if !old.is_file() => Ok(Self::from_stream(path, File::create(path)?)),
             _ => {
-                let (file, temporary, destination) = create_beside(path)?;
-                let pending = vec![(temporary, destination)];
-                Ok(Self { pending, ..Self::new(path, Sink::File(file)) })
+                let (draft, file) = Draft::start(path)?;
+                Ok(Self { draft: Some(draft), ..Self::new(path, Sink::File(file)) })
             }
         }
     }
@@ -59,7 +63,8 @@ impl Target {
 
     fn new(path: &Path, sink: Sink) -> Self {
         let main = BufWriter::with_capacity(BUFFER, sink);
-        Self { path: path.to_owned(), main, pending: Vec::new(), siblings_in_memory: Vec::new() }
+        let (places, siblings_in_memory) = Default::default();
+        Self { path: path.to_owned(), main, draft: None, places, siblings_in_memory }
     }
 
     /// The name that the file will have.
@@ -72,48 +77,90 @@ impl Target {
         !matches!(self.main.get_ref(), Sink::Stream(_))
     }
 
-    /// Writes another file into the same folder. `name` is a plain file name.
+    /// Writes a side file, such as a texture or a buffer, and returns the name to refer to it by.
+    /// That is `wanted`, a plain file name, unless another model's file has it.
+    pub fn side_file(
+        &mut self,
+        wanted: &str,
+        context: &Context,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
+    ) -> Result<String> {
+        self.add(wanted, write, |contents| context.host().name_side_file(wanted, contents))
+    }
+
+    /// Writes another file into the same folder, under exactly this plain file name. A job fails
+    /// if another model's file has the name, so prefer [`side_file`](Self::side_file).
     pub fn sibling(
         &mut self,
         name: &str,
         write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
     ) -> Result<()> {
-        let plain = Path::new(name).file_name() == Some(name.as_ref()) && !name.contains('\\');
-        ensure!(plain, "`{name}` is not a plain file name");
-        ensure!(self.path.file_name() != Some(name.as_ref()), "`{name}` would be written twice");
-        match self.main.get_ref() {
-            Sink::Stream(_) => bail!("{name} cannot be written beside a pipe"),
-            Sink::Memory(_) => {
-                let mut bytes = Vec::new();
-                write(&mut bytes)?;
-                self.siblings_in_memory.push((name.to_owned(), bytes));
-            }
-            Sink::File(_) => {
-                let (file, temporary, destination) =
-                    create_beside(&self.path.with_file_name(name)).map_err(|e| e.at(name))?;
-                let mut file = BufWriter::with_capacity(BUFFER, file);
-                write(&mut file)?;
-                file.flush()?;
-                self.pending.push((temporary, destination));
-            }
-        }
-        Ok(())
+        self.add(name, write, |_| Ok(name.to_owned())).map(drop)
+    }
+
+    fn add(
+        &mut self,
+        wanted: &str,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<()>,
+        choose: impl FnOnce(Contents) -> Result<String>,
+    ) -> Result<String> {
+        let plain =
+            Path::new(wanted).file_name() == Some(wanted.as_ref()) && !wanted.contains('\\');
+        ensure!(plain, "`{wanted}` is not a plain file name");
+        ensure!(
+            self.path.file_name() != Some(wanted.as_ref()),
+            "`{wanted}` would be written twice"
+        );
+        ensure!(self.has_folder(), "{wanted} cannot be written beside a pipe");
+        let Some(draft) = &mut self.draft else {
+            let mut bytes = Vec::new();
+            write(&mut bytes)?;
+            let name = choose(Contents::Bytes(&bytes))?;
+            self.siblings_in_memory.push((name.clone(), bytes));
+            return Ok(name);
+        };
+        let (file, temporary) = create_beside(&draft.destination).map_err(|e| e.at(wanted))?;
+        let mut file = BufWriter::with_capacity(BUFFER, file);
+        write(&mut file)?;
+        file.flush()?;
+        let name = choose(Contents::File(&temporary))?;
+        self.places.push(draft.destination.with_file_name(&name));
+        draft.sides.push((name.clone(), temporary));
+        Ok(name)
     }
 
     /// The files that [`commit`](Self::commit) will create or replace.
     pub fn destinations(&self) -> impl Iterator<Item = &Path> {
-        self.pending.iter().map(|(_, destination)| destination.as_path())
+        let main = self.draft.iter().map(|draft| &draft.destination);
+        main.chain(&self.places).map(PathBuf::as_path)
     }
 
-    /// Gives the files their names. The host calls this; a format does not.
-    pub fn commit(mut self) -> Result<()> {
+    /// Gives the files their names, all or none, whatever had those names before. The host calls
+    /// this; a format does not.
+    pub fn commit(self) -> Result<()> {
+        let Some(draft) = self.into_draft()? else { return Ok(()) };
+        let places = |name| draft.names().iter().map(|main| main.with_file_name(name)).collect();
+        let places = draft.sides.iter().map(|(name, _)| places(name)).collect();
+        draft.commit(places)
+    }
+
+    /// The files so far, unless this is a pipe or memory.
+    #[doc(hidden)]
+    pub fn draft(&self) -> Option<&Draft> {
+        self.draft.as_ref()
+    }
+
+    /// Ends the writing, for a host that has its own rules on what may be replaced.
+    #[doc(hidden)]
+    pub fn into_draft(mut self) -> Result<Option<Draft>> {
         self.main.flush()?;
-        drop(self.main);
-        let _uninterrupted = temporaries();
-        for (temporary, destination) in self.pending.into_iter().rev() {
-            temporary.persist(destination).map_err(io::Error::from)?;
-        }
-        Ok(())
+        Ok(self.draft)
+    }
+
+    /// Shows formats another name, from which they will make those of their side files.
+    #[doc(hidden)]
+    pub fn pose_as(&mut self, path: PathBuf) {
+        self.path = path;
     }
 
     /// Removes every unfinished file of this process, and calls `exit` before another can be made.
@@ -133,34 +180,6 @@ impl Target {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Ok([(name, bytes)].into_iter().chain(self.siblings_in_memory).collect())
     }
-}
-
-/// A temporary file that can be renamed over `path`, or over what a link there points to.
-fn create_beside(path: &Path) -> Result<(File, TempPath, PathBuf)> {
-    let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
-    if !folder.is_dir() {
-        let message = format!("the folder {} does not exist", folder.display());
-        return Err(Error::new(message).hint("create it first"));
-    }
-    // Opened as any new file is, since a temporary file's own permissions are private.
-    let open = |path: &Path| File::options().write(true).create_new(true).open(path);
-    let mut paths = temporaries();
-    let (file, temporary) =
-        tempfile::Builder::new().prefix(".cellwright-").make_in(folder, open)?.into_parts();
-    if paths.len() == paths.capacity() {
-        // A program that links this may write files for ever.
-        paths.retain(|path| path.exists());
-        let unfinished = paths.len();
-        paths.reserve(unfinished);
-    }
-    paths.push(temporary.to_path_buf());
-    if let Ok(old) = fs::metadata(&destination) {
-        ensure!(!old.is_dir(), "this is a folder, not a file");
-        file.set_permissions(old.permissions())?;
-    }
-    Ok((file, temporary, destination))
 }
 
 impl Write for Target {

@@ -13,6 +13,7 @@ mod manifold;
 mod material;
 mod mesh;
 mod packed;
+mod provenance;
 mod prune;
 mod seams;
 mod separate;
@@ -31,6 +32,7 @@ pub(crate) use manifold::repeated;
 pub use material::{Alpha, Image, Material, Texture, Wrap, linear_to_srgb, srgb_to_linear};
 pub use mesh::{Facet, Mesh};
 pub use packed::Packed;
+pub use provenance::{InputFile, Provenance};
 pub use prune::Pruned;
 pub use structure::Structure;
 pub use values::{Scalar, ScalarType, Values};
@@ -61,6 +63,8 @@ pub struct Scene {
     pub look: Look,
     /// The stages that made the scene. The host keeps this.
     pub pipeline: Vec<Step>,
+    /// The program and the files that made it, where they are known. The host keeps this.
+    pub provenance: Option<Provenance>,
     /// What a simulator needs beside the cells to go on from this frame, under its stage's name.
     pub memo: Extras,
     /// What only one format can say, under that format's name.

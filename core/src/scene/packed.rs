@@ -3,7 +3,7 @@
 
 use super::{
     Attribute, Binding, Domain, Extras, Image, Lists, Look, Material, Mesh, Node, Object, Part,
-    Rule, Scalar, Scene, Step, Table, Values,
+    Provenance, Rule, Scalar, Scene, Step, Table, Values,
 };
 use crate::{Error, Result};
 use bytemuck::Pod;
@@ -30,6 +30,8 @@ struct SceneOutline {
     report: Extras,
     look: Look,
     pipeline: Vec<Step>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    provenance: Option<Provenance>,
     memo: Extras,
     extras: Extras,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -97,6 +99,7 @@ impl Scene {
             report,
             look,
             pipeline,
+            provenance: self.provenance,
             memo,
             extras,
             annex,
@@ -228,6 +231,7 @@ impl Unpacker {
             report,
             look,
             pipeline,
+            provenance: outline.provenance,
             memo,
             extras,
             annex,

@@ -6,9 +6,7 @@ use crate::structure::Player;
 use crate::{output, phenomena, space_time};
 use cellwright_core::model::{ModelFile, Preset};
 use cellwright_core::scene::Extras;
-use cellwright_core::{
-    Context, Error, ErrorKind, Input, Mesh, Result, Scene, Simulator, Stage, Target,
-};
+use cellwright_core::{Context, Error, ErrorKind, Input, Mesh, Result, Scene, Simulator, Stage};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -88,7 +86,7 @@ impl Simulator for Geology {
             report.insert("ancestry".into(), output::ancestry(&player.section.names, name)?);
         }
         if let Some(path) = &self.script {
-            let mut target = Target::create(path)?;
+            let mut target = context.create(path)?;
             script::write(&player.animation, &mut target, context)?;
             target.commit()?;
         }
