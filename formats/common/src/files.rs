@@ -1,13 +1,15 @@
 //! Finding the files that a model names, and naming those that are written beside one.
 
+use crate::letter_case::child;
+use cellwright_core::plugin::draft;
 use cellwright_core::{Error, Result, Source, Target, ensure};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// The folder of a model. Standard input has none.
 pub fn folder_of(source: &Source) -> Option<PathBuf> {
-    let folder = source.path()?.parent()?;
-    Some(if folder.as_os_str().is_empty() { ".".into() } else { folder.into() })
+    source.path().map(|path| draft::folder_of(path).into())
 }
 
 /// Whether a reference is an address such as `https://…`. Those are never fetched.
@@ -36,32 +38,47 @@ pub fn locate(folder: &Path, reference: &str) -> Option<PathBuf> {
     })
 }
 
-fn child(folder: &Path, name: &str) -> Option<PathBuf> {
-    let exact = folder.join(name);
-    if exact.exists() {
-        return Some(exact);
-    }
-    let name = name.to_lowercase();
-    let alike = std::fs::read_dir(folder).ok()?.flatten().filter(|entry| {
-        cellwright_core::text::decode(entry.file_name().as_encoded_bytes()).to_lowercase() == name
-    });
-    alike.map(|entry| entry.path()).min()
+/// The file that a reference means, or where it would be if it were not missing.
+pub fn expected(folder: &Path, reference: &str) -> Option<PathBuf> {
+    let missing = || folder.join(reference.rsplit(['/', '\\']).next().unwrap_or_default());
+    let is_file = !is_remote(reference) && !reference.is_empty();
+    is_file.then(|| locate(folder, reference).unwrap_or_else(missing))
+}
+
+/// The start of a model: as much as is searched for the names of its side files.
+pub fn start_of(model: &Path) -> Option<Vec<u8>> {
+    const SEARCHED: u64 = 4 << 20;
+    let file = std::fs::File::open(model).ok()?;
+    let size = file.metadata().ok()?.len().min(SEARCHED);
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(size).read_to_end(&mut bytes).ok().map(|_| bytes)
 }
 
 /// Whether a file lies under a folder, once links are followed.
-fn lies_under(file: &Path, folder: &Path) -> bool {
+pub fn lies_under(file: &Path, folder: &Path) -> bool {
+    if file.parent() == Some(folder) && !file.is_symlink() {
+        return true;
+    }
     let real = file.canonicalize().ok().zip(folder.canonicalize().ok());
     real.is_some_and(|(file, folder)| file.starts_with(folder))
 }
 
-/// The start of the names of the files that are written beside `target`.
+/// The start of the names of the files that are written beside `target`. What would mislead a
+/// reader of the model, or is not UTF-8, is spelt as `%` and its code.
 pub fn stem_of(target: &Target) -> String {
-    let stem = target.path().file_stem().unwrap_or_default().to_string_lossy();
-    let escape = |(index, c): (usize, char)| {
-        let misleads = c.is_control() || "\\#\"".contains(c) || index == 0 && " -".contains(c);
-        if misleads { format!("%{:02X}", u32::from(c)) } else { c.into() }
-    };
-    stem.chars().enumerate().map(escape).collect()
+    /// Leaves room for a texture's own name in the 255 bytes of a file name.
+    const LONGEST: usize = 170;
+    let mut stem = String::new();
+    for chunk in target.path().file_stem().unwrap_or_default().as_encoded_bytes().utf8_chunks() {
+        for c in chunk.valid().chars() {
+            let first = stem.is_empty();
+            let misleads = c.is_control() || "\\#\"".contains(c) || first && " -".contains(c);
+            stem += &if misleads { format!("%{:02X}", u32::from(c)) } else { c.into() };
+        }
+        stem.extend(chunk.invalid().iter().map(|byte| format!("%{byte:02X}")));
+    }
+    stem.truncate(stem.floor_char_boundary(LONGEST));
+    stem
 }
 
 /// Gives out names that differ from each other.

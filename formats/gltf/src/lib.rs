@@ -8,6 +8,7 @@ mod write;
 
 use cellwright_common::scan::narrow;
 use cellwright_core::{Context, Format, Result, Scene, Source};
+use std::path::{Path, PathBuf};
 
 /// The key of what only glTF can say, in the scene's extras.
 const EXTRAS: &str = "gltf";
@@ -45,6 +46,10 @@ impl Format for Gltf {
         text.starts_with('{')
             && (has("bufferView") && has("componentType")
                 || has("asset") && ["scenes", "meshes", "buffers"].into_iter().any(has))
+    }
+
+    fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
+        read::side_files(model)
     }
 
     fn read(source: &mut Source, options: &ReadOptions, context: &Context) -> Result<Scene> {

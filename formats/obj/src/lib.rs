@@ -9,6 +9,10 @@ mod write;
 use cellwright_common::scan::{Lines, narrow};
 use cellwright_core::plugin::NoOptions;
 use cellwright_core::{Context, Format, Result, Scene, Source};
+use std::path::{Path, PathBuf};
+
+/// OBJ cannot end a material, and most programs ignore a bare `usemtl`. This name stands for none.
+const NO_MATERIAL: &str = "cellwright_no_material";
 
 /// The OBJ format.
 #[derive(Default)]
@@ -35,6 +39,10 @@ impl Format for Obj {
             }
         }
         false
+    }
+
+    fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
+        mtl::read::side_files(model)
     }
 
     fn read(source: &mut Source, _: &NoOptions, context: &Context) -> Result<Scene> {

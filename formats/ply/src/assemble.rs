@@ -159,9 +159,8 @@ fn add_textures(scene: &mut Scene, files: &[String], folder: Option<&Path>, cont
     if files.is_empty() {
         return;
     }
-    let mut album = Album::default();
+    let mut album = Album::new(folder);
     let images: Vec<_> = files.iter().map(|file| album.load(folder, file, context)).collect();
-    scene.images = album.images;
     let mesh = &mut scene.objects[0].mesh;
     let domain = Domain::Cells(mesh.dimension().min(2));
     let choice = numbers(mesh, domain, "texnumber", 1).cloned();
@@ -188,4 +187,5 @@ fn add_textures(scene: &mut Scene, files: &[String], folder: Option<&Path>, cont
         let image = chosen.get(material.name.as_str());
         material.textures.extend(image.map(|&image| Texture::new(Texture::BASE_COLOR, image)));
     }
+    album.hand_over(scene, context);
 }

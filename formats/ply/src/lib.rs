@@ -7,9 +7,11 @@ mod header;
 mod text;
 mod write;
 
+use cellwright_common::files::{expected, folder_of, start_of};
 use cellwright_common::scan::{Lines, narrow};
-use cellwright_core::plugin::NoOptions;
+use cellwright_core::plugin::{NoOptions, draft};
 use cellwright_core::{Context, Format, Result, Scene, Source};
+use std::path::{Path, PathBuf};
 
 /// The PLY format.
 #[derive(Default)]
@@ -29,8 +31,14 @@ impl Format for Ply {
         Lines::new(&head).next_filled().is_some_and(header::is_magic)
     }
 
+    fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
+        let (start, folder) = (start_of(model)?, draft::folder_of(model));
+        let header = header::read(&mut Lines::new(&narrow(&start))).ok()?;
+        Some(header.textures.iter().filter_map(|texture| expected(folder, texture)).collect())
+    }
+
     fn read(source: &mut Source, _: &NoOptions, context: &Context) -> Result<Scene> {
-        let folder = cellwright_common::files::folder_of(source);
+        let folder = folder_of(source);
         let header = {
             let bytes = source.bytes()?;
             let bytes = narrow(&bytes);

@@ -3,8 +3,10 @@
 mod read;
 mod write;
 
-use cellwright_core::plugin::NoOptions;
+use cellwright_common::files::locate;
+use cellwright_core::plugin::{NoOptions, draft};
 use cellwright_core::{Context, Format, Result, Scene, Source, Target};
+use std::path::{Path, PathBuf};
 
 /// On vertices and faces: the boundary marker.
 const MARKER: &str = "marker";
@@ -23,6 +25,17 @@ impl Format for TetGen {
     type ReadOptions = NoOptions;
     type WriteOptions = NoOptions;
 
+    fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
+        let others = [if is_ele(model) { "node" } else { "ele" }, "face"];
+        let [half, walls] = others.map(|extension| other_file(model, extension));
+        Some(
+            [half.unwrap_or_else(|| model.with_extension(others[0]))]
+                .into_iter()
+                .chain(walls)
+                .collect(),
+        )
+    }
+
     fn read(source: &mut Source, _: &NoOptions, context: &Context) -> Result<Scene> {
         read::scene(source, context)
     }
@@ -38,6 +51,15 @@ impl Format for TetGen {
     }
 }
 
-fn is_ele(path: &std::path::Path) -> bool {
+/// The model's file of that extension, if it is there.
+fn other_file(model: &Path, extension: &str) -> Option<PathBuf> {
+    let exact = model.with_extension(extension);
+    if exact.is_file() {
+        return Some(exact);
+    }
+    locate(draft::folder_of(model), exact.file_name()?.to_str()?)
+}
+
+fn is_ele(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ele"))
 }

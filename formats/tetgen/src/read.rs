@@ -1,8 +1,7 @@
 //! Reading the files of one name. Triangle's, which have two coordinates and three corners, fit too.
 
-use crate::{MARKER, REMARK, is_ele};
+use crate::{MARKER, REMARK, is_ele, other_file};
 use cellwright_common::columns::{add_column, cast, define_materials, settle_hyper};
-use cellwright_common::files::{folder_of, locate};
 use cellwright_common::scan::{Lines, Words, narrow};
 use cellwright_common::{Description, solids};
 use cellwright_core::scene::{ScalarType, Values};
@@ -12,16 +11,14 @@ use cellwright_core::{
 use cellwright_core::{bail, ensure};
 
 pub(crate) fn scene(source: &mut Source, context: &Context) -> Result<Scene> {
-    let (path, folder) = (source.path().unwrap_or("".as_ref()).to_owned(), folder_of(source));
+    let path = source.path().unwrap_or("".as_ref()).to_owned();
     let (own, given) = (if is_ele(&path) { "ele" } else { "node" }, source.bytes()?);
     let table = |extension: &str, shape: fn([usize; 4]) -> Result<Shape>| {
         if extension == own {
             return Table::parse(&given, shape).map(Some);
         }
         let name = format!("{}.{extension}", path.file_stem().unwrap_or_default().display());
-        let Some(file) = folder.as_ref().and_then(|folder| locate(folder, &name)) else {
-            return Ok(None);
-        };
+        let Some(file) = other_file(&path, extension) else { return Ok(None) };
         Table::parse(&Source::open(&file)?.bytes()?, shape)
             .map(Some)
             .map_err(|error| error.at(name))

@@ -2,9 +2,11 @@
 
 use crate::xml::{self, Tag, escape};
 use crate::{WriteOptions, read, write};
-use cellwright_common::files::{data_file, folder_of, stem_of};
+use cellwright_common::files::{data_file, expected, folder_of, stem_of};
+use cellwright_core::plugin::draft;
 use cellwright_core::{Context, Error, Format, Result, Scene, Source, Target, ensure, text};
 use std::io::Write;
+use std::path::{Path, PathBuf};
 
 /// The PVD format.
 #[derive(Default)]
@@ -33,6 +35,13 @@ impl Format for Pvd {
 
     fn detect(head: &[u8], _: Option<u64>) -> bool {
         xml::file_type(head).is_some_and(|kind| kind == "Collection")
+    }
+
+    fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
+        let bytes = std::fs::read(model).ok()?;
+        let (text, folder) = (text::decode(&bytes), draft::folder_of(model));
+        let tags = xml::parse(&text, "Collection").ok()?;
+        Some(tags.iter().filter_map(|tag| expected(folder, tag.get("file")?)).collect())
     }
 
     fn read(source: &mut Source, options: &ReadOptions, context: &Context) -> Result<Scene> {
@@ -73,8 +82,9 @@ impl Format for Pvd {
         context: &Context,
     ) -> Result<()> {
         ensure!(target.has_folder(), "a series is several files, which a pipe cannot take");
-        let name = format!("{}.{:04}.vtu", stem_of(target), self.frames.len());
-        target.sibling(&name, |out| write::scene(scene, out, options, context))?;
+        let wanted = format!("{}.{:04}.vtu", stem_of(target), self.frames.len());
+        let name =
+            target.side_file(&wanted, context, |out| write::scene(scene, out, options, context))?;
         self.frames.push((scene.time, name));
         Ok(())
     }

@@ -22,8 +22,9 @@ pub(super) fn is_carried(name: &str) -> bool {
     name.starts_with("KHR_materials_") && name != "KHR_materials_variants"
 }
 
-pub(super) fn read(data: &Data, scene: &mut Scene, unread: &mut Dropped) {
-    let mut reader = Reader { data, album: Album::default(), images: FxHashMap::default() };
+/// Gives the scene its materials, and returns their images.
+pub(super) fn read(data: &Data, scene: &mut Scene, unread: &mut Dropped) -> Album {
+    let mut reader = Reader { data, album: Album::new(data.folder), images: FxHashMap::default() };
     let mut names = UniqueNames::default();
     for source in &data.document.materials {
         let name = source["name"].as_str().filter(|name| !name.is_empty()).unwrap_or("material");
@@ -31,7 +32,7 @@ pub(super) fn read(data: &Data, scene: &mut Scene, unread: &mut Dropped) {
     }
     unread
         .add_if(reader.images.len() < data.document.images.len(), "images that no material shows");
-    scene.images = reader.album.images;
+    reader.album
 }
 
 struct Reader<'d, 'a> {

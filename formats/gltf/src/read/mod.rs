@@ -8,6 +8,7 @@ mod materials;
 mod mesh;
 mod meshopt;
 mod nodes;
+mod side_files;
 
 use crate::ReadOptions;
 use cellwright_common::Dropped;
@@ -17,6 +18,7 @@ use cellwright_core::{Context, Result, Scene, Source, ensure};
 use data::Data;
 use document::{Document, kept};
 use nodes::INSTANCING;
+pub(crate) use side_files::side_files;
 
 pub(crate) fn scene(
     source: &mut Source,
@@ -37,7 +39,7 @@ pub(crate) fn scene(
     );
 
     let mut scene = Scene::default();
-    materials::read(&data, &mut scene, &mut unread);
+    let album = materials::read(&data, &mut scene, &mut unread);
     let mut meshes = nodes::read(&data, &mut scene)?;
     if document.nodes.is_empty() {
         meshes = (0..document.meshes.len()).collect();
@@ -51,6 +53,7 @@ pub(crate) fn scene(
         scene.objects.push(object);
         context.progress(scene.objects.len() as f64 / meshes.len() as f64)?;
     }
+    album.hand_over(&mut scene, context);
     let shown = document.scenes.get(document.scene.unwrap_or(0));
     scene.extras = kept([
         ("copyright", &document.asset["copyright"]),

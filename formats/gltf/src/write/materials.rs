@@ -8,7 +8,7 @@ use crate::{EXTRAS, remarks, uri};
 use cellwright_common::Dropped;
 use cellwright_common::images::{ImageFiles, kind_of};
 use cellwright_core::scene::{Alpha, Material, Texture};
-use cellwright_core::{Result, Scene, Target};
+use cellwright_core::{Context, Result, Scene, Target};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use std::borrow::Cow;
@@ -40,13 +40,14 @@ pub(super) fn write<'a>(
     output: &mut Output<'a>,
     target: &mut Target,
     dropped: &mut Dropped,
+    context: &Context,
 ) -> Result<Materials<'a>> {
     let mut textures = Textures {
         scene,
         binary,
         output,
         target,
-        files: ImageFiles::default(),
+        files: ImageFiles::new(&scene.images, context),
         known: FxHashMap::default(),
     };
     let mut written = FxHashMap::default();
@@ -137,7 +138,7 @@ struct Textures<'w, 'a> {
     binary: bool,
     output: &'w mut Output<'a>,
     target: &'w mut Target,
-    files: ImageFiles,
+    files: ImageFiles<'w>,
     /// The numbers of the images, samplers and textures so far, by what they hold.
     known: FxHashMap<String, usize>,
 }
@@ -157,7 +158,8 @@ impl Textures<'_, '_> {
                 return Ok(None);
             }
         };
-        let mut entry = json!({"source": self.image(texture.image, media_type)?});
+        let Some(source) = self.image(texture.image, media_type, dropped)? else { return Ok(None) };
+        let mut entry = json!({"source": source});
         if let Some(name) = extension {
             entry = json!({"extensions": {name: entry}});
             self.output.used.insert(name.into());
@@ -188,21 +190,29 @@ impl Textures<'_, '_> {
             .or_insert_with(|| self.output.push(list, entry))
     }
 
-    fn image(&mut self, number: usize, media_type: &str) -> Result<usize> {
+    fn image(
+        &mut self,
+        number: usize,
+        media_type: &str,
+        dropped: &mut Dropped,
+    ) -> Result<Option<usize>> {
         let (key, images) = (format!("image {number}"), &self.scene.images);
         if let Some(&known) = self.known.get(&key) {
-            return Ok(known);
+            return Ok(Some(known));
         }
         let image = &images[number];
         let mut entry = json!({"name": image.name, "mimeType": media_type});
         if self.binary {
             entry["bufferView"] = self.output.view((&image.bytes).into(), None).into();
         } else if self.target.has_folder() {
-            entry["uri"] = uri::escape(&self.files.write(images, number, self.target)?).into();
+            let Some(file) = self.files.write(number, self.target, dropped)? else {
+                return Ok(None);
+            };
+            entry["uri"] = uri::escape(&file).into();
         } else {
             entry["uri"] = uri::embed(media_type, &image.bytes).into();
         }
-        Ok(*self.known.entry(key).or_insert(self.output.push("images", entry)))
+        Ok(Some(*self.known.entry(key).or_insert(self.output.push("images", entry))))
     }
 }
 

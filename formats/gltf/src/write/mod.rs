@@ -42,7 +42,7 @@ pub(crate) fn scene(
     }
     let binary = !target.path().extension().is_some_and(|e| e.eq_ignore_ascii_case("gltf"));
     let mut output = Output::default();
-    let materials = materials::write(&scene, binary, &mut output, target, &mut dropped)?;
+    let materials = materials::write(&scene, binary, &mut output, target, &mut dropped, context)?;
     let mut writer =
         Writer { output, materials, dropped, mended: Dropped::default(), polygons_cut: 0 };
 
@@ -68,7 +68,7 @@ pub(crate) fn scene(
     set(&mut shown, "extras", own("scene_extras"));
     let mut document = json!({"asset": asset, "scene": 0, "scenes": [shown]});
     set(&mut document, "extras", own("extras"));
-    writer.output.finish(document, binary, target)?;
+    writer.output.finish(document, binary, target, context)?;
     if writer.polygons_cut > 0 {
         context.note(format!("{} cut into triangles", counted(writer.polygons_cut, "polygon")));
     }

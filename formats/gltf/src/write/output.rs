@@ -4,7 +4,7 @@ use crate::uri;
 use cellwright_common::binary::little_endian;
 use cellwright_common::files::stem_of;
 use cellwright_core::scene::Extras;
-use cellwright_core::{Error, Result, Target};
+use cellwright_core::{Context, Error, Result, Target};
 use gltf::json::accessor::{ComponentType, GenericComponentType, Type};
 use gltf::json::buffer::{Target as Use, View};
 use gltf::json::validation::Checked::Valid;
@@ -117,12 +117,13 @@ impl<'a> Output<'a> {
         mut document: Value,
         binary: bool,
         target: &mut Target,
+        context: &Context,
     ) -> Result<()> {
         if self.size > 0 {
             let mut buffer = json!({"byteLength": self.size});
             if !binary && target.has_folder() {
-                let name = format!("{}.bin", stem_of(target));
-                target.sibling(&name, |file| self.write_buffer(file))?;
+                let wanted = format!("{}.bin", stem_of(target));
+                let name = target.side_file(&wanted, context, |file| self.write_buffer(file))?;
                 buffer["uri"] = uri::escape(&name).into();
             } else if !binary {
                 let mut bytes = Vec::new();

@@ -2,6 +2,7 @@
 
 use super::*;
 use cellwright_core::Attribute;
+use cellwright_core::scene::{Image, Texture};
 
 #[test]
 fn a_texture_may_lie_outside_but_must_be_an_image() {
@@ -17,6 +18,43 @@ fn a_texture_may_lie_outside_but_must_be_an_image() {
     assert_eq!(scene.images.iter().map(|image| &image.bytes).collect::<Vec<_>>(), [PNG]);
     assert_has(&warnings, "not an image");
     assert_has(&warnings, "nothing is fetched");
+}
+
+#[test]
+fn a_file_that_only_starts_like_an_image_is_not_copied() {
+    let words = b"these are private words, and there are enough of them".as_slice();
+    let gif =
+        b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xff\xff\xff,\0\0\0\0\x01\0\x01\0\0\x02\x02D\x01\0;";
+    let targa = |side: u8| [0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, side, 0, side, 0, 24, 0, 1, 2, 3];
+    let jpeg = b"\xff\xd8\xff\xc0\0\x0b\x08\0\x01\0\x01\x01\x01\x11\0".as_slice();
+    let scan = [jpeg, b"\xff\xda\0\x02\x01\xff\0\xff\xd9"].concat();
+    let taken = |texture: &[u8]| {
+        let model = b"mtllib m.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3".as_slice();
+        let files =
+            [("in/m.obj", model), ("in/m.mtl", b"newmtl a\nmap_Kd ../t.tga"), ("t.tga", texture)];
+        read_files(&files).unwrap().0.images.pop().map(|image| image.bytes)
+    };
+    for image in [PNG, gif, &scan, &targa(1), b"P2 2 1 9\n0 9\n", b"P6\n# a\n1 1\n255\nabc"] {
+        assert_eq!(taken(image).as_deref(), Some(image));
+    }
+    for image in [PNG, gif, &scan] {
+        assert_eq!(taken(&[image, words].concat()).as_deref(), Some(image));
+    }
+    for start in [&PNG[..33], b"GIF89a", jpeg, &targa(99), b"P2 2 1 9\n", b"P6 1 1 255\n"] {
+        assert_eq!(taken(&[start, words].concat()), None, "{start:?}");
+    }
+
+    let mut scene = read("m.obj", "usemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
+    scene.images.push(Image::new("run.sh", "image/png", words.into()));
+    scene.materials[0].textures.push(Texture::new(Texture::BASE_COLOR, 0));
+    for name in ["m.obj", "m.ply", "m.gltf", "m.glb"] {
+        let (files, warnings) = try_write(&scene, name, json!({})).unwrap();
+        assert!(
+            files.iter().all(|(_, bytes)| !bytes.windows(7).any(|w| w == b"private")),
+            "{name}"
+        );
+        assert_has(&warnings, "image `run.sh`");
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ pub(crate) mod write;
 use cellwright_core::scene::Texture;
 
 const EXTRAS: &str = "mtl";
+const MOST_BYTES: u64 = 256 << 20;
 
 /// Statements of numbers that only MTL has.
 const OWN_NUMBERS: [&str; 12] =

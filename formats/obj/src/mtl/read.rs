@@ -1,29 +1,31 @@
 //! Reading libraries, through tobj.
 
-use super::{EXTRAS, MAPS, OWN_NUMBERS, OWN_OPTIONS, roughness_of};
+use super::{EXTRAS, MAPS, MOST_BYTES, OWN_NUMBERS, OWN_OPTIONS, roughness_of};
 use crate::blocks::join_continued;
 use crate::parse::name;
 use cellwright_common::Dropped;
-use cellwright_common::files::{folder_of, locate};
+use cellwright_common::files::{expected, folder_of, lies_under, locate, start_of};
 use cellwright_common::images::Album;
 use cellwright_common::scan::{Lines, Words, narrow, quoted};
-use cellwright_core::plugin::open_file;
+use cellwright_core::plugin::{draft, open_file};
 use cellwright_core::scene::{Alpha, Extras, Material, Table, Texture, Wrap, names};
 use cellwright_core::{Context, Result, Scene, Source, ensure};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::json;
 use std::fmt::Write;
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Gives the scene the libraries' materials, and a plain one for each name that they lack.
 pub(crate) fn attach(scene: &mut Scene, libraries: &[String], source: &Source, context: &Context) {
-    let (folder, mut album) = (folder_of(source), Album::default());
+    let folder = folder_of(source);
+    let mut album = Album::new(folder.as_deref());
     let (mut references, mut files) = (FxHashSet::default(), FxHashSet::default());
-    let mut known = FxHashSet::default();
+    let mut known = FxHashSet::from_iter([crate::NO_MATERIAL.to_owned()]);
     let mut complete = true;
     for reference in libraries.iter().filter(|&name| !name.is_empty() && references.insert(name)) {
-        let paths = folder.as_ref().map(|f| find(f, reference, source)).unwrap_or_default();
+        let paths = source.path().map(|model| find(model, reference)).unwrap_or_default();
         if paths.is_empty() {
             context.warn(format!(
                 "material library `{reference}` was not found; its materials keep only their names"
@@ -31,14 +33,15 @@ pub(crate) fn attach(scene: &mut Scene, libraries: &[String], source: &Source, c
             complete = false;
         }
         for path in paths.into_iter().filter(|path| files.insert(path.clone())) {
-            let materials = library(&path, &mut album, context).unwrap_or_else(|error| {
-                context.warn(format!("material library `{reference}` is left out: {error}"));
-                Vec::new()
-            });
+            let is_inside = folder.as_ref().is_some_and(|folder| lies_under(&path, folder));
+            let materials =
+                library(&path, is_inside, &mut album, context).unwrap_or_else(|error| {
+                    context.warn(format!("material library `{reference}` is left out: {error}"));
+                    Vec::new()
+                });
             scene.materials.extend(materials.into_iter().filter(|m| known.insert(m.name.clone())));
         }
     }
-    scene.images = album.images;
 
     let by_lower_case: FxHashMap<String, String> =
         scene.materials.iter().map(|m| (m.name.to_lowercase(), m.name.clone())).collect();
@@ -61,11 +64,40 @@ pub(crate) fn attach(scene: &mut Scene, libraries: &[String], source: &Source, c
         }
     }
     undefined.warn("no library defines these materials, which keep only their names", context);
+    album.hand_over(scene, context);
+}
+
+/// A model's libraries, and their textures.
+pub(crate) fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
+    let start = join_continued(narrow(&start_of(model)?).into_owned());
+    let (mut lines, mut seen, mut files) = (Lines::new(&start), FxHashSet::default(), Vec::new());
+    while let Some(mut words) = lines.next_filled() {
+        if !words.next().is_some_and(|keyword| keyword.eq_ignore_ascii_case(b"mtllib")) {
+            continue;
+        }
+        let reference = name(words);
+        let libraries = if reference.is_empty() { Vec::new() } else { find(model, &reference) };
+        files
+            .extend(expected(draft::folder_of(model), &reference).filter(|_| libraries.is_empty()));
+        for library in libraries.into_iter().filter(|library| seen.insert(library.clone())) {
+            let mut list = |texture: &str| {
+                files.extend(expected(draft::folder_of(&library), texture));
+                None
+            };
+            drop(
+                File::open(&library)
+                    .map(|file| materials(file, &mut Dropped::default(), &mut list)),
+            );
+            files.push(library);
+        }
+    }
+    Some(files)
 }
 
 /// The files that an `mtllib` statement means: one name with spaces, or several names, or, if the
 /// model and its library were renamed together, the library with the model's name.
-fn find(folder: &Path, reference: &str, source: &Source) -> Vec<PathBuf> {
+fn find(model: &Path, reference: &str) -> Vec<PathBuf> {
+    let folder = draft::folder_of(model);
     if let Some(path) = locate(folder, reference) {
         return vec![path];
     }
@@ -74,27 +106,43 @@ fn find(folder: &Path, reference: &str, source: &Source) -> Vec<PathBuf> {
     if !several.is_empty() {
         return several;
     }
-    source
-        .path()
-        .map(|path| path.with_extension("mtl"))
-        .filter(|p| p.is_file())
-        .into_iter()
-        .collect()
+    Vec::from_iter(Some(model.with_extension("mtl")).filter(|library| library.is_file()))
 }
 
-fn library(path: &Path, album: &mut Album, context: &Context) -> Result<Vec<Material>> {
-    let size = path.metadata()?.len();
-    ensure!(size <= 256 << 20, "it is larger than 256 MiB");
-    // The kernel's own files have no size, and may have no end.
-    let mut bytes = Vec::new();
-    open_file(path)?.take(size).read_to_end(&mut bytes)?;
+fn library(
+    path: &Path,
+    is_inside: bool,
+    album: &mut Album,
+    context: &Context,
+) -> Result<Vec<Material>> {
+    // A file from outside is reported only if it is a library, since a .flip file records its hash.
+    let file = if is_inside { open_file(path) } else { File::open(path) }?;
     let mut skipped = Dropped::default();
-    let text = cleaned(&join_continued(narrow(&bytes).into_owned()), &mut skipped);
-    let file = path.file_name().unwrap_or_default().to_string_lossy();
-    skipped.warn(&format!("not read in {file}"), context);
+    let mut load = |file: &str| album.load(Some(draft::folder_of(path)), file, context);
+    let materials = materials(file, &mut skipped, &mut load)?;
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    skipped.warn(&format!("not read in {name}"), context);
+    if !is_inside && !materials.is_empty() {
+        open_file(path)?;
+        context.note(format!("taken from outside the model's folder: {}", path.display()));
+    }
+    Ok(materials)
+}
+
+/// `load` gives the number of a texture's image.
+fn materials(
+    file: File,
+    skipped: &mut Dropped,
+    load: &mut impl FnMut(&str) -> Option<usize>,
+) -> Result<Vec<Material>> {
+    let size = file.metadata()?.len();
+    ensure!(size <= MOST_BYTES, "it is larger than 256 MiB");
+    // The kernel's own files have no size, and may have no end.
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(size).read_to_end(&mut bytes)?;
+    let text = cleaned(&join_continued(narrow(&bytes).into_owned()), skipped);
     let parsed = tobj::load_mtl_buf(&mut text.as_bytes()).map_err(cellwright_core::Error::new)?.0;
-    let mut load = |file: &str| album.load(path.parent(), file, context);
-    Ok(parsed.into_iter().map(|parsed| material(parsed, &mut load)).collect())
+    Ok(parsed.into_iter().map(|parsed| material(parsed, load)).collect())
 }
 
 /// The statements that we know, spelled as tobj needs them, with each texture under its slot's name.

@@ -1,20 +1,22 @@
 //! Writing a library, and its textures beside it.
 
-use super::{EXTRAS, MAPS, OWN_NUMBERS, OWN_OPTIONS, roughness_of};
+use super::{EXTRAS, MAPS, MOST_BYTES, OWN_NUMBERS, OWN_OPTIONS, roughness_of};
+use cellwright_common::files::stem_of;
 use cellwright_common::images::ImageFiles;
 use cellwright_common::{Dropped, Print};
 use cellwright_core::scene::{Alpha, Image, Material, Texture, Wrap};
-use cellwright_core::{Result, Target};
+use cellwright_core::{Context, Result, Target, ensure};
 
-/// Writes materials, each under the name that comes with it, to the file `name` beside the target.
+/// Writes materials, each under the name that comes with it, beside the target, and returns
+/// the file's name.
 pub(crate) fn library<'a>(
-    name: &str,
     materials: impl Iterator<Item = (&'a str, &'a Material)>,
     images: &[Image],
     target: &mut Target,
     dropped: &mut Dropped,
-) -> Result<()> {
-    let (mut text, mut files) = (Vec::new(), ImageFiles::default());
+    context: &Context,
+) -> Result<String> {
+    let (mut text, mut files) = (Vec::new(), ImageFiles::new(images, context));
     for (name, material) in materials {
         text.text(&format!("newmtl {name}\n"));
         numbers(material, &mut text, dropped);
@@ -29,7 +31,7 @@ pub(crate) fn library<'a>(
                     continue;
                 }
             };
-            let file = files.write(images, texture.image, target)?;
+            let Some(file) = files.write(texture.image, target, dropped)? else { continue };
             for statement in statements {
                 text.text(statement);
                 options(texture, &mut text, dropped);
@@ -38,7 +40,15 @@ pub(crate) fn library<'a>(
         }
         text.push(b'\n');
     }
-    target.sibling(name, |file| Ok(file.write_all(&text)?))
+    ensure!(
+        text.len() as u64 <= MOST_BYTES,
+        "its materials take over 256 MiB, and would not be read"
+    );
+    target.side_file(
+        &format!("{}.mtl", stem_of(target)),
+        context,
+        |file| Ok(file.write_all(&text)?),
+    )
 }
 
 fn numbers(material: &Material, text: &mut Vec<u8>, dropped: &mut Dropped) {

@@ -3,9 +3,8 @@
 mod channel;
 mod palette;
 
-use crate::WriteOptions;
+use crate::{NO_MATERIAL, WriteOptions, mtl};
 use cellwright_common::columns::{is_color, label_of, labels, numbers};
-use cellwright_common::files::stem_of;
 use cellwright_common::flatten::placed;
 use cellwright_common::parallel::write_rows;
 use cellwright_common::solids::as_surface;
@@ -25,41 +24,54 @@ pub(crate) fn scene(
     let mut dropped = Dropped::default();
     dropped.hierarchy(scene);
     dropped.scene_extras(scene, &[]);
-    let library = format!("{}.mtl", stem_of(target));
-    let objects = placed(scene, context)?;
-    let mut writer = Writer {
-        several: objects.len() > 1,
-        palette: Palette::new(&scene.materials),
-        written: [0; 3],
-        states: Default::default(),
-        target,
-        context,
-    };
-    let mut has_library = false;
-    for (name, mesh) in objects {
+    let (mut palette, mut objects) = (Palette::new(&scene.materials), Vec::new());
+    for (name, mesh) in placed(scene, context)? {
         let mut mesh = as_surface(mesh, options.surface, &mut dropped);
-        if writer.target.has_folder() {
-            writer.palette.paint(&mut mesh);
-            if !has_library && !writer.palette.is_empty() {
-                writeln!(writer.target, "mtllib {library}")?;
-                has_library = true;
-            }
+        if target.has_folder() {
+            palette.paint(&mut mesh);
         }
-        writer.object(name, &mesh, &mut dropped)?;
+        objects.push((name, mesh));
     }
-    if has_library {
-        crate::mtl::write::library(
-            &library,
-            writer.palette.entries(),
-            &scene.images,
-            writer.target,
-            &mut dropped,
-        )?;
+    let mut states = States::<String>::default();
+    if mixes_plain_cells_in(objects.iter().map(|(_, mesh)| &**mesh)) {
+        palette.add_plain();
+        // So that even the first cell says what it has.
+        states.0[2] = NO_MATERIAL.into();
+    }
+    // The library comes first, since the model must give the name that it gets.
+    if target.has_folder() && !palette.is_empty() {
+        let materials = palette.entries();
+        let library = mtl::write::library(materials, &scene.images, target, &mut dropped, context)?;
+        writeln!(target, "mtllib {library}")?;
     } else {
         dropped.materials(scene);
     }
+    let several = objects.len() > 1;
+    let mut writer = Writer { several, palette, written: [0; 3], states, target, context };
+    for (name, mesh) in objects {
+        writer.object(name, &mesh, &mut dropped)?;
+    }
     dropped.report(if target.has_folder() { "OBJ" } else { "OBJ on a pipe" }, context);
     Ok(())
+}
+
+/// Whether some cells have a material and others have none.
+fn mixes_plain_cells_in<'a>(meshes: impl Iterator<Item = &'a Mesh>) -> bool {
+    let mut seen = [false; 2];
+    for mesh in meshes {
+        let points = if mesh.is_point_cloud() { mesh.count(0) } else { mesh.points.len() };
+        for (dim, count) in [(0, points), (1, mesh.edges.len()), (2, mesh.faces.len())] {
+            let Some(column) = labels(mesh, Domain::Cells(dim), names::MATERIAL) else {
+                seen[0] |= count > 0;
+                continue;
+            };
+            let row =
+                |i| if dim == 0 && !mesh.is_point_cloud() { mesh.points[i] as usize } else { i };
+            (0..count)
+                .for_each(|i| seen[usize::from(!label_of(Some(column), row(i)).is_empty())] = true);
+        }
+    }
+    seen == [true; 2]
 }
 
 /// A name that stays on its line, and reads back as it is written.

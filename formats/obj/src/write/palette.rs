@@ -1,6 +1,7 @@
 //! The materials of a file: the scene's, and one for each colour that faces have.
 
 use super::one_line;
+use crate::NO_MATERIAL;
 use cellwright_common::columns::is_color;
 use cellwright_common::files::UniqueNames;
 use cellwright_core::scene::{Alpha, Material, names, srgb_to_linear};
@@ -21,6 +22,7 @@ pub(super) struct Palette<'a> {
 impl<'a> Palette<'a> {
     pub(super) fn new(materials: &'a [Material]) -> Self {
         let mut palette = Self::default();
+        palette.names.claim(NO_MATERIAL);
         materials.iter().for_each(|material| palette.add(Cow::Borrowed(material)));
         palette
     }
@@ -30,6 +32,14 @@ impl<'a> Palette<'a> {
         self.by_name.insert(material.name.clone(), self.entries.len());
         self.entries
             .push((self.names.claim(if name.is_empty() { "material" } else { &name }), material));
+    }
+
+    /// Adds a material for the cells that have none, in the grey that programs give to those.
+    pub(super) fn add_plain(&mut self) {
+        let mut plain = Material::new(NO_MATERIAL);
+        plain.base_color = [0.8, 0.8, 0.8, 1.0];
+        self.by_name.insert(String::new(), self.entries.len());
+        self.entries.push((NO_MATERIAL.into(), Cow::Owned(plain)));
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -45,7 +45,7 @@ pub(crate) fn scene(
     if !name.is_empty() {
         comments.push(format!("cellwright name {}", json!(name)));
     }
-    textures(scene, &mesh, &mut elements, &mut comments, target, &mut dropped)?;
+    comments.extend(textures(scene, &mesh, &mut elements, target, &mut dropped, context)?);
     // Most programs look for normals, colours and UVs on the vertices alone.
     for attribute in mesh.attributes.iter().filter(|attribute| !attribute.is_empty()) {
         let is_shading =
@@ -179,24 +179,24 @@ fn storable<'a>(values: Cow<'a, Values>, name: &str, dropped: &mut Dropped) -> C
     Cow::Owned(doubles)
 }
 
-/// Writes the base colour textures beside the file, and names all else of the materials as lost.
+/// Writes the base colour textures beside the file, and returns the comments that name them. All
+/// else of the materials is lost.
 fn textures(
     scene: &Scene,
     mesh: &Mesh,
     elements: &mut [Element; 4],
-    comments: &mut Vec<String>,
     target: &mut Target,
     dropped: &mut Dropped,
-) -> Result<()> {
-    let (mut files, mut numbers) = (ImageFiles::default(), rustc_hash::FxHashMap::default());
+    context: &Context,
+) -> Result<Vec<String>> {
+    let mut files = ImageFiles::new(&scene.images, context);
+    let (mut comments, mut numbers) = (Vec::new(), rustc_hash::FxHashMap::default());
     for material in &scene.materials {
         let mut kept = Material::new(&material.name);
         if let Some(texture) = material.texture(Texture::BASE_COLOR).filter(|_| target.has_folder())
+            && let Some(file) = files.write(texture.image, target, dropped)?
         {
-            comments.push(format!(
-                "TextureFile {}",
-                files.write(&scene.images, texture.image, target)?
-            ));
+            comments.push(format!("TextureFile {file}"));
             numbers.insert(material.name.as_str(), numbers.len() as i32);
             kept.textures.push(Texture::new(Texture::BASE_COLOR, texture.image));
         }
@@ -212,5 +212,5 @@ fn textures(
         let rows: Vec<i32> = (0..mesh.count(dim)).map(number).collect();
         elements[dim].scalars(&["texnumber"], Numbers::Column(Cow::Owned(rows.into())));
     }
-    Ok(())
+    Ok(comments)
 }
