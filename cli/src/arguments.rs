@@ -53,7 +53,7 @@ pub(crate) struct Globals {
 pub(crate) enum Command {
     /// Convert a file, or many, to another format
     #[command(override_usage = "cellwright convert IN OUT [OPTIONS]\n       \
-        cellwright convert IN... --to EXT --out-dir DIR [OPTIONS]")]
+        cellwright convert FILE|FOLDER... --to EXT --out-dir DIR [OPTIONS]")]
     Convert(Convert),
     /// Describe a file: its cells, topology, measures and attributes
     Info {
@@ -109,9 +109,9 @@ pub(crate) enum Command {
 
 #[derive(Args)]
 pub(crate) struct Convert {
-    /// The input and the output, or with --to the inputs; - is standard input or output
+    /// The input and the output, or with --to the inputs and folders of them; - is standard input or output
     #[arg(required = true, value_name = "FILE")]
-    pub(crate) files: Vec<String>,
+    pub(crate) files: Vec<PathBuf>,
     /// Convert every file to the format with this extension
     #[arg(long, value_name = "EXT")]
     pub(crate) to: Option<String>,
@@ -124,6 +124,12 @@ pub(crate) struct Convert {
     /// Take only this frame, counted from 0
     #[arg(long, value_name = "K")]
     pub(crate) frame: Option<u32>,
+    /// Skip each input whose result is whole and no older than it or its side files
+    #[arg(long)]
+    pub(crate) update: bool,
+    /// Print a list with each file's input, output, status and messages
+    #[arg(long)]
+    pub(crate) json: bool,
 }
 
 #[derive(Args)]
@@ -137,6 +143,9 @@ pub(crate) struct Run {
     /// Also write the pipeline as a TOML file
     #[arg(long, value_name = "FILE")]
     pub(crate) save: Option<PathBuf>,
+    /// Let models use data outside their folders; a recorded pipeline cannot allow that itself
+    #[arg(long)]
+    pub(crate) allow_outside: bool,
     /// STAGE [FLAGS] [! STAGE [FLAGS]]..., where the first may be a .toml or .flip file
     #[arg(required = true, trailing_var_arg = true, value_name = "PIPELINE")]
     pub(crate) words: Vec<String>,
@@ -239,11 +248,7 @@ mod tests {
 
     #[test]
     fn only_a_newer_flag_yields() {
-        let later = Arguments::command()
-            .arg(Arg::new("quiet").long("quiet").global(true))
-            .mut_subcommand("convert", |c| {
-                c.args(["json", "update"].map(|id| Arg::new(id).long(id)))
-            });
+        let later = Arguments::command().arg(Arg::new("quiet").long("quiet").global(true));
         let program = yielding(later, &|flag| flag != "update");
         let flags = |command: &clap::Command| -> Vec<String> {
             command.get_arguments().filter_map(long).collect()
@@ -251,7 +256,7 @@ mod tests {
         assert_eq!(flags(&program)[5..], ["seed", "cellwright-quiet"]);
         assert_eq!(
             flags(program.find_subcommand("convert").unwrap())[3..],
-            ["frame", "cellwright-json", "update"]
+            ["frame", "update", "cellwright-json"]
         );
         assert_eq!(flags(program.find_subcommand("info").unwrap()), ["json", "format"]);
     }

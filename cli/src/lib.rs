@@ -104,8 +104,8 @@ pub use cellwright_core::*;
 #[cfg(feature = "bundled")]
 pub use cellwright_engine::stages;
 pub use cellwright_engine::{
-    Cancel, Conversion, Description, Engine, Job, Log, Observer, Pipeline, Plan, TypedStage,
-    catalog,
+    Cancel, Conversion, Description, Engine, Job, Log, Observer, Outcome, Pipeline, Plan, Status,
+    TypedStage, catalog,
 };
 pub use cellwright_numerics as numerics;
 

@@ -9,7 +9,7 @@ use cellwright_core::plugin::{Host, Notice};
 use cellwright_core::scene::Extras;
 use cellwright_core::text::suggestion;
 use cellwright_core::{Context, Error, Result, Scene, Source};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// The format of `-`, unless `--format` names another.
@@ -210,7 +210,7 @@ impl FileFormat {
         parameters::has(&self.options(access), flag)
     }
 
-    fn is_linked(&self) -> bool {
+    pub(crate) fn is_linked(&self) -> bool {
         matches!(self.provider, Provider::Linked(_))
     }
 
@@ -239,6 +239,14 @@ impl FileFormat {
                 Provider::Linked(entry) => (entry.detect)(source.head(), source.size()),
                 Provider::Plugin(plugin) => plugin.detects(&self.info.name, source),
             }
+    }
+
+    /// Nothing, if this is a plugin's format that does not say.
+    pub(crate) fn side_files(&self, model: &Path) -> Option<Vec<PathBuf>> {
+        match &self.provider {
+            Provider::Linked(entry) => Some((entry.side_files)(model).unwrap_or_default()),
+            Provider::Plugin(plugin) => plugin.side_files(&self.info.name, model),
+        }
     }
 
     pub(crate) fn read(

@@ -1,5 +1,6 @@
 //! One piece of work: its settings, its threads, and the files that it has opened.
 
+use crate::files::Ledger;
 use crate::pipeline::TypedStage;
 use crate::plugins::Loaded;
 use crate::{Cancel, Conversion, Engine, Observer, Pipeline};
@@ -7,9 +8,8 @@ use cellwright_core::plugin::Notice;
 use cellwright_core::plugin::protocol::Limits;
 use cellwright_core::{Error, Result, Scene};
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, Once, OnceLock, PoisonError};
+use std::path::Path;
+use std::sync::{Mutex, Once, OnceLock};
 
 /// Enough for a cell in a flip table and in plain columns at once, with a few attributes.
 const BYTES_PER_CELL: u64 = 120;
@@ -32,7 +32,7 @@ pub struct Job<'a> {
     max_cells: OnceLock<u64>,
     /// None where the job works on the caller's pool.
     pool: Option<OnceLock<Result<ThreadPool>>>,
-    opened: Mutex<BTreeSet<PathBuf>>,
+    pub(crate) ledger: Mutex<Ledger>,
     told_of_plugins: Once,
 }
 
@@ -46,7 +46,7 @@ impl<'a> Job<'a> {
             threads: 0,
             max_cells: OnceLock::new(),
             pool: Some(OnceLock::new()),
-            opened: Mutex::default(),
+            ledger: Mutex::default(),
             told_of_plugins: Once::new(),
         }
     }
@@ -121,17 +121,6 @@ impl<'a> Job<'a> {
     /// A conversion of one file or of many, to add options to.
     pub fn conversion(&self) -> Conversion<'_> {
         Conversion::new(self)
-    }
-
-    /// Every file that the job has opened to read, also in work that failed: inputs with their
-    /// libraries, buffers and textures, pipeline files and model files. Each is absolute, and given once.
-    pub fn opened(&self) -> Vec<PathBuf> {
-        self.opened.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
-    }
-
-    pub(crate) fn note_opened(&self, file: &Path) {
-        let file = std::path::absolute(file).unwrap_or_else(|_| file.to_owned());
-        self.opened.lock().unwrap_or_else(PoisonError::into_inner).insert(file);
     }
 
     /// The engine's plugins. Each job that needs them hears once of those that did not load.

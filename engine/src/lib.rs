@@ -3,9 +3,11 @@
 //!
 //! Programs reach it through the package `cellwright`, whose front page has examples.
 
+mod batch;
 mod convert;
 mod description;
 mod engine;
+mod files;
 mod formats;
 mod job;
 mod observer;
@@ -16,6 +18,7 @@ mod released;
 #[cfg(all(test, feature = "bundled"))]
 mod tests;
 
+pub use batch::{Outcome, Status};
 pub use convert::Conversion;
 pub use description::Description;
 pub use engine::Engine;

@@ -76,6 +76,16 @@ pub(crate) fn from_schema(schema: &Value) -> Vec<Parameter> {
         .collect()
 }
 
+/// The files that the value of a [path](Parameter::is_path) names. `-` is none.
+pub(crate) fn paths_mut(value: &mut Value) -> impl Iterator<Item = &mut String> {
+    let values =
+        if let Value::Array(all) = value { &mut all[..] } else { std::slice::from_mut(value) };
+    values.iter_mut().filter_map(|value| match value {
+        Value::String(path) if path != "-" => Some(path),
+        _ => None,
+    })
+}
+
 /// A doc comment, with the lines of each paragraph joined.
 pub(crate) fn description(schema: &Value) -> String {
     let paragraphs = schema["description"].as_str().unwrap_or_default().split("\n\n");

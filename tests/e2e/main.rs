@@ -1,10 +1,14 @@
 //! The built program, driven as a user drives it.
 
 mod commands;
+mod crowd;
 mod docs;
+mod files;
+mod folders;
 mod pipelines;
 mod plugins;
 mod promises;
+mod replay;
 mod specification;
 mod stages;
 

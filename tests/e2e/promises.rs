@@ -118,7 +118,7 @@ fn contents(desk: &Desk, file: &str) -> Value {
     let frame = |number: u64| {
         let read = job.pipeline().read(desk.path(file)).flag("frame", number).unwrap();
         let mut scene: Scene = read.run().unwrap();
-        scene.pipeline.clear();
+        (scene.pipeline, scene.provenance) = Default::default();
         let packed = scene.pack().unwrap();
         let columns = packed.columns.iter().map(|(name, values)| (name.clone(), values.to_f64()));
         json!({"outline": packed.outline, "columns": columns.collect::<Value>()})

@@ -1,20 +1,40 @@
 //! `cellwright convert`, of one file or of a batch.
 
 use crate::arguments::Convert;
+use crate::console;
 use crate::flags::Given;
-use cellwright::{Conversion, Error, Job, Result};
+use cellwright::text::counted;
+use cellwright::{Conversion, Error, Job, Result, bail};
 
 pub(super) fn run(convert: &Convert, options: &Given, job: &Job) -> Result<()> {
     let own = [("format", convert.format.clone()), ("frame", convert.frame.map(|k| k.to_string()))];
     let own = own.into_iter().filter_map(|(flag, text)| Some((flag.to_owned(), text?)));
     let conversion = conversion(&own.chain(options.iter().cloned()).collect(), job);
-    match (&convert.to, &convert.files[..]) {
-        (Some(to), inputs) => conversion
-            .batch(inputs, to, convert.out_dir.as_deref().unwrap_or(".".as_ref()))
-            .map(drop),
-        (None, [input, output]) => conversion.run(input, output),
-        _ => Err(Error::usage("convert takes one input and one output")
-            .hint("for many inputs, add --to EXT --out-dir DIR")),
+    let conversion = conversion.update(convert.update);
+    let outcomes = match (&convert.to, &convert.files[..]) {
+        (Some(to), inputs) => {
+            conversion.batch(inputs, to, convert.out_dir.as_deref().unwrap_or(".".as_ref()))?
+        }
+        (None, [_, output]) if convert.json && output == "-" => {
+            return Err(Error::usage("--json needs standard output to itself"));
+        }
+        (None, [input, output]) if !input.is_dir() => vec![conversion.outcome(input, output)?],
+        _ => {
+            return Err(Error::usage("convert takes one input and one output")
+                .hint("for many inputs or a folder, add --to EXT --out-dir DIR"));
+        }
+    };
+    if convert.json {
+        console::print_json(&outcomes)?;
+    }
+    let errors: Vec<&Error> =
+        outcomes.iter().filter_map(|outcome| outcome.error.as_ref()).collect();
+    match errors[..] {
+        [] => Ok(()),
+        [error] if convert.to.is_none() => Err(error.clone()),
+        _ => {
+            bail!("{} of {} could not be converted", errors.len(), counted(outcomes.len(), "file"))
+        }
     }
 }
 

@@ -16,7 +16,10 @@ pub(super) fn run(arguments: &Run, job: &Job) -> Result<()> {
             return super::help::run(Some(stage), job);
         }
     }
-    let pipeline = job.pipeline().words(&arguments.words).map_err(explain_late_flag)?;
+    let mut pipeline = job.pipeline().words(&arguments.words).map_err(explain_late_flag)?;
+    if arguments.allow_outside {
+        pipeline = pipeline.allow_outside()?;
+    }
     let plan = arguments.set.iter().try_fold(pipeline, |all, setting| all.set(setting))?.check()?;
     if let Some(path) = &arguments.save {
         plan.save(path)?;

@@ -1,41 +1,44 @@
 //! One stage at work on one frame, and the host that it speaks to meanwhile.
 
-use super::output::Output;
-use super::plan::{Action, Reading, Running, Writing, is_standard_stream};
+use super::output::Writer;
+use super::plan::{Action, PlannedStage, Running};
+use super::provenance::{self, Sources};
 use super::run::Run;
 use super::{annex, blame};
-use crate::formats::{Access, FileFormat};
-use crate::{Description, parameters};
+use crate::Description;
+use crate::files::{Placement, Role};
 use cellwright_core::plugin::protocol::Request;
-use cellwright_core::plugin::{Host, Notice};
-use cellwright_core::scene::{Annex, Extras, Step};
-use cellwright_core::text::counted;
-use cellwright_core::{Context, Error, Input, Mesh, Result, Scene, Source};
+use cellwright_core::plugin::{Contents, Host, Notice};
+use cellwright_core::scene::{Annex, InputFile, Step};
+use cellwright_core::{Context, Error, Input, Mesh, Result, Scene};
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-pub(super) struct Call<'a> {
-    run: &'a Run<'a>,
+pub(super) struct Call<'r, 'a> {
+    pub(super) run: &'r Run<'a>,
     index: usize,
     /// What messages call the stage, or its file.
     pub(super) place: String,
     started: Instant,
     /// Who answers for the scenes that come out.
-    author: String,
+    pub(super) author: String,
     /// The stages that made the input, and this one.
-    lineage: Vec<Step>,
+    pub(super) lineage: Vec<Step>,
+    sources: RefCell<Sources>,
     /// The parts of the input's annex that the stage does not get.
     held: Annex,
-    frames_made: Cell<u32>,
+    pub(super) frames_made: Cell<u32>,
     /// The frame that `read --frame` asked for, once it has come by.
-    chosen: RefCell<Option<Scene>>,
+    pub(super) chosen: RefCell<Option<Scene>>,
+    /// The model that a format is writing now.
+    placement: RefCell<Option<Placement<'a>>>,
     refused_warning: RefCell<Option<String>>,
 }
 
-impl<'a> Call<'a> {
-    pub(super) fn new(run: &'a Run<'a>, index: usize, place: String) -> Self {
+impl<'r, 'a> Call<'r, 'a> {
+    pub(super) fn new(run: &'r Run<'a>, index: usize, place: String) -> Self {
         Self {
             run,
             index,
@@ -43,6 +46,8 @@ impl<'a> Call<'a> {
             started: Instant::now(),
             author: String::new(),
             lineage: Vec::new(),
+            sources: RefCell::default(),
+            placement: RefCell::default(),
             held: Annex::new(),
             frames_made: Cell::new(0),
             chosen: RefCell::default(),
@@ -50,8 +55,12 @@ impl<'a> Call<'a> {
         }
     }
 
-    fn action(&self) -> &'a Action<'a> {
-        &self.run.stages[self.index].action
+    pub(super) fn stage(&self) -> &'a PlannedStage<'a> {
+        &self.run.stages[self.index]
+    }
+
+    pub(super) fn action(&self) -> &'a Action<'a> {
+        &self.stage().action
     }
 
     /// Checks a scene that the program has made or changed.
@@ -67,15 +76,37 @@ impl<'a> Call<'a> {
     /// The scene for the next stage, unless this one has no use for the frame.
     pub(super) fn perform<'s>(
         &mut self,
-        mut scene: Cow<'s, Scene>,
+        scene: Cow<'s, Scene>,
         frame: usize,
         last: bool,
     ) -> Result<Option<Cow<'s, Scene>>> {
         self.check()?;
+        let outcome = self.act(scene, frame, last);
+        if let Some(replayed) = &self.stage().replayed {
+            let context = Context::new(self);
+            replayed.name_files(&self.sources.borrow().files, &context);
+            if let (true, Ok(Some(scene))) = (last, &outcome)
+                && self.run.job.observer.cancellation().is_none()
+            {
+                replayed.check_result(scene, &context);
+            }
+        }
+        outcome.and_then(|scene| self.check().map(|()| scene))
+    }
+
+    fn act<'s>(
+        &mut self,
+        mut scene: Cow<'s, Scene>,
+        frame: usize,
+        last: bool,
+    ) -> Result<Option<Cow<'s, Scene>>> {
         match self.action() {
             Action::Read(_) if !last => return Ok(None),
             Action::Read(reading) => scene = Cow::Owned(self.read_input(reading)?),
-            Action::Write(writing) => self.write(writing, &scene, frame, last)?,
+            Action::Write(writing) => {
+                let outputs = &mut self.run.states[self.index].outputs.borrow_mut();
+                Writer { call: self, writing, outputs, frame, last }.write(&mut scene)?;
+            }
             Action::Info { json } if last => {
                 self.run.job.observer.described(&Description::of(&scene, frame + 1), *json)?;
             }
@@ -90,11 +121,11 @@ impl<'a> Call<'a> {
                 scene = Cow::Owned(self.run_stage(running, scene.into_owned())?)
             }
         }
-        self.check().map(|()| Some(scene))
+        Ok(Some(scene))
     }
 
     fn run_stage(&mut self, running: &Running, mut scene: Scene) -> Result<Scene> {
-        let (Running { plugin, info, parameters, frames, recorded, files }, job) =
+        let (Running { plugin, info, parameters, frames, recorded, files, outputs }, job) =
             (running, self.run.job);
         if info.input == Input::Ignored && !scene.memo.contains_key(&info.name) {
             scene = Scene::default();
@@ -103,7 +134,13 @@ impl<'a> Call<'a> {
         self.lineage = [&scene.pipeline[..], std::slice::from_ref(recorded)].concat();
         self.held = annex::hold_back(&mut scene, &info.annex);
         // A plugin of the first release reports no file, so its flags must tell.
-        files.iter().filter(|file| file.is_file()).for_each(|file| job.note_opened(file));
+        for file in files.iter().filter(|file| file.is_file()) {
+            self.note_opened(file, job.reader_of(file).map_or(Role::Input, |_| Role::Model));
+        }
+        for file in outputs {
+            self.allow_writing(file).map_err(|error| error.at(file.display()))?;
+        }
+        self.sources.get_mut().inherited = scene.provenance.take().unwrap_or_default().inputs;
         let (stage, parameters) = (info.name.clone(), parameters.clone());
         let request = Request::Run { stage, parameters, frames: *frames, limits: job.limits() };
         if !info.simulator {
@@ -118,72 +155,51 @@ impl<'a> Call<'a> {
         self.accept(outcome?)
     }
 
-    fn read_input(&mut self, reading: &Reading) -> Result<Scene> {
-        let job = self.run.job;
-        let mut source = match is_standard_stream(&reading.file) {
-            true => job.observer.standard_input()?,
-            false => self.open(&reading.file)?,
+    /// Has a format write, with its side files named as the placement chooses.
+    pub(super) fn placing(
+        &self,
+        placement: &mut Option<Placement<'a>>,
+        write: impl FnOnce(&Context) -> Result<()>,
+    ) -> Result<()> {
+        self.placement.replace(placement.take());
+        let outcome = write(&Context::new(self));
+        *placement = self.placement.take();
+        outcome
+    }
+
+    /// What a file is to the job, if it is `role` to the stage.
+    pub(super) fn role(&self, role: Role) -> Role {
+        self.stage().replayed.as_ref().map_or(role, |replayed| replayed.role())
+    }
+
+    pub(super) fn note_opened(&self, file: &Path, role: Role) {
+        self.run.job.note_opened(file, self.role(role));
+        self.sources.borrow_mut().add(file);
+    }
+
+    pub(super) fn files_opened(&self) -> usize {
+        self.sources.borrow().files.len()
+    }
+
+    /// The files that this stage has read for its next frame.
+    fn inputs(&self) -> Vec<InputFile> {
+        let is_reader = matches!(self.action(), Action::Read(_));
+        let files = self.sources.borrow_mut().for_next_frame(is_reader);
+        let input = |file: PathBuf| {
+            let mut input = InputFile::default();
+            (input.step, input.file) = (self.lineage.len() - 1, file.to_string_lossy().into());
+            let named = self.stage().named_files().iter().find(|named| **named == file);
+            input.given = named.map(|named| named.to_string_lossy().into());
+            if self.run.needs_hashes {
+                input.sha256 = self.run.hashes.of(&file)?;
+            }
+            Some(input)
         };
-        let format = reading.format.map_or_else(|| job.format_of(&source, self), Ok)?;
-        self.author = format.author();
-        self.lineage = vec![self.run.stages[self.index].step.clone()];
-        let options = self.options_for(format, &reading.options)?;
-        let last = format.read(&mut source, &options, job.limits(), self)?;
-        let count = self.frames_made.get() + 1;
-        self.accept(match reading.frame {
-            Some(wanted) if wanted != count - 1 => self.chosen.take().ok_or_else(|| {
-                Error::new(format!("there is no frame {wanted}"))
-                    .hint(format!("it has {}, counted from 0", counted(count as usize, "frame")))
-            })?,
-            _ => last,
-        })
-    }
-
-    fn open(&self, file: &Path) -> Result<Source> {
-        Source::open(file).inspect(|_| self.opened(file))
-    }
-
-    /// The options that the file's format has. Each other gets a note.
-    fn options_for(&self, format: &FileFormat, given: &Extras) -> Result<Extras> {
-        let known = format.options(Access::Read);
-        let (used, unused): (Extras, Extras) =
-            given.clone().into_iter().partition(|(key, _)| parameters::has(&known, key));
-        for key in unused.keys() {
-            let (flag, name) = (key.replace('_', "-"), format.name());
-            self.notify(Notice::Note, &format!("--{flag} has no effect on reading {name} files"));
-        }
-        parameters::check(&known, &used)
-    }
-
-    fn write(&self, writing: &Writing, scene: &Scene, frame: usize, last: bool) -> Result<()> {
-        if !last && !writing.takes_every_frame() {
-            return Ok(());
-        }
-        let (slot, context) = (&self.run.states[self.index].output, Context::new(self));
-        let mut output = slot.take().map_or_else(|| writing.open(frame, self.run.job), Ok)?;
-        let reason = format!("as {} cannot hold it", writing.format.name());
-        annex::warn_of_unclaimed(scene, &writing.format.info.annex, &reason, self);
-        output.writer.write(scene, &mut output.target, &context)?;
-        if !last && !writing.is_numbered() {
-            std::io::Write::flush(&mut output.target)?;
-            slot.replace(Some(output));
-            return Ok(());
-        }
-        let Output { writer, mut target } = output;
-        writer.finish(&mut target, &context)?;
-        if frame > 0 && !writing.takes_every_frame() {
-            context.note(format!(
-                "holds the last of {} frames; {{frame}} in the name writes each",
-                frame + 1
-            ));
-        }
-        self.check()?;
-        self.run.batch.map_or(Ok(()), |claims| claims.claim(target.destinations()))?;
-        target.commit()
+        files.into_iter().filter_map(input).collect()
     }
 
     /// Checks a scene that the stage made, and records how it was made.
-    fn accept(&self, mut scene: Scene) -> Result<Scene> {
+    pub(super) fn accept(&self, mut scene: Scene) -> Result<Scene> {
         scene.check().map_err(|fault| blame(&self.author, &fault))?;
         let listed = |mesh: &Mesh| (0..=mesh.dimension()).map(|d| mesh.count(d)).sum::<usize>();
         let cells: usize = scene.objects.iter().map(|object| listed(&object.mesh)).sum();
@@ -192,18 +208,25 @@ impl<'a> Call<'a> {
         match self.action() {
             // A .flip file's own record goes further back.
             Action::Read(reading) if reading.frame.is_none() && !scene.pipeline.is_empty() => {
+                scene.provenance.iter_mut().for_each(|own| provenance::adopt(own, &reading.file));
                 return Ok(scene);
             }
             // What an operator has changed is no longer a simulator's snapshot.
             Action::Run(Running { info, .. }) => scene.memo.retain(|key, _| *key == info.name),
             _ => {}
         }
+        let inputs = self.inputs();
+        if let Some(replayed) = &self.stage().replayed {
+            inputs.iter().for_each(|input| replayed.check_input(input, &Context::new(self)));
+        }
+        let inputs = [&self.sources.borrow().inherited[..], &inputs].concat();
+        scene.provenance = Some(provenance::new(inputs));
         scene.pipeline.clone_from(&self.lineage);
         Ok(scene)
     }
 
     /// Fails if the job is cancelled, or is strict and has had a warning.
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         let refuse =
             |warning| Err(Error::new(warning).hint("--strict makes this warning an error"));
         self.refused_warning.borrow().as_ref().map_or(Ok(()), refuse)?;
@@ -211,18 +234,21 @@ impl<'a> Call<'a> {
     }
 }
 
-impl Host for Call<'_> {
+impl Host for Call<'_, '_> {
     fn notify(&self, notice: Notice, message: &str) {
         if notice != Notice::Note && self.run.job.strict {
             self.refused_warning.borrow_mut().get_or_insert_with(|| message.into());
         } else if self.run.said.borrow_mut().insert(format!("{} {message}", self.index)) {
-            self.run.job.observer.notify(notice, &format!("{}: {message}", self.place));
+            let message = format!("{}: {message}", self.place);
+            self.run.batch.iter().for_each(|batch| (batch.listener)(notice, &message));
+            self.run.job.observer.notify(notice, &message);
         }
     }
 
     fn progress(&self, fraction: f64) -> Result<()> {
         let (observer, simulating) = (self.run.job.observer, self.run.simulating.get());
-        if self.run.batch.is_none() && simulating.is_none_or(|index| index == self.index) {
+        let is_alone = self.run.batch.is_none_or(|batch| batch.site.is_none());
+        if is_alone && simulating.is_none_or(|index| index == self.index) {
             observer.progress(&self.place, fraction, self.started.elapsed());
         }
         self.check()?;
@@ -234,8 +260,10 @@ impl Host for Call<'_> {
     fn emit(&self, frame: Scene) -> Result<()> {
         self.check()?;
         let number = self.frames_made.replace(self.frames_made.get() + 1);
-        if let Action::Read(Reading { frame: Some(wanted), .. }) = self.action() {
-            if *wanted == number {
+        if let Action::Read(reading) = self.action()
+            && let Some(wanted) = reading.frame
+        {
+            if wanted == number {
                 self.chosen.replace(Some(frame));
             }
             return Ok(());
@@ -248,52 +276,26 @@ impl Host for Call<'_> {
     }
 
     fn read(&self, path: &Path) -> Result<Scene> {
-        let (job, host) = (self.run.job, Aside { call: self, path });
-        let read = || {
-            let mut source = self.open(path)?;
-            let format = job.format_of(&source, &host)?;
-            let mut scene = format.read(&mut source, &Extras::new(), job.limits(), &host)?;
-            scene.check().map_err(|fault| blame(&format.author(), &fault))?;
-            let claims = match self.action() {
-                Action::Run(running) => &running.info.annex[..],
-                _ => &[],
-            };
-            annex::warn_of_unclaimed(&scene, claims, "as the stage cannot keep it right", &host);
-            annex::hold_back(&mut scene, claims);
-            Ok(scene)
+        self.read_aside(path).map_err(|error| error.at(path.display()))
+    }
+
+    fn opened(&self, path: &Path) {
+        let role = match self.action() {
+            Action::Read(reading) => Role::PartOf(reading.file.clone()),
+            _ => Role::Input,
         };
-        read().map_err(|error: Error| error.at(path.display()))
+        // A reader may open its model again.
+        if !matches!(&role, Role::PartOf(model) if model == path) {
+            self.note_opened(path, role);
+        }
     }
 
-    fn opened(&self, path: &Path) {
-        self.run.job.note_opened(path);
-    }
-}
-
-/// The host of a reader that a stage has asked for. Its frames do not enter the pipeline.
-struct Aside<'a> {
-    call: &'a dyn Host,
-    path: &'a Path,
-}
-
-impl Host for Aside<'_> {
-    fn notify(&self, notice: Notice, message: &str) {
-        self.call.notify(notice, &format!("{}: {message}", self.path.display()));
+    fn name_side_file(&self, wanted: &str, contents: Contents) -> Result<String> {
+        let mut placement = self.placement.borrow_mut();
+        Ok(placement.as_mut().map_or(wanted.into(), |placement| placement.name(wanted, contents)))
     }
 
-    fn progress(&self, _fraction: f64) -> Result<()> {
-        self.call.progress(0.0)
-    }
-
-    fn emit(&self, _frame: Scene) -> Result<()> {
-        Ok(())
-    }
-
-    fn max_cells(&self) -> u64 {
-        self.call.max_cells()
-    }
-
-    fn opened(&self, path: &Path) {
-        self.call.opened(path);
+    fn allow_writing(&self, path: &Path) -> Result<()> {
+        self.run.job.allow_replacing(path, None)
     }
 }

@@ -1,15 +1,15 @@
-//! Pipelines as TOML files, and as a `.flip` file records them.
+//! Pipelines as TOML files.
 
-use super::Signature;
-use crate::formats::{Access, NATIVE, Reach, extension};
+use super::{Entry, Signature, provenance, replay};
+use crate::files::{Role, real};
+use crate::formats::{NATIVE, Reach, extension};
 use crate::{Job, parameters};
 use cellwright_core::model::ModelFile;
-use cellwright_core::plugin::{Host, Notice};
+use cellwright_core::plugin::draft::folder_of;
 use cellwright_core::scene::{Extras, Step};
-use cellwright_core::{Error, Result, Scene, Source, Target, ensure};
-use serde_json::Value;
+use cellwright_core::{Error, Result, Target};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use toml::Spanned;
 
 #[derive(serde::Deserialize)]
@@ -23,14 +23,17 @@ pub fn is_pipeline_file(word: &Path) -> bool {
     ["toml", NATIVE].contains(&extension(word).as_str())
 }
 
-pub(super) fn load(path: &Path, job: &Job) -> Result<Vec<Step>> {
-    if extension(path) == NATIVE { recorded(path, job) } else { tables(path, job) }
+pub(super) fn load(path: &Path, job: &Job) -> Result<Vec<Entry>> {
+    if extension(path) == NATIVE {
+        return replay::load(path, job).map_err(|error| error.at(path.display()));
+    }
+    Ok(tables(path, job)?.into_iter().map(Entry::from).collect())
 }
 
 /// Reads `[[stage]]` tables, each with a key `run` that names the stage, and its parameters.
 fn tables(path: &Path, job: &Job) -> Result<Vec<Step>> {
     let file = ModelFile::open(path)?;
-    job.note_opened(path);
+    job.note_opened(path, Role::Input);
     let mut steps = Vec::new();
     for table in file.toml::<PipelineFile>()?.stage {
         let here = |error| file.locate(error, table.span().start);
@@ -47,12 +50,10 @@ fn tables(path: &Path, job: &Job) -> Result<Vec<Step>> {
         for (key, value) in entries {
             let here = |error: Error| file.locate(error.at(stage), key.span().start);
             let parameter = parameters::find(&signature.parameters, key.get_ref()).map_err(here)?;
-            let value = match value.as_str() {
-                Some(path) if parameter.is_path() && path != "-" => {
-                    file.resolve(path).to_string_lossy().into()
-                }
-                _ => serde_json::to_value(value)?,
-            };
+            let mut value = serde_json::to_value(value)?;
+            for path in parameters::paths_mut(&mut value).filter(|_| parameter.is_path()) {
+                *path = file.resolve(path).to_string_lossy().into();
+            }
             let entry = Extras::from_iter([(parameter.name.clone(), value)]);
             if signature.plugin.is_some() {
                 parameters::check(&signature.parameters, &entry).map_err(here)?;
@@ -72,15 +73,17 @@ pub(super) fn save(steps: &[Step], path: &Path, job: &Job) -> Result<()> {
         let mut table = Extras::from_iter([("run".into(), step.stage.clone().into())]);
         for (key, value) in &step.parameters {
             let parameter = parameters::find(&signature.parameters, key)?;
-            let value = match value {
-                Value::String(file) if parameter.is_path() && file != "-" => seen_from(path, file)?,
-                _ => value.clone(),
-            };
+            let mut value = value.clone();
+            for file in parameters::paths_mut(&mut value).filter(|_| parameter.is_path()) {
+                *file = seen_from(path, file)?;
+            }
             table.insert(parameter.flag(), value);
         }
         text.push(format!("[[stage]]\n{}", toml::to_string(&table).map_err(Error::new)?));
     }
     let write = || {
+        // A pipeline file may be saved over itself.
+        job.allow_replacing(path, Some(Role::Input))?;
         let mut target = Target::create(path)?;
         target.write_all(text.join("\n").as_bytes())?;
         target.commit()
@@ -89,54 +92,10 @@ pub(super) fn save(steps: &[Step], path: &Path, job: &Job) -> Result<()> {
 }
 
 /// The path that leads to `file` from the folder of `pipeline`.
-fn seen_from(pipeline: &Path, file: &str) -> Result<Value> {
+fn seen_from(pipeline: &Path, file: &str) -> Result<String> {
     if Path::new(file).is_absolute() {
         return Ok(file.into());
     }
-    let folder = std::path::absolute(pipeline)?.with_file_name("");
-    let folder = std::fs::canonicalize(&folder).unwrap_or(folder);
     let file = std::fs::canonicalize(".")?.join(file);
-    let shared = folder.components().zip(file.components()).take_while(|(a, b)| a == b).count();
-    let up = folder.components().skip(shared).map(|_| std::path::Component::ParentDir);
-    Ok(up.chain(file.components().skip(shared)).collect::<PathBuf>().to_string_lossy().into())
-}
-
-/// The stages that made a `.flip` file.
-fn recorded(path: &Path, job: &Job) -> Result<Vec<Step>> {
-    struct Discard;
-    impl Host for Discard {
-        fn notify(&self, _: Notice, _: &str) {}
-        fn progress(&self, _: f64) -> Result<()> {
-            Ok(())
-        }
-        fn emit(&self, _: Scene) -> Result<()> {
-            Ok(())
-        }
-        fn max_cells(&self) -> u64 {
-            u64::MAX
-        }
-    }
-    let read = || {
-        let (format, mut source) = (job.format(NATIVE, Access::Read)?, Source::open(path)?);
-        job.note_opened(path);
-        let mut scene = format.read(&mut source, &Extras::new(), job.limits(), &Discard)?;
-        ensure!(!scene.pipeline.is_empty(), "it records no pipeline");
-        // We never record one, and a stranger's file must not choose what is overwritten.
-        ensure!(
-            scene.pipeline.iter().all(|s| s.stage != "write"),
-            "its pipeline would write a file"
-        );
-        for step in &mut scene.pipeline {
-            let Signature { parameters: known, info, .. } = Signature::of_step(step, job, &[])?;
-            // A stage that yields is recorded with its plugin's name, so this was another's.
-            if info.yields && !step.stage.contains(':') {
-                let error = format!("it was made by another plugin's `{}`", step.stage);
-                return Err(Error::new(error).hint("install that plugin"));
-            }
-            step.parameters
-                .retain(|key, _| !parameters::find(&known, key).is_ok_and(|p| p.is_output));
-        }
-        Ok(scene.pipeline)
-    };
-    read().map_err(|error: Error| error.at(path.display()))
+    Ok(provenance::relative(&real(folder_of(pipeline)), &file).to_string_lossy().into())
 }

@@ -2,10 +2,15 @@
 
 mod annex;
 mod call;
+mod difference;
 mod file;
 mod flags;
+mod input;
 mod output;
+mod pattern;
 mod plan;
+mod provenance;
+mod replay;
 mod run;
 mod signature;
 mod split;
@@ -13,9 +18,9 @@ mod typed;
 mod words;
 
 pub use file::is_pipeline_file;
-pub(crate) use output::Claims;
 pub use plan::Plan;
 pub(crate) use plan::is_standard_stream;
+pub(crate) use run::InBatch;
 pub use signature::{BUILT_IN, Signature};
 pub use typed::TypedStage;
 
@@ -44,6 +49,18 @@ struct Entry {
     path: Option<PathBuf>,
     /// The one stage of a typed call, which is not looked up by name.
     typed: Option<Arc<Plugin>>,
+    /// Whether braces in the name of the file to write are only braces.
+    is_literal: bool,
+    replayed: Option<replay::Replayed>,
+}
+
+impl Entry {
+    /// Gives a flag a value that the user has asked for.
+    fn set(&mut self, flag: &str, texts: &[String], job: &Job) -> Result<()> {
+        let changes_result = flag.replace('-', "_") != replay::ALLOW_OUTSIDE;
+        self.replayed.iter_mut().filter(|_| changes_result).for_each(replay::Replayed::alter);
+        words::set(self, flag, texts, job)
+    }
 }
 
 impl From<Step> for Entry {
@@ -87,7 +104,7 @@ impl<'a> Pipeline<'a> {
 
     /// Adds the stages of a pipeline file, or those that a `.flip` file recorded.
     pub fn file(mut self, file: impl AsRef<Path>) -> Result<Self> {
-        self.entries.extend(file::load(file.as_ref(), self.job)?.into_iter().map(Entry::from));
+        self.entries.extend(file::load(file.as_ref(), self.job)?);
         Ok(self)
     }
 
@@ -113,6 +130,13 @@ impl<'a> Pipeline<'a> {
         self.with_file("write", file.as_ref())
     }
 
+    /// Adds `write FILE`, for a name that we have made and that is no pattern.
+    pub(crate) fn write_exactly(self, file: &Path) -> Self {
+        let mut pipeline = self.write(file);
+        pipeline.entries.last_mut().into_iter().for_each(|entry| entry.is_literal = true);
+        pipeline
+    }
+
     fn with_file(mut self, stage: &str, file: &Path) -> Self {
         let parameters = Extras::from_iter([("file".into(), file.to_string_lossy().into())]);
         let step = Step { stage: stage.into(), parameters };
@@ -129,7 +153,7 @@ impl<'a> Pipeline<'a> {
     pub(crate) fn repeated_flag(mut self, name: &str, texts: &[String]) -> Result<Self> {
         let last = self.entries.last_mut();
         let last = last.ok_or_else(|| Error::usage(format!("--{name} needs a stage before it")))?;
-        words::set(last, name, texts, self.job).map(|()| self)
+        last.set(name, texts, self.job).map(|()| self)
     }
 
     /// Applies `STAGE.PARAM=VALUE` to every stage of that name, or to the one with that number,
@@ -146,7 +170,7 @@ impl<'a> Pipeline<'a> {
                 || name.rsplit(':').next() == Some(stage)
                 || stage.parse() == Ok(number)
             {
-                words::set(entry, flag, &[text.into()], self.job)?;
+                entry.set(flag, &[text.into()], self.job)?;
                 found = true;
             }
         }
@@ -154,6 +178,17 @@ impl<'a> Pipeline<'a> {
             let names = self.entries.iter().map(|entry| entry.step.stage.as_str());
             return Err(Error::usage(format!("--set: the pipeline has no stage `{stage}`"))
                 .hint(suggestion(stage, names)));
+        }
+        Ok(self)
+    }
+
+    /// Gives `--allow-outside` to each `read` so far. A recorded pipeline loses that flag, and its
+    /// stages get it back only here, and only if they had it.
+    pub fn allow_outside(mut self) -> Result<Self> {
+        for entry in &mut self.entries {
+            if entry.replayed.as_ref().map_or(entry.step.stage == "read", |r| r.asks_for_outside) {
+                entry.set(replay::ALLOW_OUTSIDE, &["true".into()], self.job)?;
+            }
         }
         Ok(self)
     }

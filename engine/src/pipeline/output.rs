@@ -1,63 +1,226 @@
-//! The state of a `write` stage: which file each frame goes to, and when it is complete.
+//! The stage `write`: which file each frame and each part goes to, and when it is complete.
 
+use super::call::Call;
+use super::pattern::{self, Pattern};
 use super::plan::{Writing, is_standard_stream};
-use crate::Job;
+use super::{annex, split};
+use crate::files::{Commit, Names, Placement, Role, name_of, numbered, some_of};
+use crate::formats::NATIVE;
 use cellwright_core::plugin::catalog::FrameWriter;
-use cellwright_core::{Result, Target, ensure};
-use std::collections::HashSet;
+use cellwright_core::{Context, Result, Scene, Target};
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
-const FRAME: &str = "{frame}";
+/// How often a model is written, at most, to find free names for its side files.
+const MOST_ATTEMPTS: usize = 50;
+
+/// What a `write` stage keeps from frame to frame.
+#[derive(Default)]
+pub(super) struct Outputs<'a> {
+    open: BTreeMap<PartKey, Output<'a>>,
+    names: Names,
+    /// Why each file that did not get its name has another.
+    remarks: Vec<String>,
+    series: BTreeSet<Pattern>,
+}
+
+/// A part's name for its files, and how many parts before it have the same.
+type PartKey = (Option<Pattern>, usize);
 
 /// A file that has been started.
-pub(super) struct Output {
-    pub(super) writer: Box<dyn FrameWriter>,
-    pub(super) target: Target,
+struct Output<'a> {
+    path: PathBuf,
+    writer: Box<dyn FrameWriter>,
+    target: Target,
+    /// None for a pipe.
+    placement: Option<Placement<'a>>,
 }
 
 impl Writing<'_> {
     /// Whether the frames before the last are written too.
-    pub(super) fn takes_every_frame(&self) -> bool {
+    fn takes_every_frame(&self) -> bool {
         self.format.holds_frames() || self.is_numbered()
     }
 
-    pub(super) fn is_numbered(&self) -> bool {
-        self.pattern().is_some()
+    fn is_numbered(&self) -> bool {
+        self.pattern.as_ref().is_some_and(Pattern::is_numbered)
     }
 
-    fn pattern(&self) -> Option<&str> {
-        self.file.to_str().filter(|name| name.contains(FRAME))
+    pub(super) fn is_native(&self) -> bool {
+        self.format.name() == NATIVE
     }
 
     pub(super) fn path(&self, frame: usize) -> PathBuf {
-        let numbered = self.pattern().map(|name| name.replace(FRAME, &format!("{frame:04}")));
-        numbered.map_or_else(|| self.file.clone(), PathBuf::from)
-    }
-
-    pub(super) fn open(&self, frame: usize, job: &Job) -> Result<Output> {
-        let target = if is_standard_stream(&self.file) {
-            let is_text = self.options.get("ascii") == Some(&true.into())
-                || ["obj", "csv", "svg", "html"].contains(&self.format.name());
-            Target::from_stream(&self.pipe_name, job.observer.standard_output(is_text)?)
-        } else {
-            Target::create(&self.path(frame))?
-        };
-        Ok(Output { writer: self.format.writer(&self.options, job.limits())?, target })
+        self.pattern.as_ref().map_or_else(|| self.file.clone(), |pattern| pattern.path(frame))
     }
 }
 
-/// The files that the conversions of one batch have written, so that none replaces another's.
-#[derive(Default)]
-pub(crate) struct Claims(Mutex<HashSet<PathBuf>>);
+/// A `write` stage at one frame.
+pub(super) struct Writer<'c, 'a> {
+    pub(super) call: &'c Call<'c, 'a>,
+    pub(super) writing: &'a Writing<'a>,
+    pub(super) outputs: &'c mut Outputs<'a>,
+    pub(super) frame: usize,
+    pub(super) last: bool,
+}
 
-impl Claims {
-    pub(super) fn claim<'p>(&self, files: impl Iterator<Item = &'p Path>) -> Result<()> {
-        let mut claimed = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let files: HashSet<PathBuf> = files.map(Path::to_owned).collect();
-        let clash = files.intersection(&claimed).next().map(|file| file.display().to_string());
-        ensure!(clash.is_none(), "{} belongs to another input's result", clash.unwrap_or_default());
-        claimed.extend(files);
+impl<'a> Writer<'_, 'a> {
+    pub(super) fn write(mut self, scene: &mut Cow<Scene>) -> Result<()> {
+        let Self { call, writing, frame, last, .. } = self;
+        if !last && !writing.takes_every_frame() {
+            return Ok(());
+        }
+        match writing.pattern.as_ref().map(|pattern| (pattern, pattern.splits())) {
+            Some((pattern, splits)) if splits != [false; 2] => {
+                self.parts(scene, pattern, splits)?
+            }
+            _ => self.part(scene, (writing.pattern.clone(), 0))?,
+        }
+        if !last {
+            return Ok(());
+        }
+        // These parts were in earlier frames only.
+        for output in std::mem::take(&mut self.outputs.open).into_values() {
+            if let Commit::Overtaken(error) | Commit::NamedAfterModel(error) =
+                self.finish(output)?
+            {
+                return Err(error);
+            }
+        }
+        let (context, outputs) = (Context::new(call), self.outputs);
+        if frame > 0 && !writing.takes_every_frame() {
+            let frames = frame + 1;
+            context.note(format!(
+                "holds the last of {frames} frames; {{frame}} in the name writes each"
+            ));
+        }
+        if !outputs.remarks.is_empty() {
+            context.note(format!("written as {}", some_of(std::mem::take(&mut outputs.remarks))));
+        }
+        let left = pattern::other_frames(&outputs.series, &outputs.names);
+        if !left.is_empty() {
+            let left = some_of(left.iter().map(|file| file.display().to_string()).collect());
+            context.note(format!("left from an earlier run, and not of this one: {left}"));
+        }
         Ok(())
+    }
+
+    fn parts(&mut self, scene: &Scene, pattern: &Pattern, splits: [bool; 2]) -> Result<()> {
+        annex::warn_of_unclaimed(scene, &[], "as the model is split", self.call);
+        let mut counts = BTreeMap::<Pattern, usize>::new();
+        for part in split::parts(scene, splits[0], splits[1]) {
+            let pattern = pattern.for_part(&part.object, &part.material);
+            let count = counts.entry(pattern.clone()).or_default();
+            *count += 1;
+            let place = name_of(&pattern.path(self.frame));
+            let written = self.part(&mut Cow::Owned(part.scene), (Some(pattern), *count));
+            written.map_err(|error| error.at(place))?;
+        }
+        if counts.is_empty() && self.last {
+            Context::new(self.call).warn("the model has no part to write");
+        }
+        self.call.check()
+    }
+
+    fn part(&mut self, scene: &mut Cow<Scene>, key: PartKey) -> Result<()> {
+        let (earlier, ends) =
+            (self.outputs.open.remove(&key), self.last || self.writing.is_numbered());
+        // A file of several frames cannot be written again, as the earlier ones are gone.
+        let attempts = if earlier.is_some() { 1 } else { MOST_ATTEMPTS };
+        let mut output =
+            earlier.map_or_else(|| self.choose(&key).and_then(|p| self.open(p)), Ok)?;
+        let mut alias = 1;
+        for attempt in 1.. {
+            self.append(scene, &mut output)?;
+            if !ends {
+                output.target.flush()?;
+                self.outputs.open.insert(key, output);
+                break;
+            }
+            let (path, posed_as) = (output.path.clone(), name_of(output.target.path()));
+            match self.finish(output)? {
+                Commit::Done if alias == 1 => break,
+                Commit::Done => {
+                    let remark =
+                        format!("its side files are named after {posed_as}, as theirs were taken");
+                    Context::new(self.call).note(remark);
+                    break;
+                }
+                Commit::Overtaken(error) | Commit::NamedAfterModel(error)
+                    if attempt == attempts =>
+                {
+                    return Err(error);
+                }
+                Commit::Overtaken(_) => {}
+                Commit::NamedAfterModel(_) => alias += 1,
+            }
+            output = self.open(path)?;
+            output.target.pose_as(numbered(&output.path, alias));
+        }
+        Ok(())
+    }
+
+    /// The name of a part's file at this frame.
+    fn choose(&mut self, (pattern, _): &PartKey) -> Result<PathBuf> {
+        let Some(pattern) = pattern else { return Ok(self.writing.file.clone()) };
+        let (run, wanted) = (self.call.run, pattern.path(self.frame));
+        std::fs::create_dir_all(wanted.with_file_name(""))?;
+        if pattern.is_numbered() {
+            self.outputs.series.insert(pattern.clone());
+        }
+        let (path, obstacle) = run.site.free_name(&wanted, &mut self.outputs.names, run.job);
+        self.outputs.remarks.extend(obstacle.map(|why| format!("{}, as {why}", name_of(&path))));
+        Ok(path)
+    }
+
+    fn open(&self, path: PathBuf) -> Result<Output<'a>> {
+        let (Writing { format, options, pipe_name, .. }, run) = (self.writing, self.call.run);
+        let target = if is_standard_stream(&path) {
+            let is_text = options.get("ascii") == Some(&true.into())
+                || ["obj", "csv", "svg", "html"].contains(&format.name());
+            Target::from_stream(pipe_name, run.job.observer.standard_output(is_text)?)
+        } else {
+            self.allow_replacing(&path)?;
+            Target::create(&path)?
+        };
+        let placement =
+            target.draft().map(|draft| Placement::new(draft, format, run.site, run.job));
+        Ok(Output { path, writer: format.writer(options, run.job.limits())?, target, placement })
+    }
+
+    fn allow_replacing(&self, path: &Path) -> Result<()> {
+        let is_named = self.writing.pattern.is_none();
+        self.call.run.job.allow_replacing(path, is_named.then_some(Role::Model))
+    }
+
+    fn append(&self, scene: &mut Cow<Scene>, output: &mut Output<'a>) -> Result<()> {
+        let Self { call, writing, .. } = *self;
+        let reason = format!("as {} cannot hold it", writing.format.name());
+        annex::warn_of_unclaimed(scene, &writing.format.info.annex, &reason, call);
+        let provenance = scene.provenance.as_ref().filter(|_| writing.is_native());
+        let stored = provenance.map(|known| call.run.hashes.stored(known, &output.path));
+        let stored = stored.filter(|stored| Some(stored) != provenance);
+        let in_memory = stored.map(|stored| scene.to_mut().provenance.replace(stored));
+        call.placing(&mut output.placement, |context| {
+            output.writer.write(scene, &mut output.target, context)
+        })?;
+        if let Some(in_memory) = in_memory {
+            scene.to_mut().provenance = in_memory;
+        }
+        Ok(())
+    }
+
+    fn finish(&self, output: Output<'a>) -> Result<Commit> {
+        let Output { path, writer, mut target, mut placement } = output;
+        self.call.placing(&mut placement, |context| writer.finish(&mut target, context))?;
+        self.call.check()?;
+        let Some((draft, placement)) = target.into_draft()?.zip(placement) else {
+            return Ok(Commit::Done);
+        };
+        // Later frames may have read it.
+        self.allow_replacing(&path)?;
+        placement.commit(draft, &Context::new(self.call))
     }
 }

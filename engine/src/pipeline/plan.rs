@@ -1,7 +1,10 @@
 //! Checking a whole pipeline before any of it runs.
 
+use super::pattern::Pattern;
+use super::replay::Replayed;
 use super::signature::{Frames, Info, Read, Write};
 use super::{Entry, Pipeline, Signature, file, words};
+use crate::files::real;
 use crate::formats::{Access, FileFormat, NATIVE, extension};
 use crate::plugins::Plugin;
 use crate::{Job, parameters};
@@ -24,6 +27,7 @@ pub struct Plan<'a> {
 pub(super) struct PlannedStage<'a> {
     pub(super) step: Step,
     pub(super) action: Action<'a>,
+    pub(super) replayed: Option<Replayed>,
 }
 
 pub(super) enum Action<'a> {
@@ -43,6 +47,8 @@ pub(super) struct Reading<'a> {
 
 pub(super) struct Writing<'a> {
     pub(super) file: PathBuf,
+    /// The same, if it stands for several files.
+    pub(super) pattern: Option<Pattern>,
     /// The name by which the format knows standard output.
     pub(super) pipe_name: PathBuf,
     pub(super) format: &'a FileFormat,
@@ -59,6 +65,8 @@ pub(super) struct Running {
     pub(super) recorded: Step,
     /// The files that its flags name for it to read.
     pub(super) files: Vec<PathBuf>,
+    /// And those for it to write.
+    pub(super) outputs: Vec<PathBuf>,
 }
 
 pub(crate) fn is_standard_stream(file: &Path) -> bool {
@@ -74,6 +82,15 @@ impl PlannedStage<'_> {
             Action::Write(_) if self.is_piped() => "standard output".into(),
             Action::Write(writing) => writing.path(frame).display().to_string(),
             _ => self.step.stage.clone(),
+        }
+    }
+
+    /// The files that its flags name for it to read.
+    pub(super) fn named_files(&self) -> &[PathBuf] {
+        match &self.action {
+            Action::Read(reading) => std::slice::from_ref(&reading.file),
+            Action::Run(running) => &running.files,
+            _ => &[],
         }
     }
 
@@ -109,7 +126,15 @@ impl<'a> Plan<'a> {
 
     /// Writes the stages as a pipeline file, which works from any working folder.
     pub fn save(&self, file: impl AsRef<Path>) -> Result<()> {
-        file::save(&self.steps(), file.as_ref(), self.job)
+        let (file, job) = (file.as_ref(), self.job);
+        let named = || self.stages.iter().flat_map(PlannedStage::named_files);
+        let sides = |model: &PathBuf| Some(job.side_files(model, job.reader_of(model)?));
+        let mut inputs = named().cloned().chain(named().filter_map(sides).flatten());
+        if file.is_file() && inputs.any(|input| real(&input) == real(file)) {
+            let error = Error::new("it is not replaced, since the pipeline reads it");
+            return Err(error.hint("choose another name").at(file.display()));
+        }
+        file::save(&self.steps(), file, job)
     }
 
     /// Ends the pipeline with `info`, unless it writes or describes something already.
@@ -123,7 +148,11 @@ impl<'a> Plan<'a> {
 
     fn add(&mut self, entry: Entry) -> Result<()> {
         let signature = entry.signature(self.job, &[])?;
-        let Entry { mut step, path, .. } = entry;
+        let Entry { mut step, path, is_literal, mut replayed, .. } = entry;
+        let takes_seed = parameters::has(&signature.parameters, "seed");
+        if takes_seed && self.job.seed.is_some() && !step.parameters.contains_key("seed") {
+            replayed.iter_mut().for_each(Replayed::alter);
+        }
         if self.stages.is_empty() && self.input.is_none() && signature.input() == Input::Required {
             return Err(Error::usage(format!("{} needs a scene to work on", step.stage))
                 .hint(format!("start with `read FILE ! {0}` or `cube ! {0}`", step.stage)));
@@ -131,7 +160,7 @@ impl<'a> Plan<'a> {
         let action = match (&signature.plugin, step.stage.as_str()) {
             (Some(plugin), _) => self.running(plugin, &signature, &mut step).map(Action::Run),
             (None, "read") => self.reading(&signature, &step, path).map(Action::Read),
-            (None, "write") => self.writing(&signature, &step, path).map(Action::Write),
+            (None, "write") => self.writing(&signature, &step, path, is_literal).map(Action::Write),
             (None, _) => parameters::check(&signature.parameters, &step.parameters)
                 .and_then(|values| split::<Info>(&signature, &values))
                 .map(|(Info { json }, _)| Action::Info { json }),
@@ -139,7 +168,7 @@ impl<'a> Plan<'a> {
         let file = step.parameters.get("file").and_then(|file| file.as_str());
         let place = file.filter(|_| signature.plugin.is_none()).unwrap_or(&step.stage);
         let action = action.map_err(|error| error.at(place))?;
-        self.stages.push(PlannedStage { step, action });
+        self.stages.push(PlannedStage { step, action, replayed });
         Ok(())
     }
 
@@ -156,8 +185,13 @@ impl<'a> Plan<'a> {
         }
         let (Frames { frames }, parameters) = split(signature, &step.parameters)?;
         plugin.check(&info.name, &parameters)?;
-        let read = known.iter().filter(|parameter| parameter.is_path() && !parameter.is_output);
-        let files = read.filter_map(|file| Some(parameters.get(&file.name)?.as_str()?.into()));
+        let mut files = [Vec::new(), Vec::new()];
+        for parameter in known.iter().filter(|parameter| parameter.is_path()) {
+            let mut value = parameters.get(&parameter.name).cloned().unwrap_or_default();
+            let paths = parameters::paths_mut(&mut value).map(|path| PathBuf::from(&*path));
+            files[usize::from(parameter.is_output)].extend(paths);
+        }
+        let [files, outputs] = files;
         // Under its plain name, a replay would take a plugin's that is installed later.
         let stage = if info.yields { plugin.qualified(info) } else { step.stage.clone() };
         Ok(Running {
@@ -165,7 +199,8 @@ impl<'a> Plan<'a> {
             info: Box::new(info.clone()),
             frames: frames.unwrap_or(1) as usize,
             recorded: Step { stage, parameters: step.parameters.clone() },
-            files: files.collect(),
+            files,
+            outputs,
             parameters,
         })
     }
@@ -194,6 +229,7 @@ impl<'a> Plan<'a> {
         signature: &Signature,
         step: &Step,
         path: Option<PathBuf>,
+        is_literal: bool,
     ) -> Result<Writing<'a>> {
         let (Write { file, format }, options) = split(signature, &step.parameters)?;
         let file = path.or(file.map(Into::into));
@@ -214,11 +250,13 @@ impl<'a> Plan<'a> {
         }
         let options = parameters::check(&known, &options)?;
         format.writer(&options, self.job.limits())?;
-        let folder = file.parent().unwrap_or(Path::new(""));
+        let pattern = Pattern::of(&file).filter(|_| !is_literal);
+        let parent = || file.parent().unwrap_or(Path::new("")).to_owned();
+        let folder = pattern.as_ref().map_or_else(parent, Pattern::root);
         let is_there = folder.as_os_str().is_empty() || folder.is_dir();
         ensure!(is_there, "the folder {} does not exist", folder.display());
         let pipe_name = format!("stdout.{}", word.trim_start_matches('.').to_lowercase()).into();
-        Ok(Writing { file, pipe_name, format, options })
+        Ok(Writing { file, pattern, pipe_name, format, options })
     }
 }
 

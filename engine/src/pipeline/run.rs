@@ -1,9 +1,12 @@
 //! Running a plan. Each frame is pushed through all later stages before the next is made.
 
 use super::call::Call;
-use super::output::{Claims, Output};
-use super::plan::{Plan, PlannedStage};
+use super::output::Outputs;
+use super::plan::{Action, Plan, PlannedStage};
+use super::provenance::Hashes;
 use crate::Job;
+use crate::files::Site;
+use cellwright_core::plugin::Notice;
 use cellwright_core::plugin::abi::guarded;
 use cellwright_core::{Error, Result, Scene};
 use std::borrow::Cow;
@@ -18,17 +21,31 @@ impl<'a> Plan<'a> {
     }
 
     /// Runs alone, or as one file of a batch.
-    pub(crate) fn execute(self, batch: Option<&Claims>) -> Result<Cow<'a, Scene>> {
-        let Self { job, input, stages } = self;
-        job.on_pool(|| guarded("cellwright", || Run::new(job, &stages, batch).start(input)))
+    pub(crate) fn execute(self, batch: Option<InBatch>) -> Result<Cow<'a, Scene>> {
+        let (Self { job, input, stages }, own) = (self, Site::default());
+        let site = batch.and_then(|batch| batch.site).unwrap_or(&own);
+        job.on_pool(|| guarded("cellwright", || Run::new(job, &stages, site, batch).start(input)))
     }
+}
+
+/// What a conversion that has an [`Outcome`](crate::Outcome) is run with.
+#[derive(Clone, Copy)]
+pub(crate) struct InBatch<'a> {
+    /// What it shares with the others, if there are any.
+    pub(crate) site: Option<&'a Site>,
+    /// Hears each message, as the observer does.
+    pub(crate) listener: &'a (dyn Fn(Notice, &str) + Sync),
 }
 
 pub(super) struct Run<'a> {
     pub(super) job: &'a Job<'a>,
     pub(super) stages: &'a [PlannedStage<'a>],
-    pub(super) batch: Option<&'a Claims>,
-    pub(super) states: Vec<State>,
+    pub(super) site: &'a Site,
+    pub(super) batch: Option<InBatch<'a>>,
+    pub(super) states: Vec<State<'a>>,
+    pub(super) hashes: Hashes,
+    /// Whether inputs are hashed as they are read, since a `.flip` file or a replay needs that.
+    pub(super) needs_hashes: bool,
     /// The simulator that is running, whose progress is the pipeline's.
     pub(super) simulating: Cell<Option<usize>>,
     /// Each message is shown once, however many frames cause it.
@@ -40,17 +57,28 @@ pub(super) struct Run<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct State {
-    pub(super) output: RefCell<Option<Output>>,
+pub(super) struct State<'a> {
+    pub(super) outputs: RefCell<Outputs<'a>>,
     frames_seen: Cell<usize>,
     time: Cell<Duration>,
 }
 
 impl<'a> Run<'a> {
-    fn new(job: &'a Job<'a>, stages: &'a [PlannedStage<'a>], batch: Option<&'a Claims>) -> Self {
+    fn new(
+        job: &'a Job<'a>,
+        stages: &'a [PlannedStage<'a>],
+        site: &'a Site,
+        batch: Option<InBatch<'a>>,
+    ) -> Self {
+        let needs_hashes = |stage: &PlannedStage| {
+            stage.replayed.is_some() || matches!(&stage.action, Action::Write(w) if w.is_native())
+        };
         Self {
             job,
             stages,
+            site,
+            hashes: Hashes::default(),
+            needs_hashes: stages.iter().any(needs_hashes),
             batch,
             states: stages.iter().map(|_| State::default()).collect(),
             simulating: Cell::new(None),

@@ -32,7 +32,8 @@ pub(super) struct Read {
 /// Writes a file, and passes the scene on.
 ///
 /// With `{frame}` in its name, each frame gets a file. Otherwise a format that holds frames takes
-/// them all, and any other the last. The format's own options are flags too.
+/// them all, and any other the last. With `{object}` or `{material}`, each of those gets a file.
+/// The format's own options are flags too.
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub(super) struct Write {

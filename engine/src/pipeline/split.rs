@@ -1,5 +1,4 @@
 //! Cutting a scene into one for each object or material.
-#![allow(dead_code)]
 
 use cellwright_core::glam::DAffine3;
 use cellwright_core::scene::{Node, Object, Table, names};
@@ -158,7 +157,7 @@ impl<'s> Index<'s> {
         let (whole, mut scene) = (self.scene, Scene::default());
         (scene.time, scene.look) = (whole.time, whole.look.clone());
         (scene.report, scene.extras) = (whole.report.clone(), whole.extras.clone());
-        scene.pipeline.clone_from(&whole.pipeline);
+        (scene.pipeline, scene.provenance) = (whole.pipeline.clone(), whole.provenance.clone());
         scene.nodes = self.nodes(&pieces);
         scene.objects = pieces.into_iter().map(|piece| self.object(piece)).collect();
 

@@ -4,11 +4,12 @@ use super::{Module, Plugin};
 use cellwright_core::plugin::abi::{Answer, Parcel, guarded};
 use cellwright_core::plugin::catalog::FrameWriter;
 use cellwright_core::plugin::protocol::{Callback, Limits, Request};
-use cellwright_core::plugin::{Host, Recorder};
+use cellwright_core::plugin::{Contents, Host, Recorder};
 use cellwright_core::scene::Extras;
 use cellwright_core::{Context, Error, Result, Scene, Source, Target};
 use std::cell::RefCell;
 use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 impl Module {
@@ -47,6 +48,11 @@ impl Plugin {
         ask().unwrap_or(false)
     }
 
+    pub(crate) fn side_files(&self, format: &str, model: &Path) -> Option<Vec<PathBuf>> {
+        let request = Parcel::new(Request::SideFiles { format: format.into(), path: model.into() });
+        self.ask(request.ok()?, &Recorder::default(), Vec::new()).ok()?.body().ok()?
+    }
+
     pub(crate) fn read(
         &self,
         format: &str,
@@ -55,7 +61,7 @@ impl Plugin {
         limits: Limits,
         host: &dyn Host,
     ) -> Result<Scene> {
-        let path = source.path().map(Into::into);
+        let path = source.path().map(as_text);
         let request =
             Request::Read { format: format.into(), options: options.clone(), path, limits };
         let request = Parcel::new(request)?.with_bytes("bytes", source.bytes()?.into_owned());
@@ -86,6 +92,13 @@ impl Plugin {
                 Callback::Emit => host.emit(self.scene(parcel)?)?,
                 Callback::Read { path } => return Parcel::default().with_scene(host.read(&path)?),
                 Callback::Opened { path } => host.opened(&path),
+                Callback::NameSideFile { wanted } => {
+                    let (_, bytes) = parcel.into_files().next().unwrap_or_default();
+                    return Parcel::new(host.name_side_file(&wanted, Contents::Bytes(&bytes))?);
+                }
+                Callback::AllowWriting { path } => {
+                    return Parcel::new(host.allow_writing(&path).err());
+                }
                 Callback::NextFrame => {
                     let frame = frames.borrow_mut().next();
                     return Parcel::default()
@@ -95,6 +108,11 @@ impl Plugin {
             Ok(Parcel::default())
         })
     }
+}
+
+/// A path as JSON can carry it.
+fn as_text(path: &Path) -> PathBuf {
+    path.to_string_lossy().into_owned().into()
 }
 
 /// Collects the frames, since a plugin writes a file in one call.
@@ -114,7 +132,7 @@ impl FrameWriter for Writer {
 
     fn finish(self: Box<Self>, target: &mut Target, context: &Context) -> Result<()> {
         let Self { plugin, format, options, limits, frames } = *self;
-        let path = target.path().into();
+        let path = as_text(target.path());
         let request = Request::Write { format, options, path, frames: frames.len(), limits };
         let mut files = plugin.ask(Parcel::new(request)?, context.host(), frames)?.into_files();
         target.write_all(&files.next().unwrap_or_default().1)?;

@@ -2,6 +2,7 @@ mod annex;
 mod flags;
 mod jobs;
 mod names;
+mod side_files;
 mod typed;
 
 use crate::{Engine, Log};
