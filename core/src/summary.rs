@@ -55,11 +55,11 @@ impl Summary {
         let instances = scene.instances();
         let placed = instances.iter().map(|instance| (instance.object as u32, instance.transform));
         let placed = crate::Lists::grouped(scene.objects.len(), placed);
-        let mut volume = 0.0;
+        let (mut volume, mut named) = (0.0, rustc_hash::FxHashSet::default());
         for (object, transforms) in scene.objects.iter().zip(placed.iter()) {
             let mut mesh = object.mesh.clone();
-            for attribute in mesh.attributes.iter().filter(|a| a.name != names::HYPER) {
-                if !summary.attributes.contains(&attribute.name) {
+            for attribute in object.mesh.attributes.iter().filter(|a| a.name != names::HYPER) {
+                if named.insert(&attribute.name) {
                     summary.attributes.push(attribute.name.clone());
                 }
             }

@@ -39,42 +39,45 @@ impl Mesh {
     fn append_attributes(&mut self, other: &mut Mesh) {
         self.move_to_corners_like(other);
         other.move_to_corners_like(self);
-        for theirs in &mut other.attributes {
-            let clashes = |ours: &Attribute| {
-                std::mem::discriminant(&ours.table) != std::mem::discriminant(&theirs.table)
+        let key = |attribute: &Attribute| (attribute.domain, attribute.name.clone());
+        let mut places: FxHashMap<_, usize> = self.attributes.iter().map(key).zip(0..).collect();
+        let mut met = vec![false; self.attributes.len()];
+        for mut theirs in std::mem::take(&mut other.attributes) {
+            let kind = std::mem::discriminant(&theirs.table);
+            let clashes = |&place: &usize| {
+                met[place] || std::mem::discriminant(&self.attributes[place].table) != kind
             };
-            if self.attribute(theirs.domain, &theirs.name).is_some_and(clashes) {
+            while places.get(&key(&theirs)).is_some_and(clashes) {
                 theirs.name.push_str("_2");
             }
+            let place = *places.entry(key(&theirs)).or_insert_with(|| {
+                self.attributes.push(theirs.blank(self.rows(theirs.domain)));
+                met.push(false);
+                met.len() - 1
+            });
+            met[place] = true;
+            self.attributes[place].append(theirs);
         }
-        self.add_blanks_like(other);
-        other.add_blanks_like(self);
-        for ours in &mut self.attributes {
-            if let Some(theirs) = other.remove_attribute(ours.domain, &ours.name) {
-                ours.append(theirs);
-            }
+        for (ours, _) in self.attributes.iter_mut().zip(met).filter(|(_, met)| !met) {
+            ours.append(ours.blank(other.rows(ours.domain)));
         }
     }
 
     /// Moves to the corners each vertex attribute that `other` has only there.
     fn move_to_corners_like(&mut self, other: &Mesh) {
-        for theirs in other.attributes.iter().filter(|a| a.domain == Domain::Corners) {
-            if !self.faces.is_empty()
-                && other.attribute(Domain::VERTICES, &theirs.name).is_none()
-                && self.attribute(Domain::Corners, &theirs.name).is_none()
-                && let Some(ours) = self.remove_attribute(Domain::VERTICES, &theirs.name)
-            {
-                let spread = ours.gather(self.faces.items());
-                self.attributes.push(Attribute { domain: Domain::Corners, ..spread });
-            }
+        let mut moving = other.names_on(Domain::Corners);
+        if moving.is_empty() || self.faces.is_empty() {
+            return;
         }
-    }
-
-    fn add_blanks_like(&mut self, other: &Mesh) {
-        for theirs in &other.attributes {
-            if self.attribute(theirs.domain, &theirs.name).is_none() {
-                self.attributes.push(theirs.blank(self.rows(theirs.domain)));
-            }
+        let staying = [other.names_on(Domain::VERTICES), self.names_on(Domain::Corners)];
+        moving.retain(|name| !staying.iter().any(|names| names.contains(name)));
+        let moves = |a: &mut Attribute| a.domain == Domain::VERTICES && moving.contains(&a.name);
+        let mut moved: FxHashMap<String, Attribute> =
+            self.attributes.extract_if(.., moves).map(|a| (a.name.clone(), a)).collect();
+        let on_corners = other.attributes.iter().filter(|a| a.domain == Domain::Corners);
+        for ours in on_corners.filter_map(|theirs| moved.remove(&theirs.name)) {
+            let spread = ours.gather(self.faces.items());
+            self.attributes.push(Attribute { domain: Domain::Corners, ..spread });
         }
     }
 }

@@ -21,8 +21,9 @@ impl Mesh {
         let mut boundary = self.outward_walls(top, &walls, |cells| cells == 1);
         let outer = walls.iter().filter(|cells| cells.len() == 1);
         let owners: Vec<u32> = outer.map(|cells| cells[0].index() as u32).collect();
+        let own = boundary.names_on(Domain::Cells(top - 1));
         for attribute in self.attributes.iter().filter(|a| a.domain == Domain::Cells(top)) {
-            if boundary.attribute(Domain::Cells(top - 1), &attribute.name).is_none() {
+            if !own.contains(&attribute.name) {
                 let mut moved = attribute.gather(&owners);
                 moved.domain = Domain::Cells(top - 1);
                 boundary.attributes.push(moved);

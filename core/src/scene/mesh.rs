@@ -2,7 +2,7 @@
 
 use super::{Attribute, Domain, Lists, names};
 use glam::DVec3;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 /// A cell in the boundary of a cell one dimension higher, with its relative orientation.
@@ -165,6 +165,24 @@ impl Mesh {
             Some(old) => *old = attribute,
             None => self.attributes.push(attribute),
         }
+    }
+
+    /// [Sets](Self::set_attribute) each attribute in turn, without searching the others each time.
+    pub fn set_attributes(&mut self, attributes: impl IntoIterator<Item = Attribute>) {
+        let key = |attribute: &Attribute| (attribute.domain, attribute.name.clone());
+        let mut places: FxHashMap<_, usize> = self.attributes.iter().map(key).zip(0..).collect();
+        for attribute in attributes {
+            let place = *places.entry(key(&attribute)).or_insert(self.attributes.len());
+            match self.attributes.get_mut(place) {
+                Some(old) => *old = attribute,
+                None => self.attributes.push(attribute),
+            }
+        }
+    }
+
+    /// The names of the attributes on a domain.
+    pub(super) fn names_on(&self, domain: Domain) -> FxHashSet<String> {
+        self.attributes.iter().filter(|a| a.domain == domain).map(|a| a.name.clone()).collect()
     }
 
     /// Takes an attribute out.

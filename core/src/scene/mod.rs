@@ -17,6 +17,7 @@ mod prune;
 mod seams;
 mod separate;
 mod simplices;
+mod size;
 mod structure;
 mod subset;
 #[cfg(test)]

@@ -49,6 +49,7 @@ impl Mesh {
         if leaders.len() == numbers.len() {
             return 0;
         }
+        let on_corners = self.names_on(Domain::Corners);
         for index in 0..self.attributes.len() {
             let attribute = &self.attributes[index];
             let size = attribute.width * attribute.values.scalar_type().size();
@@ -56,7 +57,7 @@ impl Mesh {
             if attribute.domain == Domain::VERTICES
                 && attribute.name != names::HYPER
                 && !self.faces.is_empty()
-                && self.attribute(Domain::Corners, &attribute.name).is_none()
+                && !on_corners.contains(&attribute.name)
                 && (0..numbers.len()).any(|v| row(v) != row(leaders[numbers[v] as usize] as usize))
             {
                 let spread = attribute.gather(self.faces.items());

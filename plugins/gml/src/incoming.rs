@@ -8,6 +8,7 @@ use cellwright_core::{Domain, Error, Result, Scene, ensure};
 /// Moves the scene's faces and materials into the machine, as its first macro.
 pub(crate) fn adopt(scene: &mut Scene, machine: &mut Machine) -> Result<()> {
     let context = machine.context;
+    context.allow_cells(scene.cells_in_world())?;
     let mut mesh = scene.take_merged();
     if mesh.positions.is_empty() {
         return Ok(());

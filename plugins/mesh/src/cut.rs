@@ -49,6 +49,7 @@ impl Stage for Cut {
 
 impl Operator for Cut {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
+        context.allow_cells(scene.cells_in_world())?;
         scene.place_in_world();
         let plane =
             Hyperplane::new(&self.normal, self.offset.map_or_else(|| self.middle(&scene), Ok)?)?;

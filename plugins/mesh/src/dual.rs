@@ -109,11 +109,12 @@ fn dual(mesh: &Mesh, inner: bool, context: &Context) -> Result<Mesh> {
     for (face, corners) in (0..).zip(mesh.faces.iter()) {
         corners.iter().for_each(|&vertex| owners[vertex as usize] = face);
     }
+    let mut columns = Vec::new();
     for attribute in &mesh.attributes {
         match (attribute.domain, attribute.name.as_str()) {
             (_, names::HYPER) => {
                 let hyper = std::mem::take(&mut builder.hyper);
-                dual.set_attribute(Attribute::new(
+                columns.push(Attribute::new(
                     names::HYPER,
                     Domain::VERTICES,
                     attribute.width,
@@ -123,16 +124,17 @@ fn dual(mesh: &Mesh, inner: bool, context: &Context) -> Result<Mesh> {
             (Domain::FACES, names::MATERIAL | names::GROUP) if top == 2 => {
                 let faces =
                     builder.sources[2].iter().map(|vertex| vertex.map(|v| owners[v as usize]));
-                dual.set_attribute(attribute.gather_or_zero(&faces.collect::<Vec<_>>()));
+                columns.push(attribute.gather_or_zero(&faces.collect::<Vec<_>>()));
             }
             (_, names::NORMAL | names::TANGENT) => {}
             (Domain::Cells(dim), name) if name != names::UV => {
                 let mut moved = attribute.gather_or_zero(&builder.sources[top - dim]);
                 moved.domain = Domain::Cells(top - dim);
-                dual.set_attribute(moved);
+                columns.push(moved);
             }
             (domain, name) => context.warn(format!("left out attribute `{name}` of the {domain}")),
         }
     }
+    dual.set_attributes(columns);
     Ok(dual)
 }

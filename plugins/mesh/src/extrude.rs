@@ -45,6 +45,7 @@ impl Stage for Extrude {
 
 impl Operator for Extrude {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
+        context.allow_cells(scene.cells_in_world())?;
         scene.place_in_world();
         let size = scene.bounds().map(|[low, high]| low.distance(high)).filter(|&size| size > 0.0);
         let distance = self.distance.unwrap_or(size.map_or(1.0, |size| size / 10.0));

@@ -40,6 +40,7 @@ impl Stage for Select {
 
 impl Operator for Select {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
+        context.allow_cells(scene.cells_in_world())?;
         scene.place_in_world();
         for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {
             let chosen = self.dim.unwrap_or(mesh.dimension());
@@ -179,6 +180,7 @@ impl Stage for Set {
 
 impl Operator for Set {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
+        context.allow_cells(scene.cells_in_world())?;
         scene.place_in_world();
         for assignment in self.assignments()? {
             for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {

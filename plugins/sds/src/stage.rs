@@ -84,6 +84,7 @@ impl Sds {
                 }
             });
         }
+        context.allow_cells(input.cells_in_world())?;
         let mesh = input.take_merged();
         let [low, high] = mesh.bounds().unwrap_or_default();
         let is_sized = (1e-12..1e12).contains(&low.distance(high));

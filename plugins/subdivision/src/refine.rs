@@ -171,13 +171,11 @@ fn topology(mesh: &Mesh, scheme: Scheme, with_edges: bool) -> Mesh {
 
 /// In a chart the border stays put, so that the two sides of a seam still meet in the texture.
 fn point_rule<'a>(mesh: &'a Mesh, scheme: Scheme, is_chart: bool) -> Result<Box<PointRule<'a>>> {
+    // Found at the first call, beside the new topology, and then shared by every attribute.
+    let creases = std::sync::LazyLock::new(move || Creases::of(mesh, is_chart));
     Ok(match scheme {
-        Scheme::CatmullClark => {
-            Box::new(move |old| catmull_clark::points(mesh, &Creases::of(mesh, is_chart), old))
-        }
-        Scheme::Loop => {
-            Box::new(move |old| quadrisect::loop_points(mesh, &Creases::of(mesh, is_chart), old))
-        }
+        Scheme::CatmullClark => Box::new(move |old| catmull_clark::points(mesh, &creases, old)),
+        Scheme::Loop => Box::new(move |old| quadrisect::loop_points(mesh, &creases, old)),
         Scheme::Butterfly if !is_chart => {
             let stencils = butterfly::stencils(mesh)?;
             Box::new(move |old| apply(&stencils, old))

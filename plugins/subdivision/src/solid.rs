@@ -93,6 +93,7 @@ struct Rules<'a> {
     vertices: Lists,
     volumes_at_face: Lists<Facet>,
     border: Mesh,
+    border_creases: Creases,
     /// Which new point of the solid each new point of its border is.
     border_points: Vec<usize>,
 }
@@ -121,11 +122,13 @@ impl<'a> Rules<'a> {
             outer[1][mesh.face_edges[corner.this] as usize] = true;
             outer[2][corner.face] = true;
         }
+        let border = mesh.subset(|dim, face| dim == 2 && is_outer(face));
         let outer = outer.concat();
         Self {
             mesh,
             vertices: (0..mesh.count(3)).map(|volume| mesh.vertices_of(3, volume)).collect(),
-            border: mesh.subset(|dim, face| dim == 2 && is_outer(face)),
+            border_creases: Creases::of(&border, false),
+            border,
             border_points: (0..outer.len()).filter(|&point| outer[point]).collect(),
             volumes_at_face,
         }
@@ -171,7 +174,7 @@ impl<'a> Rules<'a> {
         // The border is a surface of its own.
         let outer: Vec<DVec3> =
             self.border_points[..self.border.count(0)].iter().map(|&v| old[v]).collect();
-        let outer = catmull_clark::points(&self.border, &Creases::of(&self.border, false), &outer);
+        let outer = catmull_clark::points(&self.border, &self.border_creases, &outer);
         self.border_points.iter().zip(outer).for_each(|(&index, point)| new[index] = point);
         new.extend(centres);
         new

@@ -15,6 +15,7 @@ pub(crate) struct Ground {
 
 impl Ground {
     pub(crate) fn of(scene: &Scene, context: &Context) -> Result<Self> {
+        context.allow_cells(scene.cells_in_world())?;
         let mut mesh = scene.clone().take_merged();
         ensure!(mesh.count(2) > 0, "this needs a surface to draw on, and the model has no faces");
         ensure!(mesh.space() == 3, "this needs a surface in three dimensions, and no more");

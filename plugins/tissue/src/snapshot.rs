@@ -1,7 +1,7 @@
 //! What the simulators that work on a user's tissue have in common.
 
 use cellwright_core::scene::Object;
-use cellwright_core::{Error, Mesh, Result, Scene, ensure, serde_json};
+use cellwright_core::{Context, Error, Mesh, Result, Scene, ensure, serde_json};
 
 /// A scene without its geometry, which its one mesh is put back into for each snapshot.
 pub(crate) struct Setting {
@@ -11,8 +11,13 @@ pub(crate) struct Setting {
 
 impl Setting {
     /// Takes all objects out of a scene as one mesh; or if there are none, makes the default.
-    pub(crate) fn split(mut scene: Scene, default: impl FnOnce() -> Mesh) -> Result<(Self, Mesh)> {
+    pub(crate) fn split(
+        mut scene: Scene,
+        context: &Context,
+        default: impl FnOnce() -> Mesh,
+    ) -> Result<(Self, Mesh)> {
         let name = scene.objects.first().map_or("tissue".into(), |object| object.name.clone());
+        context.allow_cells(scene.cells_in_world())?;
         let mesh = if scene.is_empty() { default() } else { scene.take_merged() };
         ensure!(mesh.dimension() > 0, "this needs cells, and the model has only points");
         ensure!(mesh.positions.iter().all(|p| p.is_finite()), "a vertex has no finite position");

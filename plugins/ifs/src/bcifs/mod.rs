@@ -80,6 +80,7 @@ impl Operator for Bcifs {
         let in_file = |error: Error| error.at(file.name());
         let has_input = !input.is_empty();
         if has_input {
+            context.allow_cells(input.cells_in_world())?;
             incoming::adopt(&mut model, input.take_merged(), context).map_err(in_file)?;
         }
         let roughness = self.roughness.unwrap_or(model.roughness);

@@ -22,7 +22,11 @@ impl Obstacle {
         context: &Context,
     ) -> Result<Self> {
         let mut mesh = match (&table.mesh, table.shape) {
-            (Some(path), None) => context.read(&source.resolve(path))?.take_merged(),
+            (Some(path), None) => {
+                let mut scene = context.read(&source.resolve(path))?;
+                context.allow_cells(scene.cells_in_world())?;
+                scene.take_merged()
+            }
             (None, Some(shape)) => stone(shape),
             _ => bail!("an obstacle needs either `mesh` or `shape`"),
         };

@@ -145,7 +145,8 @@ impl Simulator for Divide {
     type State = Tissue;
 
     fn start(&self, input: Scene, context: &Context) -> Result<Tissue> {
-        let (setting, mesh) = Setting::split(input, || cellwright_mesh::shapes::polygon(6, 1.0))?;
+        let (setting, mesh) =
+            Setting::split(input, context, || cellwright_mesh::shapes::polygon(6, 1.0))?;
         let complex = self.complex(mesh, context)?;
         let cells: Vec<Cell> = complex.cells(complex.dimension()).collect();
         let mut tissue =
@@ -157,7 +158,7 @@ impl Simulator for Divide {
 
     fn resume(&self, mut snapshot: Scene, context: &Context) -> Result<Tissue> {
         let mut memo: Memo = recall(&mut snapshot, Self::NAME)?;
-        let (setting, mut mesh) = Setting::split(snapshot, Mesh::default)?;
+        let (setting, mut mesh) = Setting::split(snapshot, context, Mesh::default)?;
         match std::mem::take(&mut memo.unscaled) {
             _ if memo.founders == 0 => return Err(unfit()),
             unscaled if unscaled.len() == mesh.count(0) => mesh.positions = unscaled,

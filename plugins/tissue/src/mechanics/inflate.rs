@@ -50,6 +50,7 @@ impl Operator for Inflate {
         if scene.is_empty() {
             scene = Scene::of("cell", cellwright_mesh::shapes::prism(6, 1.0, 1.2));
         }
+        context.allow_cells(scene.cells_in_world())?;
         scene.place_in_world();
         let (mut volume, mut energy, mut converged) = (0.0, 0.0, true);
         for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {

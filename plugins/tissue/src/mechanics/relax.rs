@@ -46,6 +46,7 @@ impl Operator for Relax {
             scene.objects.iter().any(|o| o.mesh.dimension() > 0),
             "springs need edges, and the model has none"
         );
+        context.allow_cells(scene.cells_in_world())?;
         scene.place_in_world();
         let (mut energy, mut converged) = (0.0, true);
         for mesh in scene.meshes_mut().filter(|mesh| mesh.dimension() > 0) {

@@ -190,7 +190,7 @@ impl Simulator for Auxin {
             input.report.clear();
             input.meshes_mut().for_each(|mesh| mesh.attributes.clear());
         }
-        let (setting, mut mesh) = Setting::split(input, Mesh::default)?;
+        let (setting, mut mesh) = Setting::split(input, context, Mesh::default)?;
         ensure!(mesh.dimension() == 2 && mesh.space() == 3, "this needs a tissue of faces");
         mesh.make_manifold(context);
         let largest = (0..mesh.count(2)).map(|face| mesh.measure(2, face)).fold(0.0, f64::max);
@@ -203,10 +203,10 @@ impl Simulator for Auxin {
         Ok(meristem)
     }
 
-    fn resume(&self, mut snapshot: Scene, _: &Context) -> Result<Meristem> {
+    fn resume(&self, mut snapshot: Scene, context: &Context) -> Result<Meristem> {
         let (Memo { largest, positions }, time) =
             (recall(&mut snapshot, Self::NAME)?, snapshot.time);
-        let (setting, mut mesh) = Setting::split(snapshot, Mesh::default)?;
+        let (setting, mut mesh) = Setting::split(snapshot, context, Mesh::default)?;
         if std::mem::replace(&mut mesh.positions, positions).len() != mesh.count(0)
             || mesh.dimension() != 2
         {

@@ -115,7 +115,7 @@ impl Simulator for Diffuse {
     type State = Diffusion;
 
     fn start(&self, input: Scene, context: &Context) -> Result<Diffusion> {
-        let (setting, mut mesh) = Setting::split(input, Mesh::default)?;
+        let (setting, mut mesh) = Setting::split(input, context, Mesh::default)?;
         mesh.make_manifold(context);
         ensure!(
             mesh.dimension() > 0,
