@@ -67,7 +67,16 @@ pub(crate) fn command(stage: &Signature, parameters: &[Parameter]) -> Command {
     let flag = format!("--{}", argument.flag());
     let unflagged = Arg::new("argument").value_name(argument.flag().to_uppercase());
     let unflagged = unflagged.help(argument.help()).conflicts_with(&flag);
-    command.arg(unflagged.allow_negative_numbers(true)).mut_arg(flag, |flag| flag.hide(true))
+    let command =
+        command.arg(unflagged.allow_negative_numbers(true)).mut_arg(flag, |flag| flag.hide(true));
+    let Some(further) = further(parameters) else { return command };
+    let unflagged = Arg::new("further").value_name(further.flag().to_uppercase());
+    let command = command.arg(unflagged.help(further.help()).action(ArgAction::Append));
+    command.mut_arg(format!("--{}", further.flag()), |flag| flag.hide(true))
+}
+
+fn further(parameters: &[Parameter]) -> Option<&Parameter> {
+    parameters.iter().find(|parameter| parameter.takes_further_arguments)
 }
 
 /// A stage's place in a pipeline and its argument: `... ! select [CONDITION]`.
@@ -79,5 +88,7 @@ pub(crate) fn usage(stage: &Signature, name: &str) -> String {
     };
     let argument =
         stage.argument().map(|argument| format!(" [{}]", argument.flag().to_uppercase()));
-    format!("{before}{name}{}", argument.unwrap_or_default())
+    let further = further(stage.parameters()).filter(|_| argument.is_some());
+    let further = further.map(|further| format!(" [{}]...", further.flag().to_uppercase()));
+    format!("{before}{name}{}{}", argument.unwrap_or_default(), further.unwrap_or_default())
 }

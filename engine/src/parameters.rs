@@ -21,6 +21,10 @@ pub struct Parameter {
     /// Whether it names a file that the stage writes.
     #[serde(skip)]
     pub is_output: bool,
+    /// Whether it is a list of texts that takes the unflagged words after the stage's argument. Its
+    /// schema says so with `"x-further-arguments": true`.
+    #[serde(skip)]
+    pub takes_further_arguments: bool,
 }
 
 /// What a parameter takes.
@@ -72,6 +76,8 @@ pub(crate) fn from_schema(schema: &Value) -> Vec<Parameter> {
             kind: Kind::of(field),
             default: field["default"].clone(),
             is_output: field["writeOnly"] == true,
+            takes_further_arguments: field["x-further-arguments"] == true
+                && matches!(Kind::of(field), Kind::List { item, .. } if matches!(*item, Kind::Text)),
         })
         .collect()
 }
@@ -202,8 +208,12 @@ impl Parameter {
         self.name.replace('_', "-")
     }
 
-    /// Whether the value names a file, and so is relative to a pipeline file that gives it.
+    /// Whether the value names a file, or is a list of files, and so is relative to a pipeline file
+    /// that gives it.
     pub fn is_path(&self) -> bool {
+        if self.takes_further_arguments {
+            return self.name.ends_with("_files");
+        }
         matches!(self.kind, Kind::Text)
             && (self.is_output || self.name == "file" || self.name.ends_with("_file"))
     }

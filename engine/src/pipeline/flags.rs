@@ -8,11 +8,12 @@ use cellwright_core::{Error, Result};
 /// Texts by the name of their flag: the argument first, and then in the order of first use.
 pub(super) type Given = Vec<(String, Vec<String>)>;
 
-/// Reads `--flag VALUE`, `--flag=VALUE`, `--switch`, `--no-switch`, and the one argument that needs
+/// Reads `--flag VALUE`, `--flag=VALUE`, `--switch`, `--no-switch`, and the arguments that need
 /// no flag. A value may start with `-`; an argument only if it is a number or follows `--`.
 pub(super) fn parse(words: &[String], signature: &Signature) -> Result<Given> {
     let mut parser = Parser { signature, given: Given::new(), negated: Vec::new() };
     let (mut words, mut argument, mut flags_ended) = (words.iter(), None, false);
+    let further = signature.parameters.iter().find(|parameter| parameter.takes_further_arguments);
     while let Some(word) = words.next() {
         let is_number = word.parse().is_ok_and(f64::is_finite) && signature.argument().is_some();
         if word == "--" && !flags_ended {
@@ -21,6 +22,8 @@ pub(super) fn parse(words: &[String], signature: &Signature) -> Result<Given> {
             parser.flag(word, &mut words)?;
         } else if let (Some(parameter), None) = (signature.argument(), &argument) {
             argument = Some((parameter.flag(), vec![word.clone()]));
+        } else if let Some(further) = further.filter(|_| argument.is_some()) {
+            parser.give(further.flag(), word);
         } else {
             return Err(Error::usage(format!("`{word}` is not expected here")).hint(format!(
                 "stages are joined by `!`, with a blank on each side; {}",
@@ -59,11 +62,15 @@ impl<'a> Parser<'a> {
             return Err(self.refuse(format!("--{flag} cannot be used with --no-{flag}")));
         }
         self.negated.extend(negated.then(|| flag.clone()));
+        self.give(flag, text);
+        Ok(())
+    }
+
+    fn give(&mut self, flag: String, text: &str) {
         match self.given.iter_mut().find(|(known, _)| *known == flag) {
             Some((_, texts)) => texts.push(text.into()),
             None => self.given.push((flag, vec![text.into()])),
         }
-        Ok(())
     }
 
     /// The parameter of a flag with its dashes, and whether the flag turns it off.

@@ -64,6 +64,7 @@ pub(super) fn spell(steps: &[Step], job: &Job) -> Result<String> {
     for step in steps {
         let signature = Signature::of_step(step, job, &[])?;
         words.extend(["!".into(), quote(&step.stage)]);
+        let mut after_argument = false;
         for (key, value) in &step.parameters {
             let parameter = parameters::find(&signature.parameters, key)?;
             let (flag, text) = (parameter.flag(), parameters::spell(value));
@@ -72,18 +73,27 @@ pub(super) fn spell(steps: &[Step], job: &Job) -> Result<String> {
                 (_, Value::Bool(on)) => {
                     words.push(format!("--{}{flag}", if *on { "" } else { "no-" }))
                 }
-                _ if is_argument && (text == "-" || !text.starts_with('-')) => {
+                _ if is_argument && needs_no_flag(&text) => {
+                    after_argument = true;
                     words.push(quote(&text))
                 }
                 (Kind::List { item, .. }, Value::Array(items)) if matches!(**item, Kind::Text) => {
-                    let each = |item| [format!("--{flag}"), quote(&parameters::spell(item))];
-                    words.extend(items.iter().flat_map(each));
+                    let is_further = after_argument && parameter.takes_further_arguments;
+                    for text in items.iter().map(parameters::spell) {
+                        let is_bare = is_further && needs_no_flag(&text);
+                        words.extend((!is_bare).then(|| format!("--{flag}")));
+                        words.push(quote(&text));
+                    }
                 }
                 _ => words.extend([format!("--{flag}"), quote(&text)]),
             }
         }
     }
     Ok(words.get(1..).unwrap_or_default().join(" "))
+}
+
+fn needs_no_flag(argument: &str) -> bool {
+    argument == "-" || !argument.starts_with('-')
 }
 
 fn quote(word: &str) -> String {

@@ -20,7 +20,7 @@ macro_rules! bundle {
 bundle! {
     cellwright_mesh: [
         Boundary, Cube, Cut, Dual, Explode, Extrude, Grid, Icosphere, Merge, Normals, Orient, Polygon,
-        Prism, Select, Set, Side, Simplex, Torus, Transform, Triangulate, Weld
+        Prism, Prune, Select, Set, Side, Simplex, Torus, Transform, Triangulate, Weld
     ],
     cellwright_subdivision: [Butterfly, CatmullClark, Loop, Midpoint, Sqrt3],
     cellwright_surface: [Geodesic, ShrinkWrap, Turtle],

@@ -5,9 +5,11 @@ mod cut;
 mod dual;
 mod extrude;
 mod formulas;
+mod merge;
 mod normals;
 mod orient;
 mod place;
+mod prune;
 mod select;
 pub mod shapes;
 #[cfg(test)]
@@ -18,9 +20,11 @@ pub use boundary::Boundary;
 pub use cut::{Cut, Side, Triangulate};
 pub use dual::Dual;
 pub use extrude::Extrude;
+pub use merge::Merge;
 pub use normals::Normals;
 pub use orient::Orient;
-pub use place::{Explode, Merge, Transform};
+pub use place::{Explode, Transform};
+pub use prune::Prune;
 pub use select::{Select, Set};
 pub use shapes::stages::{Cube, Grid, Icosphere, Polygon, Prism, Simplex, Torus};
 pub use weld::Weld;
@@ -46,4 +50,5 @@ cellwright_core::export_plugin!(operators: [
     Select,
     Set,
     Merge,
+    Prune,
 ]);

@@ -1,13 +1,12 @@
-//! Moving things, and bringing them together.
+//! Moving things.
 
 use cellwright_core::glam::{DAffine3, DQuat, EulerRot};
 use cellwright_core::{Context, DVec3, Error, Operator, Result, Scene, Stage};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
 
 /// Centres, scales, rotates and moves the model, in that order.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Transform {
@@ -43,20 +42,28 @@ impl Stage for Transform {
     }
 }
 
-impl Operator for Transform {
-    fn apply(&self, mut scene: Scene, _: &Context) -> Result<Scene> {
-        let Some([low, high]) = scene.bounds() else { return Ok(scene) };
+impl Transform {
+    /// What it does to a model with these bounds.
+    pub(crate) fn matrix(&self, [low, high]: [DVec3; 2]) -> DAffine3 {
         let longest = (high - low).max_element();
         let fit = self.fit.filter(|_| longest > 0.0).map_or(1.0, |fit| fit / longest);
         let scale = fit * DVec3::from([0, 1, 2].map(|axis| self.scale[axis % self.scale.len()]));
         let [x, y, z] = self.rotate.map(f64::to_radians);
         let rotation = DQuat::from_euler(EulerRot::ZYX, z, y, x);
         let middle = if self.center { low.midpoint(high) } else { DVec3::ZERO };
-        let transform =
-            DAffine3::from_scale_rotation_translation(scale, rotation, self.translate.into())
-                * DAffine3::from_translation(-middle);
+        DAffine3::from_scale_rotation_translation(scale, rotation, self.translate.into())
+            * DAffine3::from_translation(-middle)
+    }
+}
+
+impl Operator for Transform {
+    fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
+        let Some(transform) = scene.bounds().map(|ends| self.matrix(ends)) else {
+            return Ok(scene);
+        };
         // The vertices move, and each node moves as it did among them, so instances stay instances.
         if transform.matrix3.determinant() == 0.0 {
+            context.allow_cells(scene.cells_in_world())?;
             scene.bake();
         }
         for node in scene.nodes.iter_mut().filter(|node| node.transform != DAffine3::IDENTITY) {
@@ -92,6 +99,7 @@ impl Stage for Explode {
 
 impl Operator for Explode {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
+        context.allow_cells(scene.cells_in_world())?;
         scene.place_in_world();
         let middle = scene.bounds().map_or(DVec3::ZERO, |[low, high]| low.midpoint(high));
         for mesh in scene.meshes_mut() {
@@ -112,37 +120,6 @@ impl Operator for Explode {
                         centre + self.gap * (centre - middle) + self.scale * (*position - centre);
                 }
             }
-        }
-        Ok(scene)
-    }
-}
-
-/// Adds the objects of a second file, or joins all objects into one.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Merge {
-    /// The file to add, in any format. Without one, the objects are joined.
-    pub file: Option<PathBuf>,
-    /// Join all objects into one after adding the file.
-    pub join: bool,
-}
-
-impl Stage for Merge {
-    const NAME: &str = "merge";
-    const ARGUMENT: Option<&str> = Some("file");
-}
-
-impl Operator for Merge {
-    fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
-        if let Some(file) = &self.file {
-            scene.append(context.read(file)?);
-            context.progress(0.5)?;
-        }
-        if let Some(first) = scene.objects.first().filter(|_| self.join || self.file.is_none()) {
-            let object =
-                cellwright_core::scene::Object::new(first.name.clone(), scene.take_merged());
-            scene.objects.push(object);
         }
         Ok(scene)
     }

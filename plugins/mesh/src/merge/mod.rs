@@ -1,0 +1,132 @@
+//! Bringing files together.
+
+mod instances;
+
+use crate::Transform;
+use cellwright_core::glam::DAffine3;
+use cellwright_core::scene::{Node, Object, Step};
+use cellwright_core::{Context, Error, Operator, Result, Scene, Stage};
+use instances::Originals;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+
+/// Adds the objects of other files, or joins all objects into one.
+///
+/// The flags of `transform` place the added files, together. With those flags or with several files,
+/// a model that is there already is added as instances of its objects.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Merge {
+    /// The file to add, in any format. Without one, the objects are joined.
+    pub file: Option<PathBuf>,
+    /// Further files to add. They need no flag after the first.
+    #[schemars(extend("x-further-arguments" = true))]
+    pub more_files: Vec<PathBuf>,
+    /// Join all objects into one after adding the files.
+    pub join: bool,
+    /// Where the added files go.
+    #[serde(flatten)]
+    pub placement: Transform,
+}
+
+impl Stage for Merge {
+    const NAME: &str = "merge";
+    const ARGUMENT: Option<&str> = Some("file");
+
+    fn check(&self) -> Result<()> {
+        if self.files().next().is_none() && self.places() {
+            return Err(Error::usage("there is no file to place")
+                .hint("name one, or use `transform` to move the whole model"));
+        }
+        self.placement.check()
+    }
+}
+
+impl Operator for Merge {
+    fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
+        let files: Vec<_> = self.files().collect();
+        match files[..] {
+            [] => {}
+            [file] if !self.assembles(&scene) => scene.append(context.read(file)?),
+            _ => self.assemble(&mut scene, &files, context)?,
+        }
+        context.progress(0.9)?;
+        if let Some(first) = scene.objects.first().filter(|_| self.join || files.is_empty()) {
+            context.allow_cells(scene.cells_in_world())?;
+            let object = Object::new(first.name.clone(), scene.take_merged());
+            scene.objects.push(object);
+        }
+        Ok(scene)
+    }
+}
+
+impl Merge {
+    fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.file.iter().chain(&self.more_files)
+    }
+
+    fn places(&self) -> bool {
+        self.placement != Transform::default()
+    }
+
+    /// Whether this or an earlier `merge` places files or takes several. A pipeline with neither
+    /// gets copies, since stored ones must replay to the same objects.
+    fn assembles(&self, scene: &Scene) -> bool {
+        let did = |step: &Step| {
+            step.stage.rsplit(':').next() == Some(Self::NAME)
+                && step.parameters.keys().any(|key| key != "file" && key != "join")
+        };
+        self.places() || scene.pipeline.iter().any(did)
+    }
+
+    fn assemble(&self, scene: &mut Scene, files: &[&PathBuf], context: &Context) -> Result<()> {
+        give_every_object_a_node(scene);
+        let (first, mut originals) = (scene.nodes.len(), Originals::default());
+        for (done, file) in files.iter().enumerate() {
+            let mut added = context.read(file)?;
+            give_every_object_a_node(&mut added);
+            originals.add(scene, added);
+            context.allow_cells(originals.cells())?;
+            context.progress(0.9 * (done + 1) as f64 / files.len() as f64)?;
+        }
+        if self.places() {
+            self.place(scene, first);
+        }
+        Ok(())
+    }
+
+    /// Moves the nodes from `first` on. The meshes stay as they are, so that they can be shared.
+    fn place(&self, scene: &mut Scene, first: usize) {
+        let added = scene.instances().into_iter().filter(|instance| instance.node >= Some(first));
+        let points = added.flat_map(|instance| {
+            let positions = &scene.objects[instance.object].mesh.positions;
+            positions.iter().map(move |&p| instance.transform.transform_point3(p))
+        });
+        let Some(bounds) = cellwright_numerics::Aabb::around(points).corners() else { return };
+        let (transform, scale) = (self.placement.matrix(bounds), &self.placement.scale);
+        let roots = scene.nodes[first..].iter_mut().filter(|node| node.parent.is_none());
+        let roots: Vec<&mut Node> = roots.collect();
+        let is_uniform = scale.iter().all(|factor| factor.abs() == scale[0].abs());
+        if is_uniform || roots.iter().all(|root| root.transform == DAffine3::IDENTITY) {
+            return roots.into_iter().for_each(|root| root.transform = transform * root.transform);
+        }
+        // A turned root would shear, which glTF allows only across two nodes.
+        for node in &mut scene.nodes[first..] {
+            node.parent = Some(node.parent.map_or(first, |parent| parent + 1));
+        }
+        scene.nodes.insert(first, Node::default());
+        scene.nodes[first].transform = transform;
+    }
+}
+
+/// An object in no node would leave its place as soon as one node showed it.
+fn give_every_object_a_node(scene: &mut Scene) {
+    for instance in scene.instances().into_iter().filter(|instance| instance.node.is_none()) {
+        let mut node = Node::default();
+        node.name.clone_from(&scene.objects[instance.object].name);
+        node.object = Some(instance.object);
+        scene.nodes.push(node);
+    }
+}
