@@ -28,6 +28,13 @@ pub(crate) struct Camera {
     origin: Vec2,
 }
 
+/// The axis about which a model turns in front of a steady camera.
+#[derive(Clone, Copy)]
+pub(crate) struct Turntable {
+    pivot: DVec3,
+    axis: DVec3,
+}
+
 impl Camera {
     /// Turns towards the points. [`fit`](Self::fit) then places them in a picture.
     pub(crate) fn facing(
@@ -47,6 +54,28 @@ impl Camera {
         let rotation = DMat3::from_cols(right, back.cross(right), back).transpose();
         let perspective = if is_flat || options.orthographic { 0.0 } else { PERSPECTIVE };
         Self { middle, reach, rotation, up, perspective, is_flat, scale: 1.0, origin: Vec2::ZERO }
+    }
+
+    /// Puts the model on a turntable. A flat one turns in its plane, where it never vanishes edge on,
+    /// unless the user says what is up.
+    pub(crate) fn turntable(&mut self, options: &Appearance, canvas: &Canvas) -> Turntable {
+        let back = self.rotation.row(2);
+        if self.is_flat && options.up.is_some() && self.up.cross(back).length() > 1e-6 {
+            self.is_flat = false;
+            self.perspective = if options.orthographic { 0.0 } else { PERSPECTIVE };
+        }
+        let offset = canvas.center.map_or(DVec3::ZERO, |center| DVec3::from(center) - self.middle);
+        // From a pivot far outside, the model would swing through the camera.
+        let offset = offset.clamp(DVec3::splat(-self.reach), DVec3::splat(self.reach));
+        let axis = if self.is_flat { back } else { self.up };
+        Turntable { pivot: self.middle + offset, axis }
+    }
+
+    /// The view once the model has made this part of a turn, anticlockwise seen from above.
+    pub(crate) fn turned(self, Turntable { pivot, axis }: Turntable, part: f64) -> Self {
+        let turn = DMat3::from_axis_angle(axis, part * std::f64::consts::TAU);
+        let middle = pivot + turn.transpose() * (self.middle - pivot);
+        Self { middle, rotation: self.rotation * turn, ..self }
     }
 
     /// The least and the greatest pixel coordinates of the points.

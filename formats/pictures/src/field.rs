@@ -3,6 +3,7 @@
 use cellwright_core::scene::{Object, Table, names};
 use cellwright_core::{Attribute, Domain, Mesh};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 /// What can be shown without being an attribute. An attribute of the same name comes first.
 pub(crate) const COMPUTED: [&str; 6] = ["measure", "x", "y", "z", "cell", "object"];
@@ -25,8 +26,13 @@ pub(crate) enum Kind {
 
 impl Field {
     pub(crate) fn of(object: &Object, name: &str) -> Option<Self> {
+        Self::among(object, &Columns::of(&object.mesh), name)
+    }
+
+    /// For asking one object for many fields.
+    pub(crate) fn among(object: &Object, columns: &Columns, name: &str) -> Option<Self> {
         let mesh = &object.mesh;
-        if let Some(attribute) = find(mesh, name) {
+        if let Some(attribute) = columns.0.get(name) {
             return Some(Self::from_attribute(attribute, None));
         }
         let top = mesh.dimension();
@@ -46,7 +52,7 @@ impl Field {
             }
             _ => {
                 let (name, component) = name.rsplit_once('.')?;
-                let (attribute, component) = (find(mesh, name)?, component.parse().ok()?);
+                let (attribute, component) = (columns.0.get(name)?, component.parse().ok()?);
                 let exists = component < attribute.width;
                 return exists.then(|| Self::from_attribute(attribute, Some(component)));
             }
@@ -68,13 +74,18 @@ impl Field {
     }
 }
 
-/// Of several attributes with one name, the one on the highest cells is shown.
-fn find<'a>(mesh: &'a Mesh, name: &str) -> Option<&'a Attribute> {
-    let named = mesh.attributes.iter().filter(|a| a.name == name && !a.is_empty());
-    named.max_by_key(|attribute| match attribute.domain {
-        Domain::Cells(dim) => 2 * dim,
-        Domain::Corners => 3,
-    })
+/// A mesh's attributes by name. Of several with one name, the one on the highest cells is shown.
+pub(crate) struct Columns<'a>(FxHashMap<&'a str, &'a Attribute>);
+
+impl<'a> Columns<'a> {
+    pub(crate) fn of(mesh: &'a Mesh) -> Self {
+        let mut columns: Vec<_> = mesh.attributes.iter().filter(|a| !a.is_empty()).collect();
+        columns.sort_by_key(|attribute| match attribute.domain {
+            Domain::Cells(dim) => 2 * dim,
+            Domain::Corners => 3,
+        });
+        Self(columns.into_iter().map(|attribute| (attribute.name.as_str(), attribute)).collect())
+    }
 }
 
 /// What the values of a column of labels or lists stand for.

@@ -16,6 +16,8 @@ use std::collections::BTreeSet;
 pub(crate) struct Plan {
     pub(crate) size: [usize; 2],
     pub(crate) camera: Camera,
+    /// The camera at each step of an orbit.
+    pub(crate) orbit: Vec<Camera>,
     /// The [`Camera::height`] of the lowest point.
     pub(crate) floor: f32,
     /// The field that is shown, or none for the model's own colours.
@@ -39,6 +41,8 @@ pub(crate) enum Framing {
     Fixed,
     /// The picture shrinks to the model's proportions.
     Cropped,
+    /// The picture has the size asked for, and holds the model at each of so many steps of a turn.
+    Orbit(usize),
 }
 
 impl Plan {
@@ -57,8 +61,18 @@ impl Plan {
         let coloring = coloring(frames, last, appearance)?;
 
         let points = frames.iter().flat_map(World::points);
-        let camera = Camera::facing(points.clone(), &last.look(), appearance);
-        let extent = camera.extent(points.clone());
+        let mut camera = Camera::facing(points.clone(), &last.look(), appearance);
+        let steps = if let Framing::Orbit(steps) = framing { steps } else { 0 };
+        let turntable = (steps > 0).then(|| camera.turntable(appearance, canvas));
+        let orbit = |camera: Camera| {
+            (0..steps)
+                .filter_map(move |step| Some(camera.turned(turntable?, step as f64 / steps as f64)))
+        };
+        let seen = orbit(camera).enumerate().map(|(step, camera)| {
+            camera.extent(frames[frame_at(step, steps, frames.len())].points())
+        });
+        let extent = seen
+            .fold(camera.extent(points.clone()), |[a, b], [low, high]| [a.min(low), b.max(high)]);
         let mut picture = vec2(size[0] as f32, size[1] as f32);
         let margin = picture.min_element() * if camera.is_flat { 0.05 } else { 0.085 };
         let explained = coloring.as_ref().filter(|_| canvas.legend);
@@ -111,10 +125,20 @@ impl Plan {
                 (spread * point_room).clamp(finest * unit, 14.0 * unit),
             ),
             camera,
+            orbit: orbit(camera).collect(),
             coloring,
             legend,
             background,
         })
+    }
+}
+
+/// Which of a model's frames a step of an orbit shows. They run from the first to the last in one turn.
+pub(crate) fn frame_at(step: usize, steps: usize, frames: usize) -> usize {
+    match steps {
+        1 => frames - 1,
+        _ if steps >= frames => step * frames / steps,
+        _ => step * (frames - 1) / (steps - 1),
     }
 }
 

@@ -28,9 +28,7 @@ impl<'a> World<'a> {
             && instances.iter().all(|instance| instance.transform == DAffine3::IDENTITY);
         let mut scene = Cow::Borrowed(scene);
         if !in_place {
-            let cells = |mesh: &Mesh| (0..=mesh.dimension()).map(|dim| mesh.count(dim)).sum();
-            let each: Vec<usize> = scene.objects.iter().map(|object| cells(&object.mesh)).collect();
-            context.allow_cells(instances.iter().map(|i| each[i.object] as f64).sum())?;
+            context.allow_cells(scene.cells_in_world())?;
             scene.to_mut().bake();
         }
         for object in &scene.objects {

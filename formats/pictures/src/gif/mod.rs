@@ -4,7 +4,7 @@ mod palette;
 
 use crate::color;
 use crate::legend::{self, Mark};
-use crate::plan::{Framing, Plan};
+use crate::plan::{Framing, Plan, frame_at};
 use crate::raster::{Image, Textures, render};
 use crate::world::World;
 use crate::{Appearance, Canvas};
@@ -41,12 +41,27 @@ pub struct GifOptions {
     /// Seconds for which the last frame stays before the animation starts again.
     #[schemars(range(min = 0, max = 600))]
     pub hold: f64,
+    /// Turn the model once about its up direction, in this many frames and with no hold.
+    #[schemars(range(min = 1, max = 3600))]
+    pub orbit: Option<u32>,
 }
 
 impl Default for GifOptions {
     fn default() -> Self {
         let (appearance, canvas) = Default::default();
-        Self { appearance, canvas, shadow: true, fps: 12.0, hold: 1.0 }
+        Self { appearance, canvas, shadow: true, fps: 12.0, hold: 1.0, orbit: None }
+    }
+}
+
+impl GifOptions {
+    /// A turntable never stops, so that its loop has no seam.
+    fn hold(&self, context: &Context) -> f64 {
+        if self.orbit.is_none() {
+            return self.hold;
+        } else if self.hold != Self::default().hold && self.hold > 0.0 {
+            context.note("--hold has no effect with --orbit");
+        }
+        0.0
     }
 }
 
@@ -77,39 +92,44 @@ impl Format for Gif {
     fn finish(self, target: &mut Target, options: &GifOptions, context: &Context) -> Result<()> {
         let (frames, canvas) = (&self.frames, &options.canvas);
         let size = canvas.size_or([800, 600])?;
-        let plan = Plan::new(frames, &options.appearance, canvas, size, Framing::Fixed)?;
-        let last = frames.len() - 1;
-        let shows_time = canvas.legend && frames[0].scene.time != frames[last].scene.time;
+        let steps = options.orbit.map(|steps| steps.max(1) as usize);
+        let framing = steps.map_or(Framing::Fixed, Framing::Orbit);
+        let mut plan = Plan::new(frames, &options.appearance, canvas, size, framing)?;
+        let (count, background) = (steps.unwrap_or(frames.len()), plan.background);
+        let (last, hold) = (count - 1, options.hold(context));
+        if count < frames.len() {
+            context
+                .warn(format!("--orbit {count} shows only {count} of the {} frames", frames.len()));
+        }
+        let shows_time =
+            canvas.legend && frames[0].scene.time != frames[frames.len() - 1].scene.time;
         let mut done = 0;
         let mut decoded: Option<(&Scene, Textures)> = None;
         let mut draw = |frame: usize| -> Result<Image> {
-            let scene = &*frames[frame].scene;
+            let world = &frames[frame_at(frame, count, frames.len())];
+            let scene = &*world.scene;
+            plan.camera = plan.orbit.get(frame).copied().unwrap_or(plan.camera);
             decoded.take_if(|(known, _)| {
                 known.images != scene.images || known.materials != scene.materials
             });
             let (_, textures) =
                 decoded.get_or_insert_with(|| (scene, Textures::decode(scene, &plan, context)));
-            let progress = |part| context.progress((done as f64 + part) / frames.len() as f64);
-            let mut image = render(
-                &frames[frame],
-                &plan,
-                textures,
-                options.shadow && !canvas.transparent,
-                &progress,
-            )?;
+            let progress = |part| context.progress((done as f64 + part) / count as f64);
+            let mut image =
+                render(world, &plan, textures, options.shadow && !canvas.transparent, &progress)?;
             done += 1;
             if shows_time {
-                image.draw(&clock(scene.time, size), color::ink_on(plan.background));
+                image.draw(&clock(scene.time, size), color::ink_on(background));
             }
             Ok(image)
         };
 
-        let mut images: Vec<Option<Image>> = frames.iter().map(|_| None).collect();
-        let sampled = (SAMPLED_PIXELS / (size[0] * size[1])).max(2).min(frames.len());
+        let mut images: Vec<Option<Image>> = (0..count).map(|_| None).collect();
+        let sampled = (SAMPLED_PIXELS / (size[0] * size[1])).max(2).min(count);
         for frame in (0..sampled).map(|sample| sample * last / (sampled - 1).max(1)) {
             images[frame] = Some(draw(frame)?);
         }
-        let mut palette = Palette::new(images.iter().flatten(), plan.background);
+        let mut palette = Palette::new(images.iter().flatten(), background);
         let [width, height] = size.map(|side| side as u16);
         let mut encoder =
             gif::Encoder::new(target, width, height, &palette.bytes()).map_err(failure)?;
@@ -122,7 +142,7 @@ impl Format for Gif {
             // An opaque frame leaves the pixels that did not change clear, which packs far better.
             let changed =
                 |(pixel, &index)| if shown.get(pixel) == Some(&index) { CLEAR } else { index };
-            let hold = if frame == last { 100.0 * options.hold } else { 0.0 };
+            let hold = if frame == last { 100.0 * hold } else { 0.0 };
             let frame = gif::Frame {
                 width,
                 height,

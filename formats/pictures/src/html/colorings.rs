@@ -1,7 +1,7 @@
 //! The choices under "Colour by", each with one scale for all frames.
 
 use crate::color::{self, Rgba};
-use crate::field::{COMPUTED, Field};
+use crate::field::{COMPUTED, Columns, Field};
 use crate::plan::{means_own_colors, unknown_field};
 use crate::scale::{Scale, Survey};
 use crate::world::World;
@@ -17,18 +17,20 @@ pub(super) struct Colorings(BTreeMap<String, Survey>);
 impl Colorings {
     pub(super) fn add(&mut self, world: &World, options: &Appearance) {
         let hidden = [names::COLOR, names::NORMAL, names::TANGENT, names::UV];
-        let mut offered = BTreeSet::from(COMPUTED.map(String::from));
-        offered.extend(options.color_by.iter().chain(&world.scene.look.color_by).cloned());
-        for attribute in world.meshes().flat_map(|mesh| &mesh.attributes) {
-            let (name, width) = (&attribute.name, attribute.width);
-            if !hidden.contains(&name.as_str()) {
+        let wishes = options.color_by.iter().chain(&world.scene.look.color_by);
+        let for_all: Vec<String> = wishes.cloned().chain(COMPUTED.map(String::from)).collect();
+        for object in &world.scene.objects {
+            let mut offered = BTreeSet::from_iter(for_all.iter().cloned());
+            for attribute in object.mesh.attributes.iter().filter(|a| !hidden.contains(&&*a.name)) {
+                let (name, width) = (&attribute.name, attribute.width);
                 let components = 0..if (2..=4).contains(&width) { width } else { 0 };
                 offered.extend(components.map(|i| format!("{name}.{i}")).chain([name.clone()]));
             }
-        }
-        for name in offered.iter().filter(|name| !means_own_colors(name)) {
-            for field in world.scene.objects.iter().filter_map(|object| Field::of(object, name)) {
-                self.0.entry(name.clone()).or_default().add(&field);
+            let columns = Columns::of(&object.mesh);
+            for name in offered.into_iter().filter(|name| !means_own_colors(name)) {
+                if let Some(field) = Field::among(object, &columns, &name) {
+                    self.0.entry(name).or_default().add(&field);
+                }
             }
         }
     }

@@ -26,8 +26,13 @@ pub(super) fn describe(scene: &Scene, world: &World, arrays: &mut Arrays) -> Val
         part
     };
     let parts: Vec<Value> = scene.instances().iter().enumerate().map(describe).collect();
+    // Many materials may show one image, which is then hashed once.
+    let mut images = vec![None; scene.images.len()];
+    let mut image = |number: usize| {
+        images[number].get_or_insert_with(|| arrays.numbers(&scene.images[number].bytes)).clone()
+    };
     let materials: Vec<Value> =
-        world.scene.materials.iter().map(|m| material(m, scene, arrays)).collect();
+        world.scene.materials.iter().map(|m| material(m, &mut image)).collect();
     json!({
         "time": scene.time,
         "middle": middle,
@@ -102,14 +107,14 @@ fn column(attribute: &Attribute, arrays: &mut Arrays) -> Value {
     })
 }
 
-fn material(material: &Material, scene: &Scene, arrays: &mut Arrays) -> Value {
+fn material(material: &Material, image: &mut impl FnMut(usize) -> Value) -> Value {
     let mut map = |slot| {
         let texture = material.texture(slot)?;
         let [origin, u, v] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].map(|uv| texture.transform(uv));
         let from_origin = |p: [f64; 2]| [p[0] - origin[0], p[1] - origin[1], 0.0];
         let transform = [from_origin(u), from_origin(v), [origin[0], origin[1], 1.0]].concat();
         Some(json!({
-            "image": arrays.numbers(&scene.images[texture.image].bytes),
+            "image": image(texture.image),
             "set": texture.uv_set,
             "transform": transform,
             "wrap": texture.wrap,

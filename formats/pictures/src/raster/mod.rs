@@ -5,6 +5,7 @@
 //! from those depths. A second pass shades each sample once, then lays on glass and lines.
 
 mod band;
+mod decode;
 mod image;
 mod light;
 mod occlusion;

@@ -1,4 +1,4 @@
-//! Decoding a scene's images, and sampling them.
+//! Sampling a scene's images.
 
 use crate::color::{self, Rgba};
 use crate::plan::Plan;
@@ -7,11 +7,10 @@ use cellwright_core::glam::{DVec2, Vec2, Vec3, Vec4, vec2};
 use cellwright_core::scene::{Material, Texture, Wrap, names};
 use cellwright_core::{Context, Domain, Mesh, Scene};
 use rayon::prelude::*;
-use std::io::Cursor;
 
 use super::Image;
+use super::decode::{self, halved};
 
-const MOST_PIXELS: usize = 1 << 27;
 const SLOTS: [&str; 5] = [
     Texture::BASE_COLOR,
     Texture::METALLIC_ROUGHNESS,
@@ -44,17 +43,8 @@ impl Textures {
             needed[texture.image] |=
                 plan.coloring.is_none() && SLOTS.contains(&texture.slot.as_str());
         }
-        let images = scene.images.par_iter().zip(needed);
-        let decoded: Vec<_> = images
-            .map(|(image, needed)| needed.then(|| decode(&image.bytes).map(Pyramid::new)))
-            .collect();
-        let keep = |(decoded, image): (Option<Decoded<_>>, &cellwright_core::scene::Image)| {
-            let name = &image.name;
-            decoded?
-                .map_err(|why| context.warn(format!("texture `{name}` is not drawn: {why}")))
-                .ok()
-        };
-        Self(decoded.into_iter().zip(&scene.images).map(keep).collect())
+        let images = decode::all(&scene.images, &needed, context);
+        Self(images.into_par_iter().map(|image| image.map(Pyramid::new)).collect())
     }
 
     /// Files often ask for blending where nothing is translucent, and sorting would spoil those.
@@ -140,74 +130,5 @@ impl Pyramid {
     fn new(image: Image) -> Self {
         let is_opaque = image.pixels.iter().all(|pixel| pixel[3] == 255);
         Self { levels: std::iter::successors(Some(image), halved).collect(), is_opaque }
-    }
-}
-
-fn halved(image: &Image) -> Option<Image> {
-    let (width, height) = (image.width / 2, image.height / 2);
-    let mean = |pixel: usize| {
-        let first = 2 * (pixel / width * image.width + pixel % width);
-        let four = [0, 1, image.width, image.width + 1].map(|step| image.pixels[first + step]);
-        color::bytes(four.into_iter().map(color::unit).sum::<Vec4>() / 4.0)
-    };
-    (width * height > 0).then(|| Image {
-        width,
-        height,
-        pixels: (0..width * height).map(mean).collect(),
-    })
-}
-
-type Decoded<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
-
-fn decode(bytes: &[u8]) -> Decoded<Image> {
-    let allowed = |width: usize, height: usize| match width.saturating_mul(height) {
-        1..=MOST_PIXELS => Ok((width, height)),
-        _ => Err(format!("it has {width} × {height} pixels")),
-    };
-    let ((width, height), channels) = match bytes {
-        [0x89, b'P', b'N', b'G', ..] => {
-            let mut decoder = png::Decoder::new(Cursor::new(bytes));
-            decoder.set_transformations(png::Transformations::normalize_to_color8());
-            let mut reader = decoder.read_info()?;
-            allowed(reader.info().width as usize, reader.info().height as usize)?;
-            let mut channels = vec![0; reader.output_buffer_size().unwrap_or(0)];
-            let frame = reader.next_frame(&mut channels)?;
-            channels.truncate(frame.buffer_size());
-            (allowed(frame.width as usize, frame.height as usize)?, channels)
-        }
-        [0xff, 0xd8, ..] => {
-            let mut decoder = zune_jpeg::JpegDecoder::new(Cursor::new(bytes));
-            decoder.decode_headers()?;
-            let (width, height) = decoder.dimensions().unwrap_or_default();
-            (allowed(width, height)?, decoder.decode()?)
-        }
-        [b'R', b'I', b'F', b'F', ..] => {
-            let mut decoder = image_webp::WebPDecoder::new(Cursor::new(bytes))?;
-            let size = allowed(decoder.dimensions().0 as usize, decoder.dimensions().1 as usize)?;
-            let mut channels = vec![0; decoder.output_buffer_size().unwrap_or(0)];
-            decoder.read_image(&mut channels)?;
-            (size, channels)
-        }
-        [b'G', b'I', b'F', ..] => {
-            let mut options = gif::DecodeOptions::new();
-            options.set_color_output(gif::ColorOutput::RGBA);
-            let mut decoder = options.read_info(bytes)?;
-            let frame = decoder.read_next_frame()?.ok_or("it has no frame")?;
-            (allowed(frame.width.into(), frame.height.into())?, frame.buffer.to_vec())
-        }
-        _ => return Err("it is not a PNG, JPEG, WebP or GIF image".into()),
-    };
-    let pixel = |channels: &[u8]| match *channels {
-        [grey, alpha] => [grey, grey, grey, alpha],
-        [r, g, b] => [r, g, b, 255],
-        [r, g, b, alpha] => [r, g, b, alpha],
-        _ => [channels[0], channels[0], channels[0], 255],
-    };
-    match channels.len() / (width * height) {
-        0 => Err("it is cut short".into()),
-        each => {
-            let pixels = channels.chunks_exact(each).take(width * height).map(pixel).collect();
-            Ok(Image { width, height, pixels })
-        }
     }
 }

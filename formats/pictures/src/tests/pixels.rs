@@ -158,3 +158,36 @@ fn a_gif_keeps_its_camera_and_its_colours() {
         assert_eq!(pixels[145 * SIDE + 50], [0x5b, 0x9b, 0xd5, 255]);
     }
 }
+
+/// The area of each frame of a turntable, and whether any frame reaches the picture's border.
+fn turntable(frames: &[Scene], mut options: Value) -> (Vec<f64>, bool) {
+    (options["size"], options["transparent"]) = (json!([SIDE, SIDE]), json!(true));
+    (options["fps"], options["legend"]) = (json!(10), json!(false));
+    let frames = gif_frames(&written::<Gif>(frames, options).unwrap());
+    assert!(frames.iter().all(|frame| frame.delay == 10), "a turntable never stops");
+    let pixels = frames.iter().map(|frame| frame.buffer.as_chunks::<4>().0);
+    let border = (0..SIDE).flat_map(|i| [i, i * SIDE, i * SIDE + SIDE - 1, SIDE * (SIDE - 1) + i]);
+    let is_clipped = pixels.clone().any(|pixels| border.clone().any(|i| pixels[i][3] > 0));
+    (pixels.map(area).collect(), is_clipped)
+}
+
+#[test]
+fn an_orbit_turns_about_up_at_one_scale() {
+    let mut bar = blocks(&[0.0, 1.0]);
+    let [low, high] = bar.bounds().unwrap();
+    bar.positions.iter_mut().for_each(|p| *p *= DVec3::new(1.0, 3.0, 2.0) / (high - low));
+    let options = json!({"orbit": 8, "up": [0, 0, 1], "view": [0, 1, 0], "orthographic": true});
+    let (areas, is_clipped) = turntable(&[Scene::of("bar", bar)], options);
+    assert!(areas.len() == 8 && !is_clipped);
+    for (step, area) in areas.iter().enumerate() {
+        let (sin, cos) = (step as f64 * std::f64::consts::FRAC_PI_4).sin_cos();
+        assert!((area / areas[0] / (cos.abs() + 3.0 * sin.abs()) - 1.0).abs() < 0.05, "{areas:?}");
+    }
+}
+
+#[test]
+fn a_flat_model_turns_in_its_plane_and_its_frames_share_one_turn() {
+    let (areas, is_clipped) = turntable(&[0, 1].map(strata), json!({"orbit": 6}));
+    let shares: Vec<f64> = areas.iter().map(|area| (area / areas[0] * 4.0).round() / 4.0).collect();
+    assert_eq!((shares, is_clipped), (vec![1.0, 1.0, 1.0, 2.0, 2.0, 2.0], false));
+}
