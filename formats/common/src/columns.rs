@@ -2,6 +2,7 @@
 
 use cellwright_core::scene::{ScalarType, Table, Values, names};
 use cellwright_core::{Attribute, Domain, Mesh};
+use rustc_hash::FxHashSet;
 
 /// The attribute, if it holds plain numbers and at least `width` in a row.
 pub fn numbers<'a>(mesh: &'a Mesh, on: Domain, name: &str, width: usize) -> Option<&'a Attribute> {
@@ -144,28 +145,47 @@ pub fn row_bytes(attribute: &Attribute, row: usize) -> &[u8] {
     &attribute.values.as_bytes()[row * size..][..size]
 }
 
-/// A column on corners as one on vertices, if the corners at each vertex agree.
+/// A column on corners as one on vertices, if the corners at each vertex agree and the name is free.
 pub fn on_vertices(mesh: &Mesh, column: &Attribute) -> Option<Attribute> {
+    shared_by_corners(mesh, column)
+        .filter(|_| mesh.attribute(Domain::VERTICES, &column.name).is_none())
+}
+
+/// A column on corners as one on vertices, if the corners at each vertex agree.
+pub fn shared_by_corners(mesh: &Mesh, column: &Attribute) -> Option<Attribute> {
     let mut first: Vec<Option<u32>> = vec![None; mesh.positions.len()];
     let agree = mesh.faces.items().iter().zip(0..).all(|(&vertex, corner)| {
         let first = *first[vertex as usize].get_or_insert(corner);
         row_bytes(column, first as usize) == row_bytes(column, corner as usize)
     });
-    let is_free = mesh.attribute(Domain::VERTICES, &column.name).is_none();
-    (agree && is_free).then(|| moved(column.gather_or_zero(&first), Domain::VERTICES))
+    agree.then(|| moved(column.gather_or_zero(&first), Domain::VERTICES))
 }
 
-/// Adds a column from a file, with `_` after its name for as long as that is taken.
-pub fn add_column(mesh: &mut Mesh, mut column: Attribute) {
-    while mesh.attribute(column.domain, &column.name).is_some() {
-        column.name.push('_');
+/// The names of the attributes on a domain.
+pub fn names_on(mesh: &Mesh, domain: Domain) -> FxHashSet<&str> {
+    mesh.attributes.iter().filter(|a| a.domain == domain).map(|a| a.name.as_str()).collect()
+}
+
+/// Adds columns from a file. One whose name is taken gets `_` after it for as long as that is so,
+/// and a number where there are many such.
+pub fn add_columns(mesh: &mut Mesh, columns: impl IntoIterator<Item = Attribute>) {
+    const MOST_UNDERSCORES: usize = 16;
+    let mut taken: FxHashSet<_> =
+        mesh.attributes.iter().map(|a| (a.domain, a.name.clone())).collect();
+    for mut column in columns {
+        let mut tries = 0;
+        while !taken.insert((column.domain, column.name.clone())) {
+            tries += 1;
+            column.name +=
+                &if tries > MOST_UNDERSCORES { taken.len().to_string() } else { "_".into() };
+        }
+        mesh.attributes.push(column);
     }
-    mesh.attributes.push(column);
 }
 
 /// Gives the scene a plain material for each name that cells use and it lacks.
 pub fn define_materials(scene: &mut cellwright_core::Scene) {
-    let mut known: rustc_hash::FxHashSet<String> =
+    let mut known: FxHashSet<String> =
         scene.materials.iter().map(|material| material.name.clone()).collect();
     for column in scene.objects.iter().flat_map(|object| &object.mesh.attributes) {
         if let (names::MATERIAL, Table::Labels(labels)) = (&*column.name, &column.table) {

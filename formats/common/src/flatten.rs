@@ -1,9 +1,10 @@
 //! A scene as formats without a node tree need it: in world coordinates, and perhaps as one mesh.
 
-use crate::OBJECT;
 use crate::columns::label_runs;
+use crate::{NUMBERS_PER_CELL, OBJECT};
 use cellwright_core::glam::DAffine3;
 use cellwright_core::{Context, Domain, Mesh, Result, Scene};
+use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 
 /// Each instance's name and mesh in world coordinates. A mesh is copied only if it moves.
@@ -11,10 +12,8 @@ pub fn placed<'a>(
     scene: &'a Scene,
     context: &Context,
 ) -> Result<impl ExactSizeIterator<Item = (&'a str, Cow<'a, Mesh>)> + use<'a>> {
-    let instances = scene.instances();
-    let cells = |mesh: &Mesh| (0..=mesh.dimension()).map(|dim| mesh.count(dim) as f64).sum::<f64>();
-    context.allow_cells(instances.iter().map(|i| cells(&scene.objects[i.object].mesh)).sum())?;
-    Ok(instances.into_iter().map(|instance| {
+    context.allow_cells(scene.cells_in_world())?;
+    Ok(scene.instances().into_iter().map(|instance| {
         let object = &scene.objects[instance.object];
         let name = instance.node.map(|node| &scene.nodes[node].name).filter(|n| !n.is_empty());
         let mut mesh = Cow::Borrowed(&object.mesh);
@@ -23,6 +22,30 @@ pub fn placed<'a>(
         }
         (name.unwrap_or(&object.name).as_str(), mesh)
     }))
+}
+
+/// A scene as one [`merged`] mesh in world coordinates, if that is within the limit on cells.
+pub fn as_one<'a>(scene: &'a Scene, context: &Context) -> Result<(&'a str, Cow<'a, Mesh>)> {
+    let instances = scene.instances();
+    let blanks = blanks(instances.iter().map(|instance| &scene.objects[instance.object].mesh));
+    context.allow_cells(blanks / NUMBERS_PER_CELL)?;
+    Ok(merged(placed(scene, context)?))
+}
+
+/// How many numbers joining the meshes makes up, for the attributes that only some of them have.
+pub fn blanks<'a>(meshes: impl Iterator<Item = &'a Mesh>) -> f64 {
+    let (mut rows, mut columns) = (FxHashMap::<Domain, f64>::default(), FxHashMap::default());
+    for mesh in meshes {
+        for domain in (0..=mesh.dimension()).map(Domain::Cells).chain([Domain::Corners]) {
+            *rows.entry(domain).or_default() += mesh.rows(domain) as f64;
+        }
+        for column in &mesh.attributes {
+            let (width, given) = columns.entry((column.domain, &column.name)).or_insert((0, 0.0));
+            (*width, *given) = (column.width.max(*width), *given + column.values.len() as f64);
+        }
+    }
+    let all = |domain, width| rows.get(&domain).unwrap_or(&0.0) * width as f64;
+    columns.into_iter().map(|((domain, _), (width, given))| all(domain, width) - given).sum()
 }
 
 /// Named meshes as one. A lone mesh keeps its name; of several, the cells get an `object` label.

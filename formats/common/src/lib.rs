@@ -12,6 +12,7 @@ pub mod files;
 pub mod flatten;
 mod format;
 pub mod images;
+pub mod nesting;
 pub mod parallel;
 mod print;
 pub mod scan;
@@ -24,3 +25,5 @@ pub use print::Print;
 
 /// On faces: OBJ's smoothing group, or 0 for a flat face.
 pub const SMOOTHING: &str = "smoothing_group";
+/// How many unpacked numbers count as one cell towards the limit on cells.
+pub const NUMBERS_PER_CELL: f64 = 8.0;

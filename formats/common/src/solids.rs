@@ -1,7 +1,7 @@
 //! Between volumes and the surfaces that bound them.
 
 use crate::Dropped;
-use crate::columns::moved;
+use crate::columns::{moved, names_on};
 use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::scene::Facet;
 use cellwright_core::{Attribute, DVec3, Domain, Lists, Mesh};
@@ -105,6 +105,7 @@ fn shells(mesh: &Mesh, outer: bool, dropped: &mut Dropped) -> Mesh {
 
 fn carry_attributes(mesh: &Mesh, shells: &Shells, surface: &mut Mesh) {
     let faces: Vec<u32> = shells.facets.iter().map(|facet| facet.index() as u32).collect();
+    let (on_volumes, mut columns) = (names_on(mesh, Domain::VOLUMES), Vec::new());
     for attribute in &mesh.attributes {
         let mut carried = match attribute.domain {
             Domain::VERTICES => attribute.gather(&shells.vertices),
@@ -128,13 +129,13 @@ fn carry_attributes(mesh: &Mesh, shells: &Shells, surface: &mut Mesh) {
         }
         // The cell's attribute keeps a name that both have.
         if attribute.domain == Domain::FACES {
-            let is_taken = |name: &str| mesh.attribute(Domain::VOLUMES, name).is_some();
-            while is_taken(&carried.name) {
+            while on_volumes.contains(carried.name.as_str()) {
                 carried.name.insert_str(0, "face_");
             }
         }
-        surface.set_attribute(carried);
+        columns.push(carried);
     }
+    surface.set_attributes(columns);
 }
 
 /// Signs for the faces of one volume, such that all point outward. The faces may turn either way.

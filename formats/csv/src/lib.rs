@@ -2,7 +2,7 @@
 
 use cellwright_common::Print;
 use cellwright_common::files::UniqueNames;
-use cellwright_common::flatten::{merged, placed};
+use cellwright_common::flatten::as_one;
 use cellwright_common::parallel::write_rows;
 use cellwright_core::plugin::NoOptions;
 use cellwright_core::scene::Table;
@@ -39,7 +39,7 @@ impl Format for Csv {
         options: &WriteOptions,
         context: &Context,
     ) -> Result<()> {
-        let (_, mut mesh) = merged(placed(scene, context)?);
+        let (_, mut mesh) = as_one(scene, context)?;
         let (top, dim) = (mesh.dimension(), options.dim.unwrap_or(mesh.dimension()));
         if dim > top {
             return Err(Error::new(format!("the model has no {dim}-cells"))

@@ -6,8 +6,11 @@ mod tests;
 mod text;
 mod unknown;
 
+use cellwright_common::nesting::{self, MOST_LEVELS, TOO_DEEP};
 use cellwright_core::scene::{Packed, ScalarType};
-use cellwright_core::{Context, Error, Format, Result, Scene, Source, Target, bail, plugin};
+use cellwright_core::{
+    Context, Error, Format, Result, Scene, Source, Target, bail, ensure, plugin,
+};
 
 const VERSION: u32 = 1;
 
@@ -69,7 +72,12 @@ impl Format for Flip {
         context: &Context,
     ) -> Result<()> {
         let first = !std::mem::replace(&mut self.started, true);
-        let packed = unknown::pack(scene, context)?;
+        check_numbers(scene)?;
+        let mut packed = unknown::pack(scene, context)?;
+        if nesting::exceeds(&packed.outline, MOST_LEVELS) {
+            nesting::cut(&mut packed.outline, MOST_LEVELS);
+            context.warn(format!("dropped, as .flip cannot hold it: {TOO_DEEP}"));
+        }
         if options.ascii {
             self.text.frame(packed, &scene.objects, first, target)?
         } else {
@@ -99,6 +107,18 @@ impl Frames<'_> {
         self.last = Some(unknown::unpack(packed).map_err(damaged)?);
         Ok(())
     }
+}
+
+/// JSON has null for a number that is not finite, and no reader takes that for a number.
+fn check_numbers(scene: &Scene) -> Result<()> {
+    fn reads_back<T: serde::Serialize + serde::de::DeserializeOwned>(value: &T) -> bool {
+        serde_json::to_value(value).and_then(serde_json::from_value::<T>).is_ok()
+    }
+    if let Some(material) = scene.materials.iter().find(|&material| !reads_back(material)) {
+        bail!("material `{}` has a number that is not finite", material.name);
+    }
+    ensure!(reads_back(&scene.look), "the direction of the view or of up is not finite");
+    Ok(())
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {

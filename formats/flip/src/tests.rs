@@ -85,3 +85,12 @@ fn a_later_version_is_refused_by_name() {
         assert!(read(later).unwrap_err().message().contains("of .flip version 2"));
     }
 }
+
+#[test]
+fn a_number_that_json_cannot_hold_is_not_written() {
+    let (mut scene, recorder) = (frames().remove(0), Recorder::default());
+    scene.materials[0].roughness = f64::NAN;
+    let (mut target, options) = (Target::in_memory("a.flip"), WriteOptions::default());
+    let refusal = Flip::default().write(&scene, &mut target, &options, &recorder.context());
+    assert!(refusal.unwrap_err().message().contains("`clay` has a number that is not finite"));
+}

@@ -147,19 +147,38 @@ impl Lines<'_> {
     fn flips(&mut self, mesh: Option<&Mesh>, count: usize) -> Result<()> {
         let words = |line: String| line.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
         let listed = (0..count).map(|_| self.next().map(words)).collect::<Result<Vec<_>>>()?;
-        // The order of the facets is open where the top cells disagree.
-        let sorted = |lines: Vec<String>| {
-            let mut flips: Vec<Vec<String>> =
-                lines.iter().map(|l| l.split(' ').map(Into::into).collect()).collect();
-            flips.iter_mut().for_each(|flip| flip.sort_unstable());
-            flips.sort_unstable();
-            flips
-        };
-        if mesh.and_then(flip_lines).map(sorted) != Some(sorted(listed)) {
+        let agree =
+            |mesh: &Mesh| flip_lines(mesh).is_some_and(|own| same_flips(mesh, &own, &listed));
+        if !mesh.is_some_and(agree) {
             return Err(damaged("the flips are not those of the object's cells"));
         }
         Ok(())
     }
+}
+
+/// Whether a table lists a mesh's own flips, in any order.
+fn same_flips(mesh: &Mesh, own: &[String], listed: &[String]) -> bool {
+    if own == listed {
+        return true;
+    }
+    // Where the top cells disagree, no sign puts one of the two round a wall or a border first.
+    let is_oriented = mesh.structure().oriented;
+    let canonical = |line| {
+        let mut words: Vec<&str> = str::split(line, ' ').collect();
+        if let [_, a, _, b, "top" | "outside"] = &mut words[..]
+            && !is_oriented
+            && a > b
+        {
+            std::mem::swap(a, b);
+        }
+        words
+    };
+    let [own, listed] = [own, listed].map(|lines| {
+        let mut flips: Vec<_> = lines.iter().map(String::as_str).map(canonical).collect();
+        flips.sort_unstable();
+        flips
+    });
+    own == listed
 }
 
 fn number<T: std::str::FromStr>(word: &str) -> Result<T> {

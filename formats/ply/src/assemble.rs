@@ -4,7 +4,7 @@ use crate::attributes;
 use crate::header::{Column, Element, Header};
 use cellwright_common::binary::{first_beyond, indices};
 use cellwright_common::columns::{
-    add_column, define_materials, label_of, labels, numbers, settle_hyper,
+    add_columns, define_materials, label_of, labels, numbers, settle_hyper,
 };
 use cellwright_common::files::UniqueNames;
 use cellwright_common::images::Album;
@@ -177,7 +177,7 @@ fn add_textures(scene: &mut Scene, files: &[String], folder: Option<&Path>, cont
         let rows = (0..mesh.rows(domain)).map(|row| file_of(row).map_or("", |file| &names[file]));
         let column = Attribute::labels(names::MATERIAL, domain, rows);
         let displaced = mesh.remove_attribute(domain, names::MATERIAL);
-        [column].into_iter().chain(displaced).for_each(|column| add_column(mesh, column));
+        add_columns(mesh, [column].into_iter().chain(displaced));
         scene.materials.extend(names.iter().map(Material::new));
     }
     let column = labels(mesh, domain, names::MATERIAL);

@@ -2,7 +2,7 @@
 
 use crate::header::{Column, Element};
 use cellwright_common::Description;
-use cellwright_common::columns::{add_column, cast, interleaved, normalized, rescale_color};
+use cellwright_common::columns::{add_columns, cast, interleaved, normalized, rescale_color};
 use cellwright_core::scene::{ScalarType, Table, Values, names};
 use cellwright_core::{Attribute, Domain, Mesh};
 
@@ -29,11 +29,11 @@ pub(crate) fn add(
     domain: Domain,
     descriptions: &[(String, Description)],
 ) {
-    for (property, description) in descriptions {
-        if let Some(column) = described(mesh, &mut element, domain, property, description) {
-            add_column(mesh, description.restore(column));
-        }
-    }
+    let restore = |(property, description): &(String, Description)| {
+        Some(description.restore(described(mesh, &mut element, domain, property, description)?))
+    };
+    let restored: Vec<_> = descriptions.iter().filter_map(restore).collect();
+    add_columns(mesh, restored);
     for (name, properties) in GROUPS {
         if mesh.attribute(domain, name).is_none()
             && (name != names::UV || domain == Domain::VERTICES)
@@ -41,16 +41,15 @@ pub(crate) fn add(
         {
             let parts = properties.iter().filter_map(|p| element.take(&[p], false));
             let values = interleaved(parts.map(|column| column.values).collect());
-            add_column(mesh, conventional(name, domain, properties.len(), values));
+            add_columns(mesh, [conventional(name, domain, properties.len(), values)]);
         }
     }
-    for column in element.columns {
-        let attribute = match column.length {
-            None => Attribute::new(column.name, domain, 1, column.values),
-            Some(_) => from_lists(mesh, column, domain),
-        };
-        add_column(mesh, attribute);
-    }
+    let attribute = |column: Column| match column.length {
+        None => Attribute::new(column.name, domain, 1, column.values),
+        Some(_) => from_lists(mesh, column, domain),
+    };
+    let rest: Vec<_> = element.columns.into_iter().map(attribute).collect();
+    add_columns(mesh, rest);
 }
 
 fn described(

@@ -8,7 +8,8 @@ use cellwright_core::{Error, Result, bail, ensure, text};
 use ply_rs_bw::parser::{Parser, Reader};
 use ply_rs_bw::ply::{self, DefaultElement, Encoding, PropertyType};
 
-const MOST_PROPERTIES: usize = 4096;
+/// Of all elements together, each of which counts as one too.
+pub(crate) const MOST_PROPERTIES: usize = 4096;
 
 #[derive(Default)]
 pub(crate) struct Header {

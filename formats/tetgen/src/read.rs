@@ -1,7 +1,7 @@
 //! Reading the files of one name. Triangle's, which have two coordinates and three corners, fit too.
 
 use crate::{MARKER, REMARK, is_ele};
-use cellwright_common::columns::{add_column, cast, define_materials, settle_hyper};
+use cellwright_common::columns::{add_columns, cast, define_materials, settle_hyper};
 use cellwright_common::files::{folder_of, locate};
 use cellwright_common::scan::{Lines, Words, narrow};
 use cellwright_common::{Description, solids};
@@ -10,6 +10,9 @@ use cellwright_core::{
     Attribute, Context, DVec3, Domain, Error, Lists, Mesh, Result, Scene, Source,
 };
 use cellwright_core::{bail, ensure};
+
+/// In one row, each of them one number.
+pub(crate) const MOST_ATTRIBUTES: usize = 4096;
 
 pub(crate) fn scene(source: &mut Source, context: &Context) -> Result<Scene> {
     let (path, folder) = (source.path().unwrap_or("".as_ref()).to_owned(), folder_of(source));
@@ -88,7 +91,10 @@ impl Table {
             *number = if words.is_done() { 0 } else { words.integer::<u32>()? as usize };
         }
         self.shape = shape(header)?;
-        ensure!(self.shape.attributes <= 4096, "there are more than 4096 attributes");
+        ensure!(
+            self.shape.attributes <= MOST_ATTRIBUTES,
+            "there are more than {MOST_ATTRIBUTES} attributes"
+        );
         for row in 0..header[0] {
             let Some(mut words) = lines.next_filled() else {
                 bail!("the file ends early, after {row} of {} rows", header[0]);
@@ -187,11 +193,7 @@ fn assemble(nodes: &Table, cells: &Table, walls: &Table, context: &Context) -> R
         nodes.attributes(Domain::VERTICES, "attribute"),
         cells.attributes(Domain::Cells(dim), "region"),
     ];
-    columns
-        .into_iter()
-        .flatten()
-        .filter(|c| !c.is_empty())
-        .for_each(|column| add_column(&mut mesh, column));
+    add_columns(&mut mesh, columns.into_iter().flatten().filter(|column| !column.is_empty()));
     settle_hyper(&mut mesh);
     let mut scene = Scene::of("", mesh);
     define_materials(&mut scene);

@@ -1,7 +1,8 @@
 //! Writing tetrahedra, numbered from 1.
 
+use crate::read::MOST_ATTRIBUTES;
 use crate::{MARKER, REMARK, is_ele};
-use cellwright_common::flatten::{merged, placed};
+use cellwright_common::flatten::as_one;
 use cellwright_common::parallel::write_rows;
 use cellwright_common::solids::{drop_above_volumes, tetrahedron};
 use cellwright_common::{Description, Dropped, Print};
@@ -11,7 +12,7 @@ use std::io::Write;
 
 pub(crate) fn scene(scene: &Scene, target: &mut Target, context: &Context) -> Result<()> {
     ensure!(target.has_folder(), "TetGen's meshes are several files, which a pipe cannot take");
-    let (mesh, mut dropped) = (merged(placed(scene, context)?).1, Dropped::default());
+    let (mesh, mut dropped) = (as_one(scene, context)?.1, Dropped::default());
     let tetrahedra: Option<Vec<_>> =
         (0..mesh.count(3)).map(|cell| tetrahedron(&mesh, cell)).collect();
     let Some(tetrahedra) = tetrahedra.filter(|all| !all.is_empty() || mesh.dimension() == 0) else {
@@ -26,6 +27,7 @@ pub(crate) fn scene(scene: &Scene, target: &mut Target, context: &Context) -> Re
     dropped.add_if(!mesh.lines().is_empty(), "lines");
     dropped.add_if(!mesh.points.is_empty(), "which vertices are drawn as points");
     let (mut columns, mut markers) = (<[Vec<&Attribute>; 4]>::default(), [None; 3]);
+    let mut widths = [0; 4];
     for column in &mesh.attributes {
         let is_marker = column.name == MARKER
             && column.width == 1
@@ -34,6 +36,14 @@ pub(crate) fn scene(scene: &Scene, target: &mut Target, context: &Context) -> Re
         match column.domain {
             Domain::Cells(dim @ (0 | 2)) if is_marker => markers[dim] = Some(column),
             Domain::Cells(dim @ (0 | 3)) if !matches!(column.table, Table::Lists { .. }) => {
+                if widths[dim] + column.width > MOST_ATTRIBUTES {
+                    let Attribute { name, domain, .. } = column;
+                    dropped.add(format!(
+                        "attribute `{name}` on {domain} (over {MOST_ATTRIBUTES} numbers a row)"
+                    ));
+                    continue;
+                }
+                widths[dim] += column.width;
                 columns[dim].push(column)
             }
             _ => dropped.attribute(column),
@@ -56,13 +66,12 @@ pub(crate) fn scene(scene: &Scene, target: &mut Target, context: &Context) -> Re
     );
     walls.retain(|&face| mesh.faces[face].len() == 3);
 
-    let width = |dim: usize| columns[dim].iter().map(|column| column.width).sum::<usize>();
     let write = |extension: &str, out: &mut (dyn Write + Send)| -> Result<()> {
         let marked = |dim: usize| u8::from(markers[dim].is_some());
         let (dim, count, counts) = match extension {
-            "node" => (0, mesh.count(0), format!("3 {} {}", width(0), marked(0))),
+            "node" => (0, mesh.count(0), format!("3 {} {}", widths[0], marked(0))),
             "face" => (2, walls.len(), marked(2).to_string()),
-            _ => (3, tetrahedra.len(), format!("4 {}", width(3))),
+            _ => (3, tetrahedra.len(), format!("4 {}", widths[3])),
         };
         for column in &columns[dim] {
             writeln!(out, "{REMARK}{}", serde_json::to_string(&Description::of(column))?)?;

@@ -3,6 +3,7 @@
 use crate::xml::Tag;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use cellwright_common::NUMBERS_PER_CELL;
 use cellwright_common::binary::Endian;
 use cellwright_common::scan::Words;
 use cellwright_core::scene::{ScalarType, Values};
@@ -59,15 +60,24 @@ impl<'a> Storage<'a> {
         }
     }
 
-    pub(crate) fn values(&self, tag: &Tag, context: &Context) -> Result<Values> {
-        let name = tag.get("Name").unwrap_or(&tag.parent);
-        let values = self.decode(tag).map_err(|e| tag.locate(e.at(format!("array `{name}`"))))?;
-        self.numbers_made.update(|made| made + values.len() as f64);
-        context.allow_cells(self.numbers_made.get() / 8.0)?;
-        Ok(values)
+    /// Counts numbers towards the limit on cells, before they are made.
+    pub(crate) fn spend(&self, numbers: f64, context: &Context) -> Result<()> {
+        self.numbers_made.update(|made| made + numbers);
+        context.allow_cells(self.numbers_made.get() / NUMBERS_PER_CELL)
     }
 
-    fn decode(&self, tag: &Tag) -> Result<Values> {
+    /// An array's numbers. Compressed ones are not unpacked if they are more than `most`.
+    pub(crate) fn values(
+        &self,
+        tag: &Tag,
+        most: Option<usize>,
+        context: &Context,
+    ) -> Result<Values> {
+        let name = tag.get("Name").unwrap_or(&tag.parent);
+        self.decode(tag, most, context).map_err(|e| tag.locate(e.at(format!("array `{name}`"))))
+    }
+
+    fn decode(&self, tag: &Tag, most: Option<usize>, context: &Context) -> Result<Values> {
         let Some(scalar) = scalar_of(tag) else { bail!("its type is not a number's") };
         let mut stream = match tag.get("format").unwrap_or("ascii") {
             "binary" => {
@@ -85,14 +95,23 @@ impl<'a> Storage<'a> {
                         words.push_to(&mut values)?;
                     }
                 }
-                return Ok(values);
+                return self.spend(values.len() as f64, context).map(|()| values);
             }
         };
         let first = self.header(&mut stream, 1)?[0];
         let bytes = if self.compressor.is_empty() {
-            stream.take(first)?
+            let bytes = stream.take(first)?;
+            self.spend((bytes.len() / scalar.size()) as f64, context)?;
+            bytes
         } else {
-            self.inflate(&mut stream, first)?.into()
+            let blocks = self.blocks(&mut stream, first)?;
+            let size: f64 = blocks.iter().map(|block| block.size as f64).sum();
+            let numbers = (size / scalar.size() as f64).floor();
+            if let Some(most) = most.filter(|&most| numbers > most as f64) {
+                bail!("it has {numbers} numbers, and the piece has a use for {most}");
+            }
+            self.spend(numbers, context)?;
+            self.inflate(&mut stream, &blocks)?.into()
         };
         Ok(self.endian.packed(&bytes, scalar))
     }
@@ -103,10 +122,18 @@ impl<'a> Storage<'a> {
     }
 
     /// The header goes on with the size of a block, that of the last, and each compressed size.
-    fn inflate(&self, stream: &mut Stream, blocks: usize) -> Result<Vec<u8>> {
-        let (header, mut all) = (self.header(stream, blocks.saturating_add(2))?, Vec::new());
-        for (block, &packed) in header[2..].iter().enumerate() {
-            let size = if block + 1 == blocks && header[1] > 0 { header[1] } else { header[0] };
+    fn blocks(&self, stream: &mut Stream, count: usize) -> Result<Vec<Block>> {
+        let header = self.header(stream, count.saturating_add(2))?;
+        let block = |(number, &packed): (usize, &usize)| {
+            let is_partial = number + 1 == count && header[1] > 0;
+            Block { packed, size: header[usize::from(is_partial)] }
+        };
+        Ok(header[2..].iter().enumerate().map(block).collect())
+    }
+
+    fn inflate(&self, stream: &mut Stream, blocks: &[Block]) -> Result<Vec<u8>> {
+        let mut all = Vec::new();
+        for &Block { packed, size } in blocks {
             let packed = stream.take(packed)?;
             ensure!(size <= packed.len() * MOST_EXPANSION, "a compressed block is damaged");
             let bytes = match self.compressor {
@@ -124,6 +151,12 @@ impl<'a> Storage<'a> {
         }
         Ok(all)
     }
+}
+
+/// The bytes that a block has in the file, and once it is unpacked.
+struct Block {
+    packed: usize,
+    size: usize,
 }
 
 enum Stream<'a> {

@@ -5,7 +5,7 @@ use crate::arrays::{Storage, scalar_of};
 use crate::cells::{Cells, POLYHEDRON};
 use crate::xml::{self, Tag};
 use cellwright_common::binary::{first_beyond, indices, positions};
-use cellwright_common::columns::{add_column, define_materials, moved, settle_hyper};
+use cellwright_common::columns::{add_columns, define_materials, moved, settle_hyper};
 use cellwright_common::scan::narrow;
 use cellwright_common::{Description, Dropped};
 use cellwright_core::scene::{ScalarType, names};
@@ -22,7 +22,7 @@ pub(crate) fn scene(file: &[u8], context: &Context) -> Result<Scene> {
     for tag in tags.iter().filter(|tag| tag.parent == "FieldData") {
         match tag.get("Name").unwrap_or_default() {
             "TimeValue" | "TIME" => {
-                let times = storage.values(tag, context)?.to_f64();
+                let times = storage.values(tag, None, context)?.to_f64();
                 scene.time = times.into_iter().find(|time| time.is_finite()).unwrap_or(0.0);
             }
             name => unread.add(format!("field data `{name}`")),
@@ -50,7 +50,8 @@ impl Piece<'_> {
         let piece = &self.tags[0];
         let (points, count) = (piece.count("NumberOfPoints", 0)?, piece.count("NumberOfCells", 0)?);
         let places = self.tags.iter().find(|tag| tag.parent == "Points" && points > 0);
-        let places = places.map(|tag| self.storage.values(tag, self.context)).transpose()?;
+        let most = Some(points.saturating_add(1).saturating_mul(3) - 1);
+        let places = places.map(|tag| self.storage.values(tag, most, self.context)).transpose()?;
         let places = places.map(positions).unwrap_or_default();
         ensure!(
             places.len() == points,
@@ -65,6 +66,7 @@ impl Piece<'_> {
         );
         let (mut mesh, sources) = cells.finish(places);
 
+        let mut columns = Vec::new();
         for tag in self.tags.iter().filter(|tag| matches!(&*tag.parent, "PointData" | "CellData")) {
             let rows = if tag.parent == "PointData" { points } else { count };
             if scalar_of(tag).is_none() {
@@ -75,27 +77,28 @@ impl Piece<'_> {
             } else if rows > 0 {
                 let (column, on) = self.column(tag, rows)?;
                 if tag.parent == "PointData" {
-                    add_column(&mut mesh, column);
+                    columns.push(column);
                     continue;
                 }
                 let listed = (0..4).filter(|&dim| !sources[dim].is_empty());
                 let remarked = listed.clone().find(|&dim| on == Some(Domain::Cells(dim)));
                 for dim in listed.filter(|&dim| remarked.is_none_or(|only| only == dim)) {
-                    add_column(
-                        &mut mesh,
-                        moved(column.gather_or_zero(&sources[dim]), Domain::Cells(dim)),
-                    );
+                    // The faces of volumes get rows too, and may far outnumber the file's cells.
+                    let blanks = sources[dim].len().saturating_sub(rows) as f64;
+                    self.storage.spend(blanks * column.width as f64, self.context)?;
+                    columns.push(moved(column.gather_or_zero(&sources[dim]), Domain::Cells(dim)));
                 }
             }
         }
+        add_columns(&mut mesh, columns);
         settle_hyper(&mut mesh);
         Ok(mesh)
     }
 
     /// An array as a column, and the domain that a remark gives it.
     fn column(&self, tag: &Tag, rows: usize) -> Result<(Attribute, Option<Domain>)> {
-        let (values, width) =
-            (self.storage.values(tag, self.context)?, tag.count("NumberOfComponents", 1)?);
+        let width = tag.count("NumberOfComponents", 1)?;
+        let values = self.storage.values(tag, rows.checked_mul(width), self.context)?;
         let given = tag.get("Name").unwrap_or("array");
         let fits = (1..=1 << 16).contains(&width) && rows.checked_mul(width) == Some(values.len());
         ensure!(
@@ -120,7 +123,7 @@ impl Piece<'_> {
     fn array(&self, name: &str) -> Result<Vec<u32>> {
         let tag =
             self.tags.iter().find(|tag| tag.parent == "Cells" && tag.get("Name") == Some(name));
-        tag.map_or(Ok(Vec::new()), |tag| self.storage.values(tag, self.context).map(indices))
+        tag.map_or(Ok(Vec::new()), |tag| self.storage.values(tag, None, self.context).map(indices))
     }
 
     /// Lists from an array of their ends, in which -1 means an empty one, and one of their items.
@@ -166,6 +169,13 @@ impl Piece<'_> {
         let (mut cells, none) = (Cells::default(), Lists::new());
         for (cell, (corners, kind)) in corners.iter().zip(kinds).enumerate() {
             let kind = u8::try_from(kind).unwrap_or(u8::MAX);
+            if kind == POLYHEDRON && cell < shells.len() {
+                // A cell may name one long face many times.
+                let known =
+                    shells[cell].iter().map(|&face| face as usize).filter(|&f| f < loops.len());
+                self.storage
+                    .spend(known.map(|face| loops[face].len() as f64).sum(), self.context)?;
+            }
             let faces = (kind == POLYHEDRON).then(|| faces_of(cell)).flatten();
             let faces = faces.as_ref().unwrap_or(&none);
             if [corners, faces.items()]

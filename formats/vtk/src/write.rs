@@ -7,9 +7,9 @@ use crate::{REMARK, WriteOptions};
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 use cellwright_common::binary::{bytes_of, coordinates};
-use cellwright_common::columns::on_vertices;
+use cellwright_common::columns::{names_on, shared_by_corners};
 use cellwright_common::files::UniqueNames;
-use cellwright_common::flatten::{merged, placed};
+use cellwright_common::flatten::as_one;
 use cellwright_common::parallel::write_rows;
 use cellwright_common::solids::{as_surface, drop_above_volumes, outward_corners, tetrahedron};
 use cellwright_common::{Description, Dropped, Print};
@@ -27,7 +27,7 @@ pub(crate) fn scene(
     dropped.hierarchy(scene);
     dropped.scene_extras(scene, &[]);
     dropped.add_if(!scene.materials.is_empty(), "all of the materials but their names");
-    let (name, mut mesh) = merged(placed(scene, context)?);
+    let (name, mut mesh) = as_one(scene, context)?;
     if options.surface && mesh.count(3) > 0 {
         mesh = as_surface(mesh, true, &mut dropped);
     }
@@ -130,11 +130,13 @@ impl Grid {
 /// The arrays on points and on cells. One on cells is zero on those of other dimensions.
 fn columns(mesh: &Mesh, grid: &Grid, dropped: &mut Dropped) -> [Vec<Attribute>; 2] {
     let [mut on_points, mut on_cells] = [Vec::new(), Vec::new()];
+    let taken = names_on(mesh, Domain::VERTICES);
     for column in mesh.attributes.iter().filter(|column| !column.is_empty()) {
         match column.domain {
             _ if matches!(column.table, Table::Lists { .. }) => dropped.attribute(column),
             Domain::VERTICES => on_points.push(column.clone()),
-            Domain::Corners => match on_vertices(mesh, column) {
+            Domain::Corners if taken.contains(column.name.as_str()) => dropped.attribute(column),
+            Domain::Corners => match shared_by_corners(mesh, column) {
                 Some(shared) => on_points.push(shared),
                 None => dropped.attribute(column),
             },

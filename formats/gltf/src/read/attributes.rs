@@ -6,7 +6,7 @@ use crate::remarks::{Column, Remarks};
 use cellwright_common::Dropped;
 use cellwright_common::binary::{Endian, indices, positions};
 use cellwright_common::columns::{
-    add_column, cast, color_bytes, fits_bytes, moved, normalized, row_bytes, uv_name,
+    add_columns, cast, color_bytes, fits_bytes, moved, normalized, row_bytes, uv_name,
 };
 use cellwright_core::scene::{ScalarType, Values, linear_to_srgb, names};
 use cellwright_core::{Attribute, Domain, Mesh, Result, UnionFind, bail, ensure};
@@ -29,6 +29,7 @@ pub(super) fn vertices(
     let rows = rows_of("POSITION")?;
     ensure!(rows.width == 3, "a position has {} numbers, not 3", rows.width);
     let (mut mesh, mut displaced) = (Mesh::from_points(positions(rows.numbers())), Vec::new());
+    let mut columns = Vec::new();
     for semantic in primitive.attributes.keys().filter(|semantic| *semantic != "POSITION") {
         if semantic.starts_with("JOINTS_") || semantic.starts_with("WEIGHTS_") {
             unread.add("the joints and weights of skins");
@@ -46,8 +47,9 @@ pub(super) fn vertices(
                 continue;
             }
         }
-        add_column(&mut mesh, column);
+        columns.push(column);
     }
+    add_columns(&mut mesh, columns);
     Ok((mesh, displaced))
 }
 
@@ -89,7 +91,10 @@ fn column(semantic: &str, rows: Rows) -> Result<Attribute> {
 
 /// The exact numbers count only if they still round to the accessor's.
 fn restored(data: &Data, mut column: Attribute, remark: &Column) -> Attribute {
-    if let Some(bytes) = remark.exact.and_then(|view| data.view(view).ok()) {
+    let size = column.values.len() * remark.description.scalar.size();
+    let view = remark.exact.and_then(|view| data.view(view).ok());
+    if let Some(bytes) = view.filter(|bytes| bytes.len() < size + remark.description.scalar.size())
+    {
         let exact = Endian::Little.packed(bytes, remark.description.scalar);
         let rounded = cast(&exact, ScalarType::F32);
         let agrees = |i| rounded.get(i) == column.values.get(i) || !rounded.get(i).is_finite();
@@ -102,6 +107,7 @@ fn restored(data: &Data, mut column: Attribute, remark: &Column) -> Attribute {
 
 /// Moves each column to the faces, corners or edges that it came from, if it still fits them.
 pub(super) fn return_to_cells(mesh: &mut Mesh, displaced: Vec<Displaced>) {
+    let mut columns = Vec::new();
     for (column, domain) in displaced {
         let (items, size) = match domain {
             Domain::EDGES => (mesh.edges.as_flattened(), 2),
@@ -111,18 +117,20 @@ pub(super) fn return_to_cells(mesh: &mut Mesh, displaced: Vec<Displaced>) {
         let row = |vertex: &u32| row_bytes(&column, *vertex as usize);
         let fits = items.chunks(size).all(|cell| cell.iter().all(|v| row(v) == row(&cell[0])));
         let firsts: Vec<u32> = items.iter().step_by(size).copied().collect();
-        add_column(
-            mesh,
-            if fits && !items.is_empty() { moved(column.gather(&firsts), domain) } else { column },
-        );
+        columns.push(if fits && !items.is_empty() {
+            moved(column.gather(&firsts), domain)
+        } else {
+            column
+        });
     }
+    add_columns(mesh, columns);
 }
 
 /// Joins the vertices that were split for writing, if they still lie on each other.
 pub(super) fn rejoin(data: &Data, mesh: &mut Mesh, remarks: &Remarks) {
     let Some(bytes) = remarks.copies.and_then(|view| data.view(view).ok()) else { return };
+    let Some(first) = mesh.count(0).checked_sub(bytes.len() / 4) else { return };
     let sources = indices(Endian::Little.packed(bytes, ScalarType::U32));
-    let Some(first) = mesh.count(0).checked_sub(sources.len()) else { return };
     let pairs = sources.iter().map(|&source| source as usize).zip(first..);
     if pairs.clone().all(|(source, copy)| mesh.positions.get(source) == Some(&mesh.positions[copy]))
     {

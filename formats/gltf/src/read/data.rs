@@ -3,6 +3,7 @@
 use super::document::{Document, entry, index};
 use super::meshopt;
 use crate::uri;
+use cellwright_common::NUMBERS_PER_CELL;
 use cellwright_common::binary::{Endian, first_beyond, indices};
 use cellwright_common::files::data_file;
 use cellwright_core::plugin::open_file;
@@ -70,10 +71,16 @@ impl<'a> Data<'a> {
         Self { document, folder, context, allow_outside, buffers, inflated, backing, numbers_made }
     }
 
-    /// Counts numbers towards the limit on cells, eight to one.
+    /// Counts numbers towards the limit on cells, before they are made.
     pub(super) fn spend(&self, numbers: usize) -> Result<()> {
         self.numbers_made.update(|made| made + numbers as f64);
-        self.context.allow_cells(self.numbers_made.get() / 8.0)
+        self.context.allow_cells(self.numbers_made.get() / NUMBERS_PER_CELL)
+    }
+
+    /// How many cells the limit still allows.
+    pub(super) fn cells_left(&self) -> u64 {
+        let spent = self.numbers_made.get() / NUMBERS_PER_CELL;
+        self.context.host().max_cells().saturating_sub(spent as u64)
     }
 
     fn buffer(&self, number: usize) -> Result<&[u8]> {
@@ -126,6 +133,8 @@ impl<'a> Data<'a> {
         let word = |key: &str| packed[key].as_str().unwrap_or("NONE");
         let source =
             self.slice(field("buffer"), field("byteOffset") as u64, field("byteLength") as u64)?;
+        self.spend(field("count").saturating_mul(field("byteStride")) / 4)
+            .map_err(|error| error.at(format!("buffer view {number}")))?;
         let bytes = meshopt::decode(
             source,
             field("count"),
@@ -134,7 +143,6 @@ impl<'a> Data<'a> {
             word("filter"),
         )
         .map_err(|error| error.at(format!("buffer view {number}")))?;
-        self.spend(bytes.len() / 4)?;
         Ok(self.inflated[number].get_or_init(|| bytes))
     }
 

@@ -21,7 +21,7 @@ pub(super) fn decode(data: &Data, primitive: &Primitive) -> Result<Option<Decode
     let Some(view) = index(&packed["bufferView"]) else { return Ok(None) };
     let bytes = data.view(view)?;
     // Regular meshes compress a few thousand times at best.
-    let most = (bytes.len() as u64 * 4096).min(data.context.host().max_cells());
+    let most = (bytes.len() as u64 * 4096).min(data.cells_left());
     let mut limits = DecodeLimits::default();
     (limits.max_points, limits.max_faces, limits.max_decoded_bytes) =
         (most, most, most.saturating_mul(64));
@@ -35,11 +35,12 @@ pub(super) fn decode(data: &Data, primitive: &Primitive) -> Result<Option<Decode
         let Some(&accessor) = primitive.attributes.get(semantic) else { continue };
         let normalized = entry(&data.document.accessors, accessor, "accessor")?.normalized;
         let source = index(id).and_then(|id| mesh.attribute_by_unique_id(id as u32));
+        let width = source.map_or(0, |source| usize::from(source.num_components()));
+        data.spend(mesh.num_points().saturating_mul(width))?;
         let Some(rows) = source.and_then(|source| rows(source, mesh.num_points(), normalized))
         else {
             bail!("the Draco data in buffer view {view} has no sound `{semantic}`");
         };
-        data.spend(rows.values.len())?;
         attributes.insert(semantic.clone(), rows);
     }
     let triangles = mesh.faces().iter().flatten().map(|point| point.0).collect();

@@ -6,7 +6,7 @@ use super::{attributes, draco};
 use crate::remarks::{self, Remarks};
 use cellwright_common::binary::{first_beyond, indices};
 use cellwright_common::columns::{label_runs, settle_hyper};
-use cellwright_common::flatten::joined;
+use cellwright_common::flatten::{blanks, joined};
 use cellwright_common::{Dropped, OBJECT, SMOOTHING};
 use cellwright_core::scene::{Material, names};
 use cellwright_core::text::counted;
@@ -36,7 +36,9 @@ pub(super) fn read(
         groups[group].push(primitive);
     }
     let parts = groups.iter().map(|group| part(data, group, materials, unread));
-    let mut mesh = joined(parts.collect::<Result<_>>()?);
+    let parts: Vec<Mesh> = parts.collect::<Result<_>>()?;
+    data.spend(blanks(parts.iter()) as usize)?;
+    let mut mesh = joined(parts);
     settle_hyper(&mut mesh);
     Ok(mesh)
 }
@@ -82,6 +84,10 @@ fn part(
                 list[place],
                 counted(vertices, "vertex")
             );
+        }
+        if matches!(mode, 2 | 3 | 5 | 6) {
+            // Strips and fans use each index up to three times.
+            data.spend(2 * list.len())?;
         }
         let (dim, mut items) = elements(mode, list, unread)?;
         let count = items.len() / (dim + 1);

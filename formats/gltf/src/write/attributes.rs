@@ -54,9 +54,9 @@ fn usual_semantic(column: &Attribute, all: &[&Attribute]) -> Option<String> {
         (name, 2) => {
             (0..SETS).find(|&set| uv_name(set) == name).map(|set| format!("TEXCOORD_{set}"))
         }
-        (name, 3 | 4) => {
-            let mut sets = (0..SETS).take_while(|&set| has_color(set));
-            sets.find(|&set| color_name(set) == name).map(|set| format!("COLOR_{set}"))
+        (name, 3 | 4) if name.starts_with(names::COLOR) => {
+            let set = (0..SETS).find(|&set| color_name(set) == name)?;
+            (0..set).all(has_color).then(|| format!("COLOR_{set}"))
         }
         _ => None,
     }

@@ -3,6 +3,7 @@
 mod attributes;
 mod materials;
 mod mesh;
+mod nesting;
 mod output;
 mod vertices;
 
@@ -37,9 +38,10 @@ pub(crate) fn scene(
     dropped.scene_extras(source, &[EXTRAS]);
     if source.nodes.iter().any(|node| decompose(&node.transform).is_none()) {
         dropped.add("the node hierarchy, which shears (each instance is written in its place)");
-        drop(cellwright_common::flatten::placed(source, context)?);
+        context.allow_cells(source.cells_in_world())?;
         scene.to_mut().bake();
     }
+    nesting::limit(&mut scene, &mut dropped);
     let binary = !target.path().extension().is_some_and(|e| e.eq_ignore_ascii_case("gltf"));
     let mut output = Output::default();
     let materials = materials::write(&scene, binary, &mut output, target, &mut dropped)?;

@@ -83,17 +83,24 @@ pub(super) struct Element<'a> {
     rows: usize,
     groups: Vec<Group<'a>>,
     names: UniqueNames,
+    properties: usize,
 }
 
 impl<'a> Element<'a> {
     pub(super) fn new(name: &'static str, rows: usize) -> Self {
-        Self { name, rows, groups: Vec::new(), names: UniqueNames::default() }
+        Self { name, rows, groups: Vec::new(), names: UniqueNames::default(), properties: 0 }
+    }
+
+    /// The lines that it takes in the header. Of the elements without rows, only `vertex` is written.
+    pub(super) fn lines(&self) -> usize {
+        if self.rows > 0 || self.name == "vertex" { 1 + self.properties } else { 0 }
     }
 
     /// An identifier, as strict readers need one.
     fn claim(&mut self, name: &str) -> String {
         let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
         let lead = if name.starts_with(|c: char| !c.is_ascii_digit()) { "" } else { "_" };
+        self.properties += 1;
         self.names.claim(&format!("{lead}{name}"))
     }
 

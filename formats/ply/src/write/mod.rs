@@ -4,11 +4,12 @@ mod element;
 
 use crate::WriteOptions;
 use crate::attributes::GROUPS;
+use crate::header::MOST_PROPERTIES;
 use cellwright_common::binary::coordinates;
 use cellwright_common::columns::{
     cast, color_bytes, fits_bytes, fits_f32, is_color, is_far, label_of, labels, on_vertices,
 };
-use cellwright_common::flatten::{merged, placed};
+use cellwright_common::flatten::as_one;
 use cellwright_common::images::ImageFiles;
 use cellwright_common::solids::{as_surface, drop_above_volumes};
 use cellwright_common::{Description, Dropped};
@@ -28,7 +29,7 @@ pub(crate) fn scene(
     let mut dropped = Dropped::default();
     dropped.hierarchy(scene);
     dropped.scene_extras(scene, &[]);
-    let (name, mut mesh) = merged(placed(scene, context)?);
+    let (name, mut mesh) = as_one(scene, context)?;
     if options.surface && mesh.count(3) > 0 {
         mesh = as_surface(mesh, true, &mut dropped);
     }
@@ -106,6 +107,11 @@ fn add_attribute<'a>(
     dropped: &mut Dropped,
 ) {
     let Attribute { ref name, domain, width, .. } = *attribute;
+    let properties = if domain == Domain::Corners { 1 } else { width };
+    if elements.iter().map(Element::lines).sum::<usize>() + properties > MOST_PROPERTIES {
+        return dropped
+            .add(format!("attribute `{name}` on {domain} (over {MOST_PROPERTIES} properties)"));
+    }
     let element = match domain {
         Domain::Cells(dim @ 0..4) => &mut elements[dim],
         Domain::Corners if !matches!(attribute.table, Table::Lists { .. }) => &mut elements[2],
