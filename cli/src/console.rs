@@ -82,13 +82,18 @@ pub(crate) fn clear_progress() {
     }
 }
 
+/// Text with blanks after it, up to a width. That of `format!` panics above 65,535.
+pub(crate) fn padded(text: &str, width: usize) -> String {
+    text.to_owned() + &" ".repeat(width.saturating_sub(text.chars().count()))
+}
+
 /// Rows of text in aligned columns.
 pub(crate) fn table<const N: usize>(indent: &str, rows: &[[String; N]]) -> String {
     let rows: Vec<[_; N]> = rows.iter().map(|row| row.each_ref().map(|c| printable(c))).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
     let widths: [usize; N] = std::array::from_fn(|column| width(column).unwrap_or(0));
     let line = |row: &[std::borrow::Cow<str>; N]| {
-        let cells = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  "));
+        let cells = row.iter().zip(widths).map(|(cell, width)| padded(cell, width + 2));
         format!("{indent}{}\n", cells.collect::<String>().trim_end())
     };
     rows.iter().map(line).collect()

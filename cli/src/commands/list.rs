@@ -18,7 +18,7 @@ pub(super) fn run(as_json: bool, job: &Job) -> Result<()> {
     let width = stages.iter().map(|stage| stage.name().len()).max().unwrap_or(0);
     let mut text = String::new();
     for family in stages.chunk_by(|a, b| a.plugin() == b.plugin()) {
-        let row = |stage: &Signature| [format!("{:width$}", stage.name()), stage.summary()];
+        let row = |stage: &Signature| [console::padded(stage.name(), width), stage.summary()];
         let heading = family[0].plugin().map_or("Built in".into(), |name| format!("Plugin {name}"));
         let rows = table("  ", &family.iter().map(row).collect::<Vec<_>>());
         text += &format!("{}:\n{rows}\n", printable(&heading));

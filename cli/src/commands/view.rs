@@ -7,17 +7,40 @@ use cellwright::Result;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
+#[cfg(unix)]
+use std::{fs::Permissions, os::unix::fs::PermissionsExt};
+use tempfile::{Builder, TempDir};
+
+const PREFIX: &str = "cellwright-";
 
 pub(super) fn run(file: &str, options: &Given, job: &Job) -> Result<()> {
-    let folder = tempfile::Builder::new().prefix("cellwright-").tempdir()?;
+    let folder = private_folder()?;
     // The name goes to another program, so it keeps only what means nothing to any of them.
     let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
     let stem = stem.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
-    let page = folder.path().join(format!("{stem}.html"));
+    let page = folder.path().join(format!("{stem:.50}.html"));
     super::convert::conversion(options, job).run(file, &page)?;
+    #[cfg(unix)]
+    std::fs::set_permissions(&page, Permissions::from_mode(0o600))?;
     // The browser reads the page after this program has ended.
     drop(folder.keep());
     if open_in_browser(&page) { Ok(()) } else { console::print(&format!("{}\n", page.display())) }
+}
+
+/// Others share the temporary folder, so this one is closed to them from the start.
+#[cfg(unix)]
+fn private_folder() -> Result<TempDir> {
+    let private = Permissions::from_mode(0o700);
+    let folder = Builder::new().prefix(PREFIX).permissions(private.clone()).tempdir()?;
+    // The umask may have taken some of the user's own rights too.
+    std::fs::set_permissions(folder.path(), private)?;
+    Ok(folder)
+}
+
+/// The temporary folder is the user's own.
+#[cfg(not(unix))]
+fn private_folder() -> Result<TempDir> {
+    Ok(Builder::new().prefix(PREFIX).tempdir()?)
 }
 
 fn open_in_browser(page: &Path) -> bool {
