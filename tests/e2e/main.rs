@@ -1,5 +1,6 @@
 //! The built program, driven as a user drives it.
 
+mod assets;
 mod commands;
 mod docs;
 mod pipelines;
