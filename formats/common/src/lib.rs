@@ -14,6 +14,7 @@ mod format;
 mod image_bytes;
 pub mod images;
 mod letter_case;
+pub mod nesting;
 pub mod parallel;
 mod print;
 pub mod scan;
@@ -26,3 +27,5 @@ pub use print::Print;
 
 /// On faces: OBJ's smoothing group, or 0 for a flat face.
 pub const SMOOTHING: &str = "smoothing_group";
+/// How many unpacked numbers count as one cell towards the limit on cells.
+pub const NUMBERS_PER_CELL: f64 = 8.0;
