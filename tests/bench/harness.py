@@ -38,6 +38,7 @@ def arguments(description: str | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--cellwright", type=Path, default=Path("target/release/cellwright"))
     parser.add_argument("--peers", type=Path, default=Path("peers"), help="peers and test meshes")
+    parser.add_argument("--earlier", type=Path, help="an earlier build, where that is the peer")
     parser.add_argument("--runs", type=int, default=5)
     return parser.parse_args()
 
