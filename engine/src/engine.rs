@@ -1,6 +1,7 @@
 //! The formats and plugins that jobs can use.
 
 use crate::formats::{self, FileFormat};
+use crate::pipeline::Signature;
 use crate::plugins::{Loaded, Sources, search};
 use crate::{Job, Observer};
 use std::path::PathBuf;
@@ -12,6 +13,8 @@ pub struct Engine {
     pub(crate) linked_formats: Vec<FileFormat>,
     pub(crate) sources: Sources,
     pub(crate) loaded: OnceLock<Loaded>,
+    /// `read` and `write` with the released flags, which a batch needs for each of its files.
+    pub(crate) signatures: [OnceLock<Signature>; 2],
 }
 
 impl Default for Engine {
@@ -24,7 +27,7 @@ impl Engine {
     /// An engine with Cellwright's own formats and stages. It looks for no other plugin.
     pub fn new() -> Self {
         let (sources, loaded) = (Sources::bundled(), OnceLock::new());
-        Self { linked_formats: formats::linked(), sources, loaded }
+        Self { linked_formats: formats::linked(), sources, loaded, signatures: Default::default() }
     }
 
     /// Also loads this shared library, before those of any folder. Of two plugins with one name

@@ -87,7 +87,7 @@ fn a_recording_grants_itself_nothing() {
         String::from_utf8(desk.read("g.gltf")).unwrap().replace("g.bin", "../g.bin"),
     );
     desk.ok("run read in/g.gltf --allow-outside ! write a.flip");
-    desk.fails("run a.flip", 1, "--allow-outside");
+    desk.fails("run a.flip", 1, "a recorded --allow-outside does not count");
     desk.ok("run --save p.toml --dry-run a.flip");
     desk.fails("run p.toml", 1, "--allow-outside");
     for grant in ["--allow-outside", "--set read.allow-outside=true"] {

@@ -32,7 +32,7 @@ impl Source {
         if !metadata.is_file() {
             return Ok(Self { path, ..Self::from_stream(file)? });
         }
-        let mut head = Vec::new();
+        let mut head = Vec::with_capacity(metadata.len().min(HEAD) as usize);
         (&file).take(HEAD).read_to_end(&mut head)?;
         Ok(Self { path, head, rest: Rest::File { file, size: metadata.len() } })
     }

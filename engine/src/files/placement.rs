@@ -128,7 +128,7 @@ impl<'a> Placement<'a> {
             }
             places.push(own_places);
         }
-        let left = self.left_behind(used.keys());
+        let left = self.left_behind(&used);
         draft.commit(places)?;
         for main in &self.mains {
             let sides = used.iter().filter(|(_, owner)| **owner == main);
@@ -215,9 +215,14 @@ impl<'a> Placement<'a> {
     }
 
     /// The names of the replaced model's side files, in its folder, that nothing will use.
-    fn left_behind<'p>(&self, kept: impl Iterator<Item = &'p PathBuf>) -> Vec<String> {
+    fn left_behind(&self, kept: &HashMap<PathBuf, &PathBuf>) -> Vec<String> {
+        let former = Some(&self.mains[0]).filter(|main| main.is_file());
+        let former = former.and_then(|main| self.format.side_files(main)).unwrap_or_default();
+        if former.iter().all(|side| kept.contains_key(side)) {
+            return Vec::new();
+        }
         let Replaced { real: Some(model), sides, .. } = self.replaced() else { return Vec::new() };
-        let kept: HashSet<PathBuf> = kept.map(|side| real(side)).collect();
+        let kept: HashSet<PathBuf> = kept.keys().map(|side| real(side)).collect();
         let is_left = |side: &&PathBuf| {
             side.parent() == model.parent()
                 && !kept.contains(*side)

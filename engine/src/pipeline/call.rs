@@ -81,8 +81,9 @@ impl<'r, 'a> Call<'r, 'a> {
         last: bool,
     ) -> Result<Option<Cow<'s, Scene>>> {
         self.check()?;
-        let outcome = self.act(scene, frame, last);
+        let mut outcome = self.act(scene, frame, last);
         if let Some(replayed) = &self.stage().replayed {
+            outcome = outcome.map_err(|error| replayed.explain(error));
             let context = Context::new(self);
             replayed.name_files(&self.sources.borrow().files, &context);
             if let (true, Ok(Some(scene))) = (last, &outcome)

@@ -149,6 +149,20 @@ impl Replayed {
         self.recording.is_altered.store(true, Relaxed);
     }
 
+    /// Says why a step that once ran is now refused.
+    pub(super) fn explain(&self, error: Error) -> Error {
+        match error
+            .advice()
+            .filter(|hint| self.asks_for_outside && hint.contains("--allow-outside"))
+        {
+            Some(hint) => {
+                let cause = "and a recorded --allow-outside does not count";
+                Error::new(format!("{}, {cause}", error.message())).hint(hint)
+            }
+            None => error,
+        }
+    }
+
     pub(super) fn check_input(&self, input: &InputFile, context: &Context) {
         let Recording { file, hashes, .. } = &*self.recording;
         let recorded = hashes.get(&(self.step, name_of(input.file.as_ref())));

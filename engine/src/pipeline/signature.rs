@@ -10,7 +10,7 @@ use cellwright_core::scene::Step;
 use cellwright_core::{Input, Result};
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The stages that belong to no plugin.
 pub const BUILT_IN: [&str; 3] = ["read", "write", "info"];
@@ -61,6 +61,7 @@ pub(super) struct Frames {
 }
 
 /// A stage's name, help and parameters.
+#[derive(Clone)]
 pub struct Signature {
     pub(super) info: StageInfo,
     pub(super) plugin: Option<Arc<Plugin>>,
@@ -95,6 +96,19 @@ impl Entry {
 impl Signature {
     /// For `read` and `write`, the parameters include the formats' options that are in `reach`.
     pub(super) fn of(word: &str, job: &Job, reach: Reach) -> Result<Self> {
+        let Some(slot) = BUILT_IN[..2].iter().position(|name| *name == word) else {
+            return Self::made(word, job, reach);
+        };
+        let known = Some(&job.engine.signatures[slot]).filter(|_| matches!(reach, Reach::Released));
+        if let Some(signature) = known.and_then(OnceLock::get) {
+            return Ok(signature.clone());
+        }
+        let signature = Self::made(word, job, reach)?;
+        known.inspect(|known| drop(known.set(signature.clone())));
+        Ok(signature)
+    }
+
+    fn made(word: &str, job: &Job, reach: Reach) -> Result<Self> {
         let (schema, input, access) = match word {
             "read" => (schemars::schema_for!(Read), Input::Ignored, Some(Access::Read)),
             "write" => (schemars::schema_for!(Write), Input::Required, Some(Access::Write)),
