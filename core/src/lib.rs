@@ -4,6 +4,7 @@
 #[cfg(feature = "system-allocator")]
 mod allocator;
 pub mod complex;
+pub mod diagnosis;
 mod error;
 pub mod expression;
 pub mod geometry;

@@ -1,5 +1,6 @@
 //! The facts about a scene that `info` prints.
 
+use crate::diagnosis::Diagnosis;
 use crate::scene::{Mesh, Scene, Structure, names};
 use glam::DAffine3;
 use rayon::prelude::*;
@@ -23,9 +24,12 @@ pub struct Summary {
     pub closed: bool,
     /// Whether the top cells can be oriented so that neighbours agree.
     pub orientable: bool,
+    /// Whether they agree as they are.
+    pub oriented: bool,
     /// The length, area or volume of the cells of the highest dimension; 0 for points.
     pub measure: f64,
-    /// For a closed surface: the volume inside, negative if the faces point inward.
+    /// For a closed surface in three dimensions whose faces [cancel](Diagnosis::is_cycle) at every
+    /// edge: the volume inside, negative if the faces point inward.
     pub enclosed_volume: Option<f64>,
     /// The least and the greatest x, y and z.
     pub bounds: Option<[[f64; 3]; 2]>,
@@ -47,6 +51,7 @@ impl Summary {
             manifold: true,
             closed: true,
             orientable: true,
+            oriented: true,
             bounds: scene.bounds().map(|ends| ends.map(|end| end.to_array())),
             materials: scene.materials.iter().map(|material| material.name.clone()).collect(),
             objects: scene.objects.iter().map(|object| object.name.clone()).collect(),
@@ -55,7 +60,7 @@ impl Summary {
         let instances = scene.instances();
         let placed = instances.iter().map(|instance| (instance.object as u32, instance.transform));
         let placed = crate::Lists::grouped(scene.objects.len(), placed);
-        let mut volume = 0.0;
+        let (mut volume, mut encloses) = (0.0, dimension == 2);
         for (object, transforms) in scene.objects.iter().zip(placed.iter()) {
             let mut mesh = object.mesh.clone();
             for attribute in mesh.attributes.iter().filter(|a| a.name != names::HYPER) {
@@ -66,7 +71,11 @@ impl Summary {
             mesh.join_seams();
             mesh.attributes.retain(|attribute| attribute.name == names::HYPER);
             mesh.list_edges();
-            let structure = mesh.structure();
+            let diagnosis = Diagnosis::new(&mesh);
+            let structure = mesh.structure_with(diagnosis.walls());
+            encloses = encloses
+                && (mesh.dimension() < 2
+                    || structure.closed && diagnosis.is_cycle() && fits_in_three_dimensions(&mesh));
             for transform in transforms {
                 volume += summary.add(&mut mesh, &structure, transform);
             }
@@ -74,7 +83,6 @@ impl Summary {
         let signed =
             |(dim, &count): (usize, &usize)| count as i64 * if dim % 2 == 0 { 1 } else { -1 };
         summary.euler = summary.cells.iter().enumerate().map(signed).sum();
-        let encloses = dimension == 2 && summary.closed && summary.orientable;
         summary.enclosed_volume = encloses.then_some(volume);
         summary
     }
@@ -85,6 +93,7 @@ impl Summary {
         self.components += structure.components;
         self.manifold &= structure.manifold;
         self.orientable &= structure.orientable;
+        self.oriented &= structure.oriented;
         let dim = mesh.dimension();
         if dim < self.dimension || dim == 0 {
             return 0.0;
@@ -104,6 +113,12 @@ impl Summary {
         mesh.positions = original;
         volume * transform.matrix3.determinant().signum()
     }
+}
+
+/// Whether the coordinates after z are the same everywhere.
+fn fits_in_three_dimensions(mesh: &Mesh) -> bool {
+    let (more, width) = crate::geometry::hyper(&mesh.attributes);
+    more.iter().zip(&more[width.min(more.len())..]).all(|(a, b)| a == b)
 }
 
 /// In blocks of a fixed size, so that rounding does not depend on the number of threads.

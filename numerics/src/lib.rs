@@ -4,12 +4,13 @@
 //! |---|---|
 //! | Boxes, and what lies near a place | [`Aabb`], [`Bvh`] |
 //! | Whether segments and triangles cross, and their closest points | [`crossing`], [`closest`] |
+//! | The faces of a model that cross, and its shells that face the wrong way | [`intersection`] |
 //! | Laplacians of a mesh, a complex or its dual, and diffusion | [`Laplacian`], [`diffusion`] |
 //! | Linear systems | [`solve`] |
 //! | The rest shape of an energy | [`minimize`] |
 //! | Triangles or tetrahedra on points, or inside a surface | [`fill`], [`simplicial`], [`simplex`] |
 //!
-//! Everything runs on the calling thread, and gives the same result in every run.
+//! Everything but [`intersection`] runs on the calling thread, and all gives the same result in every run.
 //!
 //! Heat spreads over two triangles until it is even:
 //!
@@ -51,6 +52,7 @@ pub mod closest;
 pub mod crossing;
 pub mod diffusion;
 pub mod fill;
+pub mod intersection;
 mod laplacian;
 pub mod minimize;
 pub mod simplex;

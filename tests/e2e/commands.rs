@@ -8,7 +8,8 @@ fn info_has_the_keys_of_the_contract() {
     let info = Desk::new().json("run cube ! info --json");
     let expected = json!({
         "dimension": 2, "cells": [8, 12, 6], "euler": 2, "components": 1, "manifold": true,
-        "closed": true, "orientable": true, "measure": 24.0, "enclosed_volume": 8.0,
+        "closed": true, "orientable": true, "oriented": true, "measure": 24.0,
+        "enclosed_volume": 8.0,
         "bounds": [[-1.0, -1.0, -1.0], [1.0, 1.0, 1.0]], "attributes": [], "materials": [],
         "objects": ["cube"], "frames": 1, "report": {},
     });

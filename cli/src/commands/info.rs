@@ -33,6 +33,7 @@ pub(crate) fn print(description: &Description) -> Result<()> {
         ("manifold", yes(summary.manifold)),
         ("closed", yes(summary.closed)),
         ("orientable", yes(summary.orientable)),
+        ("oriented", yes(summary.oriented)),
         ("measure", number(summary.measure)),
         ("enclosed volume", summary.enclosed_volume.map(number).unwrap_or_default()),
         ("bounds", summary.bounds.map(|ends| ends.map(point).join(" to ")).unwrap_or_default()),

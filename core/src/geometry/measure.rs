@@ -140,6 +140,19 @@ fn polytope(cells: &impl Cells, dim: usize, cell: u32) -> (Mass, Simplex) {
     (Mass { measure: measure.abs(), centroid }, largest.1)
 }
 
+/// The measure of a cell that has as many dimensions as its space, signed by how it turns.
+pub(crate) fn signed_content(cells: &impl Cells, dim: usize, cell: u32) -> f64 {
+    let axis = |axis| std::array::from_fn(|i| f64::from(i == axis));
+    let (axes, mut measure): (Simplex, _) = ((0..dim).map(axis).collect(), 0.0);
+    simplices(cells, dim, cell, 1.0, &mut Simplex::new(), &mut |sign, simplex| {
+        let (content, frame) = orthonormal(simplex);
+        if content > 0.0 {
+            measure += sign * content * handedness(&frame, &axes);
+        }
+    });
+    measure
+}
+
 fn any_vertex(cells: &impl Cells, dim: usize, cell: u32) -> u32 {
     let lower = |cell, dim| cells.facets(dim, cell).next().map_or(0, |f| f.index() as u32);
     cells.corners((3..=dim).rev().fold(cell, lower)).next().unwrap_or(0)

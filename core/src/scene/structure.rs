@@ -65,6 +65,11 @@ impl Mesh {
         if let Cow::Owned(listed) = self.with_listed_edges() {
             return listed.structure();
         }
+        self.structure_with(crate::diagnosis::Diagnosis::new(self).walls())
+    }
+
+    /// For a mesh with listed edges, and the top cells at each of its walls.
+    pub(crate) fn structure_with(&self, walls: &Lists<Facet>) -> Structure {
         let mut pieces = UnionFind::new(self.count(0));
         self.edges.iter().for_each(|&[a, b]| pieces.join(a as usize, b as usize));
         let (components, dim) = (pieces.count(), self.dimension());
@@ -77,14 +82,13 @@ impl Mesh {
                 oriented: true,
             };
         }
-        let walls = self.coboundaries(dim);
         let agree =
             |sides: &[Facet]| !matches!(sides, [a, b] if a.is_reversed() == b.is_reversed());
         Structure {
             components,
-            manifold: walls.iter().all(|sides| sides.len() <= 2) && self.is_locally_whole(&walls),
+            manifold: walls.iter().all(|sides| sides.len() <= 2) && self.is_locally_whole(walls),
             closed: walls.iter().all(|sides| sides.len() != 1),
-            orientable: match_up(&walls, self.count(dim)).1,
+            orientable: match_up(walls, self.count(dim)).1,
             oriented: walls.iter().all(agree),
         }
     }

@@ -77,6 +77,7 @@ impl<'a> Call<'a> {
             Action::Read(reading) => scene = Cow::Owned(self.read_input(reading)?),
             Action::Write(writing) => self.write(writing, &scene, frame, last)?,
             Action::Info { json } if last => {
+                Description::warn_of_doubts(&scene, &Context::new(self));
                 self.run.job.observer.described(&Description::of(&scene, frame + 1), *json)?;
             }
             Action::Info { .. } => {}

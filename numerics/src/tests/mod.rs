@@ -1,5 +1,6 @@
 mod filling;
 mod geometry;
+mod intersections;
 mod laplacians;
 mod search;
 mod solvers;

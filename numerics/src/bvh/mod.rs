@@ -1,5 +1,7 @@
 //! Spatial search in a bounding volume hierarchy (BVH).
 
+mod pairs;
+
 use crate::Aabb;
 use crate::closest::{blend, weights_on_triangle};
 use cellwright_core::DVec3;
