@@ -1,4 +1,4 @@
-//! Steps of the diffusion equation M ẋ = -L x, for a [`Laplacian`]. Both kinds are of first order in
+//! Steps of the diffusion equation M ẋ = -L x, for a [`Laplacian`]. All kinds are of first order in
 //! time, and keep the total of mass times value to rounding.
 
 use crate::solve::{ConjugateGradient, Solution};
@@ -100,23 +100,42 @@ pub fn forward_euler(
     time: f64,
     most_steps: usize,
 ) -> Result<Substeps> {
+    let is_monotone = !laplacian.links.iter().any(|link| link.conductance < 0.0);
+    ensure!(is_monotone, "explicit steps need conductances of 0 or more");
+    flux_corrected(laplacian, values, time, most_steps)
+}
+
+/// [`forward_euler`] for a network that may have negative conductances, as finite elements give.
+/// Those carry as much as keeps every value between the old extremes, by the limiter of Zalesak,
+/// "Fully Multidimensional Flux-Corrected Transport Algorithms for Fluids".
+pub fn flux_corrected(
+    laplacian: &Laplacian,
+    values: &mut [f64],
+    time: f64,
+    most_steps: usize,
+) -> Result<Substeps> {
     laplacian.check()?;
     check_step(laplacian, values, time)?;
     let Laplacian { masses, links, .. } = laplacian;
     let mut drains = vec![0.0; values.len()];
-    for &Link { ends, conductance } in links {
-        ensure!(conductance >= 0.0, "explicit steps need conductances of 0 or more");
+    for &Link { ends, conductance } in links.iter().filter(|link| link.conductance > 0.0) {
         ends.iter().for_each(|&end| drains[end] += time * conductance / masses[end]);
     }
     let needed = (MARGIN * drains.iter().copied().fold(0.0, f64::max)).ceil();
     let steps = needed.clamp(1.0, most_steps.max(1) as f64);
     let rate = |&Link { ends: [a, b], conductance }: &Link| {
-        time * conductance / steps.max(MARGIN * drains[a].max(drains[b]))
+        ([a, b], time * conductance / steps.max(MARGIN * drains[a].max(drains[b])))
     };
-    let rates: Vec<f64> = links.iter().map(rate).collect();
-    let mut gains = vec![0.0; values.len()];
+    let (uphill, downhill): (Vec<_>, Vec<_>) = links.iter().map(rate).partition(|l| l.1 < 0.0);
+    let extremes = [f64::min, f64::max].map(|of| values.iter().copied().reduce(of).unwrap_or(0.0));
+    let (mut gains, mut flows) = (vec![0.0; values.len()], Vec::new());
     for _ in 0..steps as usize {
-        for (&Link { ends: [a, b], .. }, rate) in links.iter().zip(&rates) {
+        flows.clear();
+        flows.extend(uphill.iter().map(|&([a, b], rate)| {
+            let ends = if values[a] < values[b] { [a, b] } else { [b, a] };
+            (ends, -rate * (values[a] - values[b]).abs())
+        }));
+        for &([a, b], rate) in &downhill {
             let flow = rate * (values[b] - values[a]);
             gains[a] += flow;
             gains[b] -= flow;
@@ -124,8 +143,38 @@ pub fn forward_euler(
         for ((value, gain), mass) in values.iter_mut().zip(&mut gains).zip(masses) {
             *value += std::mem::take(gain) / mass;
         }
+        if !flows.is_empty() {
+            carry_within(extremes, &flows, masses, values);
+        }
     }
     Ok(Substeps { count: steps as usize, slowed: needed > steps })
+}
+
+/// Carries amounts from one node to another, each cut down so that no value leaves a range.
+fn carry_within(
+    [low, high]: [f64; 2],
+    flows: &[([usize; 2], f64)],
+    masses: &[f64],
+    values: &mut [f64],
+) {
+    // What each node is asked to give and to take, and then the part of that which it can.
+    let mut parts = vec![[0.0; 2]; values.len()];
+    for &([from, to], amount) in flows {
+        parts[from][0] += amount;
+        parts[to][1] += amount;
+    }
+    for ((part, value), mass) in parts.iter_mut().zip(&*values).zip(masses) {
+        let part_of = |room: f64, asked: f64| match mass * room.max(0.0) {
+            room if room < asked => room / asked,
+            _ => 1.0,
+        };
+        *part = [part_of(value - low, part[0]), part_of(high - value, part[1])];
+    }
+    for &([from, to], amount) in flows {
+        let amount = amount * parts[from][0].min(parts[to][1]);
+        values[from] -= amount / masses[from];
+        values[to] += amount / masses[to];
+    }
 }
 
 fn check_step(laplacian: &Laplacian, values: &[f64], time: f64) -> Result<()> {

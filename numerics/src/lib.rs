@@ -63,4 +63,4 @@ mod tests;
 
 pub use aabb::Aabb;
 pub use bvh::Bvh;
-pub use laplacian::{Laplacian, Link};
+pub use laplacian::{Assembly, Laplacian, Link};

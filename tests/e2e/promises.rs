@@ -8,6 +8,21 @@ use serde_json::{Value, json};
 /// Another system's maths library may round differently, and a simulation passes that on.
 const TOLERANCE: f64 = 1e-7;
 
+/// Recorded figures that were wrong. Each has moved by less than [`CORRECTION`], and all else in
+/// its record holds as it is.
+const CORRECTED: [(&str, &[&str]); 1] = [
+    // Its morphogen did not spread at the rate that the model gives, and cells grow by it.
+    ("sds sds.toml", &["/measure", "/bounds", "/report/min_volume"]),
+];
+const CORRECTION: f64 = 0.01;
+
+fn is_near(old: &Value, new: &Value) -> bool {
+    match (old.as_array().zip(new.as_array()), old.as_f64().zip(new.as_f64())) {
+        (Some((a, b)), _) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_near(a, b)),
+        (_, numbers) => numbers.is_some_and(|(a, b)| (a - b).abs() <= CORRECTION * a.abs()),
+    }
+}
+
 fn record(name: &str) -> Vec<Value> {
     let text = std::fs::read_to_string(checkout().join("tests/released").join(name)).unwrap();
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -107,7 +122,14 @@ fn model_files_and_stored_runs_give_what_they_gave() {
     let desk = desk();
     record("results.jsonl").par_iter().for_each(|old| {
         let pipeline = old["pipeline"].as_str().unwrap();
-        assert_holds(&old["info"], &desk.json(&format!("run {pipeline} ! info --json")), pipeline);
+        let (mut old, new) =
+            (old["info"].clone(), desk.json(&format!("run {pipeline} ! info --json")));
+        for key in CORRECTED.iter().filter(|case| case.0 == pipeline).flat_map(|case| case.1) {
+            let (old, new) = (old.pointer_mut(key).unwrap(), new.pointer(key).unwrap());
+            assert!(is_near(old, new), "{pipeline}: {key}: {old} became {new}");
+            old.clone_from(new);
+        }
+        assert_holds(&old, &new, pipeline);
     });
 }
 

@@ -64,7 +64,7 @@ pub(super) fn cotangent(cells: &impl Cells) -> Result<Laplacian> {
 }
 
 /// The cells that bound any of some cells, each once.
-fn facets(cells: &[usize], boundaries: &Lists<Facet>) -> Vec<usize> {
+pub(super) fn facets(cells: &[usize], boundaries: &Lists<Facet>) -> Vec<usize> {
     let mut all: Vec<_> = cells.iter().flat_map(|&c| &boundaries[c]).map(|f| f.index()).collect();
     all.sort_unstable();
     all.dedup();

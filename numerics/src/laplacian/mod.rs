@@ -2,6 +2,10 @@
 
 mod assemble;
 mod cells;
+mod element;
+mod finite_element;
+
+pub use finite_element::Assembly;
 
 use cells::Numbered;
 use cellwright_core::complex::EmbeddedComplex;
@@ -29,7 +33,8 @@ pub struct Laplacian {
     pub masses: Vec<f64>,
     /// What joins the nodes.
     pub links: Vec<Link>,
-    /// The number of the wall or edge that each link is. Empty after [`new`](Self::new).
+    /// The number of the wall or edge that each link is. Links that are neither come last, and have
+    /// none. Empty after [`new`](Self::new).
     pub link_cells: Vec<usize>,
 }
 
@@ -57,7 +62,8 @@ impl Laplacian {
     /// A triangle gives each edge half the cotangent of the opposite angle, after Pinkall and
     /// Polthier, "Computing Discrete Minimal Surfaces and Their Conjugates"; at an obtuse angle that
     /// is negative. Any other cell conducts evenly along its edges. That is right for segments,
-    /// rectangles and boxes, and rough for other polygons and for tetrahedra.
+    /// rectangles and boxes, and rough for other polygons and for tetrahedra, which need
+    /// [`finite_element`](Self::finite_element).
     pub fn cotangent(complex: &impl EmbeddedComplex) -> Result<Self> {
         assemble::cotangent(&Numbered::new(complex))
     }

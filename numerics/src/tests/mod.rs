@@ -1,5 +1,6 @@
 mod filling;
 mod geometry;
+mod heat;
 mod intersections;
 mod laplacians;
 mod search;

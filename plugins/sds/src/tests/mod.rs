@@ -1,3 +1,4 @@
+mod diffusion;
 mod edits;
 mod filling;
 mod language;

@@ -1,4 +1,5 @@
 mod division;
+mod heat;
 mod mechanics;
 mod models;
 mod transport;

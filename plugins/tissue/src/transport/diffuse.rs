@@ -1,5 +1,6 @@
 //! Diffusion on a user's mesh.
 
+use super::network;
 use crate::snapshot::{Setting, recall, remember, unfit};
 use cellwright_core::scene::Table;
 use cellwright_core::text::suggestion;
@@ -13,6 +14,8 @@ const DEFAULT_NAME: &str = "concentration";
 /// Unless they are fixed, steps grow to this fraction of the time so far, as the profile smooths.
 const STEP_GROWTH: f64 = 0.01;
 const MOST_STEPS: f64 = 1e7;
+/// Values that leave their first range by more than this part of it get a warning.
+const OVERSHOOT: f64 = 0.01;
 
 /// Lets an attribute diffuse: between top cells through their walls, or between vertices along edges.
 ///
@@ -65,6 +68,8 @@ pub struct Diffusion {
     /// The dimension of the compartments, and that of the links between them.
     dims: [usize; 2],
     solver: BackwardEuler,
+    /// The least and the greatest of each list of concentrations, at the start.
+    ranges: Vec<[f64; 2]>,
     memo: Memo,
     time: f64,
 }
@@ -94,6 +99,24 @@ impl Diffuse {
         Ok(top)
     }
 
+    /// Obtuse cells have negative conductances, which ripple where the mesh is too coarse.
+    fn warn_of_overshoot(&self, state: &Diffusion, now: &[Vec<f64>], context: &Context) {
+        let overshoots = |(values, &[low, high]): (&Vec<f64>, &[f64; 2])| {
+            let ([least, most], slack) = (range(values), OVERSHOOT * (high - low));
+            // Decay draws all values towards 0.
+            let [low, high] =
+                if self.decay > 0.0 { [low.min(0.0), high.max(0.0)] } else { [low, high] };
+            slack > OVERSHOOT * f64::EPSILON.sqrt() * high.abs().max(low.abs())
+                && (least < low - slack || most > high + slack)
+        };
+        if now.iter().zip(&state.ranges).any(overshoots) {
+            context.warn(format!(
+                "`{}` has left the range that it started in, as it is too steep for such obtuse cells",
+                self.attribute
+            ));
+        }
+    }
+
     fn advanced(&self, state: &Diffusion, time: f64, context: &Context) -> Result<Vec<Vec<f64>>> {
         let step = |before: &Vec<f64>| {
             let after = state.solver.step(before, time)?;
@@ -105,6 +128,10 @@ impl Diffuse {
         let before = &state.memo.concentrations;
         if time > 0.0 { before.iter().map(step).collect() } else { Ok(before.clone()) }
     }
+}
+
+fn range(values: &[f64]) -> [f64; 2] {
+    [f64::min, f64::max].map(|of| values.iter().copied().reduce(of).unwrap_or(0.0))
 }
 
 impl Stage for Diffuse {
@@ -122,29 +149,9 @@ impl Simulator for Diffuse {
             "this needs cells, and those of the model are all degenerate"
         );
         let (dim, top) = (self.find(&mut mesh, context)?, mesh.dimension());
-        let (dims, mut laplacian) = if dim == top {
-            ([top, top - 1], Laplacian::finite_volume_of_mesh(&mesh)?)
-        } else {
-            ([0, 1], Laplacian::cotangent_of_mesh(&mesh)?)
-        };
-        let Laplacian { masses: volumes, links, link_cells, .. } = &mut laplacian;
-        // Cells with no size would make the system singular.
-        let least = 1e-12 * volumes.iter().sum::<f64>() / volumes.len() as f64;
-        ensure!(least > 0.0, "the cells have no size");
-        volumes.iter_mut().for_each(|volume| *volume = volume.max(least));
-        let [in_cells, in_walls] =
-            dims.map(|dim| mesh.attribute(Domain::Cells(dim), "diffusivity"));
-        for (wall, Link { ends, conductance }) in link_cells.iter().zip(links) {
-            let of_cells = in_cells
-                .map_or(1.0, |a| 2.0 / ends.iter().map(|&end| a.get(end, 0).recip()).sum::<f64>());
-            let factor = self.diffusivity * of_cells * in_walls.map_or(1.0, |a| a.get(*wall, 0));
-            ensure!(
-                factor >= 0.0 && factor.is_finite(),
-                "`diffusivity` must be a finite number of 0 or more"
-            );
-            *conductance =
-                if conductance.is_finite() { factor * conductance.max(0.0) } else { 0.0 };
-        }
+        let dims = if dim == top { [top, top - 1] } else { [0, 1] };
+        let laplacian = network::of(&mesh, dims, self.diffusivity, context)?;
+        let volumes = &laplacian.masses;
 
         let attribute = mesh.attribute(Domain::Cells(dim), &self.attribute).ok_or_else(unfit)?;
         let value = |row: usize, i| {
@@ -158,12 +165,14 @@ impl Simulator for Diffuse {
             "`{}` is not finite everywhere",
             self.attribute
         );
+        let ranges = concentrations.iter().map(|values| range(values)).collect();
         let memo = Memo { attribute: self.attribute.clone(), time: 0.0, concentrations };
         Ok(Diffusion {
             setting,
             mesh,
             dims,
             solver: BackwardEuler::new(laplacian)?,
+            ranges,
             memo,
             time: 0.0,
         })
@@ -219,6 +228,7 @@ impl Simulator for Diffuse {
         let mut mesh = state.mesh.clone();
         let Laplacian { masses: volumes, links, link_cells, .. } = state.solver.laplacian();
         let now = self.advanced(state, state.time - state.memo.time, context)?;
+        self.warn_of_overshoot(state, &now, context);
         let mut fluxes = vec![0.0; mesh.count(state.dims[1]) * now.len()];
         for (&wall, Link { ends: [a, b], conductance }) in link_cells.iter().zip(links) {
             now.iter()

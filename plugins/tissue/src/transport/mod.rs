@@ -2,5 +2,6 @@
 
 pub(crate) mod auxin;
 pub(crate) mod diffuse;
+mod network;
 pub(crate) mod pins;
 mod spaces;
