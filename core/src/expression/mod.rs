@@ -6,6 +6,9 @@
 
 mod functions;
 mod parse;
+mod words;
+
+pub use words::{Word, cell_random, mean_of_neighbours, neighbour_means};
 
 use crate::text::suggestion;
 use crate::{Error, Result};
@@ -29,6 +32,8 @@ pub enum Operand {
     Input(usize),
     /// A fixed number.
     Constant(f64),
+    /// An [`Input`](Self::Input) whose value stands for a text.
+    TextInput(usize),
 }
 
 /// What is wrong in a formula, and where.
@@ -86,6 +91,11 @@ impl Expression {
         Error::usage(format!("unknown name `{word}`")).hint(suggestion(word, known))
     }
 
+    /// Whether a word is one such as `pi`, which has a value wherever the caller gives it none.
+    pub fn is_constant(word: &str) -> bool {
+        functions::CONSTANTS.iter().any(|constant| constant.0 == word)
+    }
+
     /// Whether the result stands for a text: it is one, or an `if` that chooses between them.
     pub fn is_text(&self) -> bool {
         self.is_text
@@ -99,7 +109,7 @@ impl Expression {
                 Step::Push(operand) => {
                     stack.push(top);
                     match operand {
-                        Operand::Input(index) => inputs[index],
+                        Operand::Input(index) | Operand::TextInput(index) => inputs[index],
                         Operand::Constant(value) => value,
                     }
                 }

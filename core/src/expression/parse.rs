@@ -104,7 +104,7 @@ impl<'a> Parser<'a, '_> {
                 let name = if quote == '`' { Name::Variable(inside) } else { Name::Text(inside) };
                 let operand = (self.resolve)(name).map_err(|error| Fault { offset, error })?;
                 self.steps.push(Step::Push(operand));
-                return Ok(quote != '`');
+                return Ok(quote != '`' || matches!(operand, Operand::TextInput(_)));
             }
             Some(letter) if is_wordy(letter) => {
                 let word = self.take(self.rest.find(|c| !is_wordy(c)).unwrap_or(self.rest.len()));
@@ -119,7 +119,7 @@ impl<'a> Parser<'a, '_> {
             _ => return Err(self.fault("expected a number, a name or `(`")),
         };
         self.steps.push(step);
-        Ok(false)
+        Ok(matches!(step, Step::Push(Operand::TextInput(_))))
     }
 
     fn number(&mut self) -> Result<f64, Fault> {

@@ -9,6 +9,7 @@ mod normals;
 mod orient;
 mod place;
 mod select;
+mod set;
 pub mod shapes;
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,8 @@ pub use extrude::Extrude;
 pub use normals::Normals;
 pub use orient::Orient;
 pub use place::{Explode, Merge, Transform};
-pub use select::{Select, Set};
+pub use select::Select;
+pub use set::Set;
 pub use shapes::stages::{Cube, Grid, Icosphere, Polygon, Prism, Simplex, Torus};
 pub use weld::Weld;
 

@@ -1,17 +1,16 @@
-//! Choosing cells, and giving them values, by formulas.
+//! Choosing cells by a formula.
 
-use crate::formulas::{Scope, split, variables};
-use cellwright_core::scene::names;
-use cellwright_core::{
-    Attribute, Context, Domain, Error, Mesh, Operator, Result, Rule, Scene, Stage, ensure,
-};
+use crate::formulas::{Scope, Setting, enter_world, prepare, variables};
+use cellwright_core::diagnosis::cell_noun;
+use cellwright_core::text::counted;
+use cellwright_core::{Context, Domain, Mesh, Operator, Result, Scene, Stage, ensure};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Keeps the cells for which a formula holds, with their boundaries.
 ///
-/// It may use the centroid's `x`, `y`, `z` and `w`, `measure`, `id`, `sides`, `border`, and attributes
-/// such as `mass`, `color.r` or `kind == 'leaf'`.
+/// It may use the centroid's `x`, `y`, `z` and `w`, `measure`, `id`, `sides`, `border`, `normal.x`,
+/// `object`, `random`, and attributes such as `mass`, `color.r`, `mass.mean` or `kind == 'leaf'`.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -21,11 +20,13 @@ pub struct Select {
     /// The dimension of the cells to choose from; the top one unless given.
     #[schemars(range(max = 8))]
     pub dim: Option<usize>,
+    /// Chooses the numbers of `random`.
+    pub seed: u64,
 }
 
 impl Default for Select {
     fn default() -> Self {
-        Self { condition: "x >= 0".into(), dim: None }
+        Self { condition: "x >= 0".into(), dim: None, seed: 0 }
     }
 }
 
@@ -40,153 +41,71 @@ impl Stage for Select {
 
 impl Operator for Select {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
-        scene.place_in_world();
-        for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {
+        let (names, words) = (enter_world(&mut scene, context), variables(&self.condition)?);
+        let (setting, mut undefined, mut loose) = (Setting::of(&scene, self.seed), 0, [0; 3]);
+        for (number, mesh) in
+            scene.meshes_mut().enumerate().filter(|(_, m)| !m.positions.is_empty())
+        {
             let chosen = self.dim.unwrap_or(mesh.dimension());
-            prepare(mesh, chosen, &variables(&self.condition)?);
+            prepare(mesh, chosen, &words);
             context.progress(0.0)?;
-            let mut scope = Scope::new(mesh, chosen);
+            let mut scope = Scope::new(mesh, chosen, &setting, (number, &names[number]), "");
             let condition = scope.parse(&self.condition)?;
-            let holds = scope.values(&condition);
+            let values = scope.values(&condition);
+            for word in &scope.absent {
+                context.note(format!("some objects have no `{word}`, which there equals nothing"));
+            }
+            undefined +=
+                (0..values.len()).filter(|&c| !values[c].is_finite() && !scope.has_gap(c)).count();
             context.progress(0.7)?;
-            *mesh = mesh.subset(|dim, cell| dim == chosen && holds[cell].abs() > 0.0);
+
+            let mut kept = mesh.subset(|dim, cell| dim == chosen && values[cell].abs() > 0.0);
+            if chosen == 0 {
+                // Or else only those that were points before would be drawn.
+                kept.points.clear();
+            }
+            count_loose(mesh, &kept, chosen, &mut loose);
+            warn_of_attributes(mesh, &kept, chosen, context);
+            *mesh = kept;
+        }
+        if undefined > 0 {
+            let cells = counted(undefined, "cell");
+            context.warn(format!("`{}` is not a finite number in {cells}", self.condition));
         }
         ensure!(!scene.is_empty(), "`{}` holds for no cell", self.condition);
+        for (dim, count) in loose.into_iter().enumerate().filter(|&(_, count)| count > 0) {
+            let cells = counted(count, ["point", "line", cell_noun(2)][dim]);
+            context.warn(format!(
+                "left out {cells} of a lower dimension than the cells to choose from"
+            ));
+        }
         Ok(scene)
     }
 }
 
-/// Lists the edges, where the formula needs them.
-fn prepare(mesh: &mut Mesh, dim: usize, variables: &[String]) {
-    if dim == 1 || variables.iter().any(|word| word == "border" || word == "sides") {
-        mesh.join_seams();
-        mesh.list_edges();
-    }
-}
-
-/// Gives cells attributes, or moves vertices, by formulas.
-///
-/// For example `size = measure`, `color = x, y, 0.5`, `kind = if(y > 0, 'tip', 'base')` or
-/// `z = sin(x); height = z`. The formulas are those of `select`.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Set {
-    /// `NAME = FORMULA`, with commas between the numbers of a vector and `;` between assignments.
-    pub assignments: String,
-    /// The dimension of the cells. Unless given it is 0, or the top one if the assignment names
-    /// `measure` or an attribute of the top cells.
-    #[schemars(range(max = 8))]
-    pub dim: Option<usize>,
-    /// The values are amounts, which the parts of a cell share when it is split.
-    pub amount: bool,
-}
-
-impl Default for Set {
-    fn default() -> Self {
-        Self { assignments: "height = y".into(), dim: None, amount: false }
-    }
-}
-
-struct Assignment<'a> {
-    name: &'a str,
-    formulas: Vec<&'a str>,
-    variables: Vec<String>,
-}
-
-impl Set {
-    fn assignments(&self) -> Result<Vec<Assignment<'_>>> {
-        let statements = split(&self.assignments, ';').into_iter().filter(|s| !s.trim().is_empty());
-        statements.map(Assignment::parse).collect()
-    }
-}
-
-impl<'a> Assignment<'a> {
-    fn parse(text: &'a str) -> Result<Self> {
-        let parts = text.split_once('=').map(|(name, rest)| (name.trim().trim_matches('`'), rest));
-        let Some((name, rest)) = parts.filter(|(name, _)| !name.is_empty()) else {
-            return Err(Error::usage(format!("`{}` is not an assignment", text.trim()))
-                .hint("write NAME = FORMULA"));
+/// Counts the points, lines and faces that stood by themselves, and so could not be chosen.
+fn count_loose(mesh: &Mesh, kept: &Mesh, chosen: usize, counts: &mut [usize; 3]) {
+    let points =
+        |mesh: &Mesh| if mesh.is_point_cloud() { mesh.count(0) } else { mesh.points.len() };
+    for (dim, count) in counts.iter_mut().enumerate().take(chosen) {
+        *count += match dim {
+            0 => points(mesh) - points(kept),
+            1 => mesh.lines().len(),
+            _ => mesh.coboundaries(3).iter().filter(|volumes| volumes.is_empty()).count(),
         };
-        if ["measure", "id", names::HYPER].contains(&name) {
-            return Err(Error::usage(format!("`{name}` cannot be set")));
-        }
-        let formulas = split(rest, ',');
-        let variables =
-            formulas.iter().map(|formula| variables(formula)).collect::<Result<Vec<_>>>()?;
-        Ok(Self { name, formulas, variables: variables.concat() })
-    }
-
-    fn natural_dimension(&self, mesh: &Mesh) -> usize {
-        let top = Domain::Cells(mesh.dimension());
-        let stem = |word: &'_ str| word.split('.').next().unwrap_or_default().to_owned();
-        let mut words = self.variables.iter().map(|word| stem(word)).chain([self.name.into()]);
-        let on_top = words.any(|word| word == "measure" || mesh.attribute(top, &word).is_some());
-        if on_top { mesh.dimension() } else { 0 }
-    }
-
-    fn apply(&self, mesh: &mut Mesh, dim: usize, amount: bool) -> Result<()> {
-        prepare(mesh, dim, &self.variables);
-        ensure!(mesh.count(dim) > 0, "the model has no {}", Domain::Cells(dim));
-        let mut scope = Scope::new(mesh, dim);
-        let formulas =
-            self.formulas.iter().map(|text| scope.parse(text)).collect::<Result<Vec<_>>>()?;
-        let columns: Vec<Vec<f64>> = formulas.iter().map(|formula| scope.values(formula)).collect();
-        let rows: Vec<f64> =
-            (0..mesh.count(dim)).flat_map(|c| columns.iter().map(move |v| v[c])).collect();
-        if let Some(number) = rows.iter().position(|value| !value.is_finite()) {
-            let cell = number / columns.len();
-            cellwright_core::bail!(
-                "`{}` is not a finite number at {}",
-                self.name,
-                mesh.centroid(dim, cell).as_vec3()
-            );
-        }
-        let domain = Domain::Cells(dim);
-        if let Some(axis) = ["x", "y", "z"].iter().position(|&axis| axis == self.name) {
-            ensure!(
-                dim == 0 && columns.len() == 1,
-                "`{}` takes one number for each vertex",
-                self.name
-            );
-            mesh.positions
-                .iter_mut()
-                .zip(rows)
-                .for_each(|(position, value)| position[axis] = value);
-            mesh.attributes.retain(|attribute| attribute.name != names::NORMAL);
-        } else if matches!(&formulas[..], [only] if only.is_text()) {
-            let text = |&number: &f64| scope.texts.get(number as usize).map_or("", String::as_str);
-            let labels = Attribute::labels(self.name, domain, rows.iter().map(text));
-            mesh.set_attribute(labels);
-        } else {
-            let rule = if amount { Rule::Share } else { Rule::Interpolate };
-            mesh.set_attribute(
-                Attribute::new(self.name, domain, columns.len(), rows).with_rule(rule),
-            );
-        }
-        Ok(())
     }
 }
 
-impl Stage for Set {
-    const NAME: &str = "set";
-    const ARGUMENT: Option<&str> = Some("assignments");
-
-    fn check(&self) -> Result<()> {
-        self.assignments().map(drop)
-    }
-}
-
-impl Operator for Set {
-    fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
-        scene.place_in_world();
-        for assignment in self.assignments()? {
-            for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {
-                let dim = self.dim.unwrap_or(assignment.natural_dimension(mesh));
-                context.progress(0.0)?;
-                assignment.apply(mesh, dim, self.amount)?;
-            }
-        }
-        Ok(scene)
+/// Names the attributes that went with the cells above those that were chosen.
+fn warn_of_attributes(mesh: &Mesh, kept: &Mesh, chosen: usize, context: &Context) {
+    let is_above = |domain| match domain {
+        Domain::Cells(dim) => dim > chosen,
+        Domain::Corners => chosen < 2,
+    };
+    let lost = mesh.attributes.iter().filter(|a| is_above(a.domain) && !a.is_empty());
+    let lost: Vec<String> = lost.map(|a| format!("`{}` on {}", a.name, a.domain)).collect();
+    if !lost.is_empty() && !kept.positions.is_empty() {
+        let lost = lost.join(", ");
+        context.warn(format!("left out {lost}; `set --dim {chosen}` can copy values down first"));
     }
 }

@@ -73,10 +73,8 @@ fn boundaries_face_outward_and_sweeps_fill_space() {
     let shell = run::<boundary::Boundary>(grid(&[2, 1, 3]), json!({}));
     assert_eq!(expect(&shell, &[24, 44, 22], 22.0).enclosed_volume, Some(6.0));
     expect(&run::<boundary::Boundary>(grid(&[1, 1, 1, 1]), json!({})), &[16, 32, 24, 8], 8.0);
-    let sheet = run::<select::Set>(
-        grid(&[2, 1]),
-        json!({"assignments": "mass = 3 * measure", "amount": true}),
-    );
+    let sheet =
+        run::<Set>(grid(&[2, 1]), json!({"assignments": "mass = 3 * measure", "amount": true}));
     let slab = run::<extrude::Extrude>(sheet, json!({"distance": -3, "steps": 2}));
     expect(&slab, &[18, 33, 20, 4], 6.0);
     assert_eq!(slab.attribute(Domain::VOLUMES, "mass").unwrap().values.to_f64(), [1.5; 4]);
@@ -114,10 +112,9 @@ fn faces_are_turned_outward_and_given_normals() {
 fn formulas_choose_cells_by_place_and_attribute() {
     let kinds =
         json!({"assignments": "kind = if(x < 2 and not border, 'inner', 'rest')", "dim": 2});
-    let sheet = run::<select::Set>(grid(&[4, 4]), kinds);
+    let sheet = run::<Set>(grid(&[4, 4]), kinds);
     expect(&run::<select::Select>(sheet, json!({"condition": "kind == 'inner'"})), &[6, 7, 2], 2.0);
-    let slope =
-        run::<select::Set>(grid(&[2, 1]), json!({"assignments": "z = x; color = z, 0, max(0, 1)"}));
+    let slope = run::<Set>(grid(&[2, 1]), json!({"assignments": "z = x; color = z, 0, max(0, 1)"}));
     expect(
         &run::<select::Select>(slope, json!({"condition": "color.r > 1"})),
         &[4, 4, 1],
@@ -127,7 +124,7 @@ fn formulas_choose_cells_by_place_and_attribute() {
 
 #[test]
 fn cells_that_a_mesh_lacks_have_no_sides_and_no_faces_fill_nothing() {
-    let select = Select { condition: "sides > 1".into(), dim: Some(3) };
+    let select = Select { condition: "sides > 1".into(), dim: Some(3), seed: 0 };
     let error = select.apply(Scene::of("", cube()), &Recorder::default().context()).unwrap_err();
     assert!(error.message().contains("holds for no cell"));
     assert_eq!(filled(Mesh::default()), Mesh::default());

@@ -5,7 +5,7 @@ use crate::model::names::{RADIUS, SENSES, TYPE, VOLUME};
 use crate::model::rules::{Action, Direction, Rule};
 use crate::organism::{Cell, Organism};
 use crate::physics::TICK;
-use cellwright_core::expression::Expression;
+use cellwright_core::expression::{Expression, cell_random, mean_of_neighbours};
 use cellwright_core::glam::DMat3;
 use cellwright_core::{DVec3, Error, Random, Result};
 use cellwright_numerics::simplex::ball_volume;
@@ -59,7 +59,7 @@ impl Turn<'_> {
         let (mut inputs, mut outcomes) = (Vec::new(), Vec::new());
         let values = SENSES.len()..SENSES.len() + self.model.initial.len();
         for &cell in cells {
-            let random = Random::stream(self.seed, cell.into());
+            let random = cell_random(self.seed, cell as usize);
             let mut agent = Agent { organism, cell, inputs: &mut inputs, random };
             agent.sense(self);
             for rule in rules {
@@ -143,15 +143,15 @@ impl<const N: usize> Agent<'_, N> {
         let level = |cell: u32| organism.cells[cell as usize].values[value];
         let mut spread =
             DMat3::from_diagonal(DVec3::new(1e-12, 1e-12, if N == 3 { 1.0 } else { 1e-12 }));
-        let (mut rise, mut sum) = (DVec3::ZERO, 0.0);
+        let mut rise = DVec3::ZERO;
         for link in links {
             let way = organism.mesh.at(link.to) - organism.mesh.at(self.cell);
             let weighted = way / way.length_squared();
             spread += DMat3::from_cols(weighted * way.x, weighted * way.y, weighted * way.z);
             rise += weighted * (level(link.to) - level(self.cell));
-            sum += level(link.to);
         }
-        (spread.inverse() * rise, sum / links.len() as f64)
+        let mean = mean_of_neighbours(level(self.cell), links.iter().map(|link| level(link.to)));
+        (spread.inverse() * rise, mean)
     }
 
     fn value(&self, formula: &Expression) -> Option<f64> {

@@ -1,6 +1,6 @@
 //! What the words in a rule stand for.
 
-use cellwright_core::expression::{Expression, Name, Operand};
+use cellwright_core::expression::{Expression, Name, Operand, Word};
 use cellwright_core::text::suggestion;
 use cellwright_core::{Error, Result};
 
@@ -21,7 +21,7 @@ pub(crate) const SENSES: [&str; 17] = [
     "generation",
     "time",
     "dt",
-    "random",
+    Word::RANDOM,
     "speed",
 ];
 pub(crate) const RADIUS: usize = 0;
@@ -29,7 +29,7 @@ pub(crate) const TYPE: usize = 1;
 pub(crate) const VOLUME: usize = 2;
 
 /// What a cell knows of a morphogen or variable in its neighbours, as in `phi.slope`.
-pub(crate) const SURVEYS: [&str; 5] = ["dx", "dy", "dz", "slope", "mean"];
+pub(crate) const SURVEYS: [&str; 5] = ["dx", "dy", "dz", "slope", Word::MEAN];
 
 const RESERVED: [&str; 15] = [
     "normal",
