@@ -44,7 +44,7 @@ impl<'a> Surface<'a> {
                 }
             }
         }
-        Self { positions, faces, triangles, bvh: Bvh::new(boxes) }
+        Self { positions, faces, triangles, bvh: Bvh::of_many(boxes) }
     }
 
     #[inline]

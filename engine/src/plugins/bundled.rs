@@ -19,8 +19,8 @@ macro_rules! bundle {
 
 bundle! {
     cellwright_mesh: [
-        Boundary, Cube, Cut, Dual, Explode, Extrude, Grid, Icosphere, Merge, Normals, Orient, Polygon,
-        Prism, Select, Set, Side, Simplex, Torus, Transform, Triangulate, Weld
+        Boundary, Check, Cube, Cut, Dual, Explode, Extrude, Grid, Icosphere, Merge, Normals, Orient,
+        Polygon, Prism, Requirement, Select, Set, Side, Simplex, Torus, Transform, Triangulate, Weld
     ],
     cellwright_subdivision: [Butterfly, CatmullClark, Loop, Midpoint, Sqrt3],
     cellwright_surface: [Geodesic, ShrinkWrap, Turtle],

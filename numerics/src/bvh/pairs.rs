@@ -1,7 +1,8 @@
 //! The pairs of a hierarchy's boxes that meet, by descending it against itself.
 
-use super::{Bvh, LEAF};
+use super::{Bvh, LEAF, SAMPLES};
 use crate::Aabb;
+use cellwright_core::glam::Vec3;
 use cellwright_core::{Context, Result};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -13,6 +14,30 @@ const TASK: usize = 4096;
 type Node<'a> = (usize, &'a [u32]);
 
 impl Bvh<Aabb> {
+    /// Like [`new`](Self::new), but on all threads, and with keys of half the size.
+    pub(crate) fn of_many(items: Vec<Aabb>) -> Self {
+        let count = u32::try_from(items.len()).expect("a BVH holds fewer than 2^32 items");
+        let origin =
+            items.iter().find(|item| !item.is_empty()).map_or(Default::default(), Aabb::center);
+        let key = |item: &Aabb| (item.center() - origin).as_vec3();
+        let mut keyed: Vec<_> = items.iter().map(key).zip(0..count).collect();
+        halve(&mut keyed);
+        let order: Vec<u32> = keyed.into_iter().map(|(_, item)| item).collect();
+        let nodes = 2 * items.len().div_ceil(LEAF).next_power_of_two();
+        let mut bvh = Self { items, order: Vec::new(), boxes: vec![Aabb::EMPTY; nodes] };
+        bvh.fit((1, &order));
+        Self { order, ..bvh }
+    }
+
+    fn fit(&mut self, (node, run): Node) -> Aabb {
+        let (first, second) = run.split_at(run.len() / 2);
+        self.boxes[node] = match run.len() {
+            0..=LEAF => run.iter().map(|&i| self.items[i as usize]).fold(Aabb::EMPTY, Aabb::union),
+            _ => self.fit((2 * node, first)).union(self.fit((2 * node + 1, second))),
+        };
+        self.boxes[node]
+    }
+
     /// The items that pass a test together with another whose box meets theirs, in rising order.
     pub(crate) fn paired(
         &self,
@@ -78,6 +103,28 @@ impl Bvh<Aabb> {
                 }
             }
         }
+    }
+}
+
+/// Orders items so that each half of each run is on one side of a plane.
+fn halve(keyed: &mut [(Vec3, u32)]) {
+    if keyed.len() <= LEAF {
+        return;
+    }
+    let sample = keyed.iter().step_by(1 + keyed.len() / SAMPLES).map(|&(key, _)| [key; 2]);
+    let [low, high] = sample.fold([keyed[0].0; 2], |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+    let half = keyed.len() / 2;
+    match (high - low).max_position() {
+        0 => keyed.select_nth_unstable_by(half, |a, b| a.0.x.total_cmp(&b.0.x)),
+        1 => keyed.select_nth_unstable_by(half, |a, b| a.0.y.total_cmp(&b.0.y)),
+        _ => keyed.select_nth_unstable_by(half, |a, b| a.0.z.total_cmp(&b.0.z)),
+    };
+    let (first, second) = keyed.split_at_mut(half);
+    if half > TASK {
+        rayon::join(|| halve(first), || halve(second));
+    } else {
+        halve(first);
+        halve(second);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Basic shapes, and operators that work on cell complexes of any dimension.
 
 mod boundary;
+mod check;
 mod cut;
 mod dual;
 mod extrude;
@@ -16,6 +17,7 @@ mod tests;
 mod weld;
 
 pub use boundary::Boundary;
+pub use check::{Check, Requirement};
 pub use cut::{Cut, Side, Triangulate};
 pub use dual::Dual;
 pub use extrude::Extrude;
@@ -48,4 +50,5 @@ cellwright_core::export_plugin!(operators: [
     Select,
     Set,
     Merge,
+    Check,
 ]);
