@@ -109,6 +109,7 @@ impl<'r, 'a> Call<'r, 'a> {
                 Writer { call: self, writing, outputs, frame, last }.write(&mut scene)?;
             }
             Action::Info { json } if last => {
+                Description::warn_of_doubts(&scene, &Context::new(self));
                 self.run.job.observer.described(&Description::of(&scene, frame + 1), *json)?;
             }
             Action::Info { .. } => {}

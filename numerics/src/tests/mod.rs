@@ -1,5 +1,7 @@
 mod filling;
 mod geometry;
+mod heat;
+mod intersections;
 mod laplacians;
 mod search;
 mod solvers;

@@ -1,6 +1,7 @@
 //! Basic shapes, and operators that work on cell complexes of any dimension.
 
 mod boundary;
+mod check;
 mod cut;
 mod dual;
 mod extrude;
@@ -11,12 +12,14 @@ mod orient;
 mod place;
 mod prune;
 mod select;
+mod set;
 pub mod shapes;
 #[cfg(test)]
 mod tests;
 mod weld;
 
 pub use boundary::Boundary;
+pub use check::{Check, Requirement};
 pub use cut::{Cut, Side, Triangulate};
 pub use dual::Dual;
 pub use extrude::Extrude;
@@ -25,7 +28,8 @@ pub use normals::Normals;
 pub use orient::Orient;
 pub use place::{Explode, Transform};
 pub use prune::Prune;
-pub use select::{Select, Set};
+pub use select::Select;
+pub use set::Set;
 pub use shapes::stages::{Cube, Grid, Icosphere, Polygon, Prism, Simplex, Torus};
 pub use weld::Weld;
 
@@ -51,4 +55,5 @@ cellwright_core::export_plugin!(operators: [
     Set,
     Merge,
     Prune,
+    Check,
 ]);
