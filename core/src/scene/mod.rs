@@ -24,6 +24,7 @@ mod subset;
 mod tests;
 mod transform;
 mod values;
+mod world;
 
 pub use annex::{Annex, Binding, Part};
 pub use attribute::{Attribute, Domain, Rule, Table, names};
@@ -35,6 +36,7 @@ pub use packed::Packed;
 pub use prune::Pruned;
 pub use structure::Structure;
 pub use values::{Scalar, ScalarType, Values};
+pub use world::Measures;
 
 use glam::{DAffine3, DVec3};
 use serde::{Deserialize, Serialize};
