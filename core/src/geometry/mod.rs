@@ -3,8 +3,10 @@
 pub(crate) mod measure;
 mod normals;
 mod polygon;
+mod triangulation;
 
 pub use polygon::{Triangulator, cyclic_pairs, vector_area};
+pub use triangulation::Triangulation;
 
 use crate::scene::{Attribute, Domain, Facet, Mesh, names};
 use glam::DVec3;

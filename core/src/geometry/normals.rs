@@ -1,7 +1,7 @@
 //! Normals of a mesh's vertices.
 
 use super::{corner_angle, cyclic_pairs};
-use crate::{Mesh, UnionFind};
+use crate::{Domain, Mesh, UnionFind};
 use glam::DVec3;
 use std::borrow::Cow;
 
@@ -56,12 +56,32 @@ impl Mesh {
         (0..weights.len()).map(|corner| sums[smooth.find(corner)].normalize_or_zero()).collect()
     }
 
+    /// A unit normal for each vertex, face or corner, as the faces alone give it; a corner has that
+    /// of its face. On the border of a solid it points outward. Zero where there is no face.
+    pub fn plain_normals(&self, domain: Domain) -> Vec<DVec3> {
+        let signs = self.face_signs().into_iter().enumerate();
+        let faces =
+            signs.map(|(face, sign)| sign.signum() * self.vector_area(face).normalize_or_zero());
+        match domain {
+            Domain::VERTICES => self.vertex_normals(),
+            Domain::FACES => faces.collect(),
+            Domain::Corners => faces
+                .zip(self.faces.iter())
+                .flat_map(|(n, face)| face.iter().map(move |_| n))
+                .collect(),
+            _ => vec![DVec3::ZERO; self.rows(domain)],
+        }
+    }
+
     /// For each edge, the angle by which the surface turns there, from 0 to π. In a solid that is
     /// the border. Edges have the numbers that [`list_edges`](Self::list_edges) gives them.
     pub fn edge_angles(&self) -> Vec<f64> {
         let signs = self.face_signs();
+        let areas =
+            signs.iter().enumerate().map(|(face, sign)| self.vector_area(face) * sign.abs());
+        let areas: Vec<DVec3> = areas.collect();
         let normal = |face: &crate::scene::Facet| {
-            let normal = self.vector_area(face.index()) * signs[face.index()].abs();
+            let normal = areas[face.index()];
             Some(if face.is_reversed() { -normal } else { normal }).filter(|&n| n != DVec3::ZERO)
         };
         let angle = |faces: &[_]| match faces.iter().filter_map(normal).collect::<Vec<_>>()[..] {

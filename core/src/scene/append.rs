@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Mesh {
     /// Adds another mesh's cells after this one's. An attribute that only one of them has is zero
-    /// on the other, or white if it is the colour.
+    /// on the other, but the colour is white there, and normals are those of its faces.
     pub fn append(&mut self, mut other: Mesh) {
         if self.positions.is_empty() {
             *self = other;
@@ -51,7 +51,7 @@ impl Mesh {
                 theirs.name.push_str("_2");
             }
             let place = *places.entry(key(&theirs)).or_insert_with(|| {
-                self.attributes.push(theirs.blank(self.rows(theirs.domain)));
+                self.attributes.push(theirs.stand_in(self));
                 met.push(false);
                 met.len() - 1
             });
@@ -59,7 +59,7 @@ impl Mesh {
             self.attributes[place].append(theirs);
         }
         for (ours, _) in self.attributes.iter_mut().zip(met).filter(|(_, met)| !met) {
-            ours.append(ours.blank(other.rows(ours.domain)));
+            ours.append(ours.stand_in(other));
         }
     }
 
@@ -91,6 +91,19 @@ fn white(like: &Values, len: usize) -> Values {
 }
 
 impl Attribute {
+    /// A column like this one for a mesh that has none.
+    fn stand_in(&self, mesh: &Mesh) -> Self {
+        let mut column = self.blank(mesh.rows(self.domain));
+        if self.name == names::NORMAL && self.width == 3 {
+            if column.values.scalar_type().is_integer() {
+                column.values = column.values.to_f64().into();
+            }
+            let numbers = mesh.plain_normals(self.domain).into_iter().flat_map(|n| n.to_array());
+            numbers.enumerate().for_each(|(index, number)| column.values.set(index, number));
+        }
+        column
+    }
+
     /// A column like this one whose rows say nothing. It needs none of the table.
     fn blank(&self, rows: usize) -> Self {
         let len = rows * self.width;
@@ -152,7 +165,7 @@ impl Attribute {
 impl Scene {
     /// Adds another scene's nodes, objects, materials and images, and not its annex. A material
     /// whose name is taken gets a number after it. Each call looks at all of this scene's
-    /// materials, so add many scenes with [`extend`](Extend::extend).
+    /// materials, so add many scenes with [`extend`](Extend::extend) or an [`Appender`].
     pub fn append(&mut self, other: Scene) {
         self.extend([other]);
     }
@@ -187,27 +200,36 @@ impl Scene {
 /// [Appends](Scene::append) each scene.
 impl Extend<Scene> for Scene {
     fn extend<I: IntoIterator<Item = Scene>>(&mut self, scenes: I) {
-        let mut known = MaterialNames::default();
-        for mut other in scenes {
-            let renamed = self.add_materials(other.materials, &mut known);
-            for attribute in other.objects.iter_mut().flat_map(|o| &mut o.mesh.attributes) {
-                if let (names::MATERIAL, Table::Labels(labels)) =
-                    (&*attribute.name, &mut attribute.table)
-                {
-                    for label in labels {
-                        renamed.get(label).into_iter().for_each(|name| label.clone_from(name));
-                    }
-                    attribute.label_index = Default::default();
+        let mut appender = Appender::default();
+        scenes.into_iter().for_each(|other| appender.append(self, other));
+    }
+}
+
+/// Appends scenes to one scene, and remembers its materials from one to the next.
+#[derive(Default)]
+pub struct Appender(MaterialNames);
+
+impl Appender {
+    /// As [`Scene::append`]. Between calls, `scene` may gain materials but not lose or rename any.
+    pub fn append(&mut self, scene: &mut Scene, mut other: Scene) {
+        let renamed = scene.add_materials(other.materials, &mut self.0);
+        for attribute in other.objects.iter_mut().flat_map(|o| &mut o.mesh.attributes) {
+            if let (names::MATERIAL, Table::Labels(labels)) =
+                (&*attribute.name, &mut attribute.table)
+            {
+                for label in labels {
+                    renamed.get(label).into_iter().for_each(|name| label.clone_from(name));
                 }
+                attribute.label_index = Default::default();
             }
-            for node in &mut other.nodes {
-                node.parent = node.parent.map(|parent| parent + self.nodes.len());
-                node.object = node.object.map(|object| object + self.objects.len());
-            }
-            self.nodes.extend(other.nodes);
-            self.objects.extend(other.objects);
-            self.images.extend(other.images);
         }
+        for node in &mut other.nodes {
+            node.parent = node.parent.map(|parent| parent + scene.nodes.len());
+            node.object = node.object.map(|object| object + scene.objects.len());
+        }
+        scene.nodes.extend(other.nodes);
+        scene.objects.extend(other.objects);
+        scene.images.extend(other.images);
     }
 }
 

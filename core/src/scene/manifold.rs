@@ -17,6 +17,26 @@ pub(crate) fn repeated(corners: &[u32]) -> Option<u32> {
     sorted.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
 }
 
+/// The loops of three or more corners that a face falls into where it passes a vertex again, as
+/// positions in it.
+pub(super) fn simple_loops(face: &[u32]) -> Lists {
+    let (mut loops, mut path, mut depths) = (Lists::new(), Vec::new(), FxHashMap::default());
+    for corner in (0..face.len() as u32).chain([0]) {
+        if let Some(&depth) = depths.get(&face[corner as usize]) {
+            let closed: Vec<u32> = path.split_off(depth);
+            for &corner in &closed {
+                depths.remove(&face[corner as usize]);
+            }
+            if closed.len() >= 3 {
+                loops.push(closed);
+            }
+        }
+        depths.insert(face[corner as usize], path.len());
+        path.push(corner);
+    }
+    loops
+}
+
 impl Mesh {
     /// [Joins seams](Self::join_seams), lists the edges, takes degenerate faces apart, and separates
     /// the mesh wherever it is not a manifold. Each kind of repair gets a warning with a count and
@@ -39,9 +59,14 @@ impl Mesh {
         }
     }
 
-    /// Cuts each face that passes a vertex twice into simple loops, and drops those with no inside,
-    /// with a warning. A solid is left as it is.
+    /// Cuts each face with a hole into convex parts, with a note. Outside a solid, cuts any other
+    /// face that passes a vertex twice into simple loops, and drops those with no inside, with a
+    /// warning.
     pub fn remove_degenerate(&mut self, context: &Context) {
+        let keyholes = self.split_keyholes();
+        if keyholes > 0 {
+            context.note(format!("cut {} with holes into convex parts", counted(keyholes, "face")));
+        }
         if self.dimension() > 2 {
             return;
         }
@@ -76,22 +101,9 @@ impl Mesh {
                 sources.push(face as u32);
                 continue;
             }
-            let vertex = |corner: u32| self.faces.items()[corner as usize];
-            let (mut path, mut depths) = (Vec::new(), FxHashMap::default());
-            for corner in corners.clone().chain(corners.take(1)) {
-                if let Some(&depth) = depths.get(&vertex(corner)) {
-                    let closed = path.split_off(depth);
-                    for &corner in &closed {
-                        depths.remove(&vertex(corner));
-                    }
-                    if closed.len() >= 3 {
-                        loops.push(closed);
-                        sources.push(face as u32);
-                    }
-                }
-                depths.insert(vertex(corner), path.len());
-                path.push(corner);
-            }
+            let (first, simple) = (self.faces.offsets()[face], simple_loops(&self.faces[face]));
+            loops.extend(simple.iter().map(|part| part.iter().map(|corner| first + corner)));
+            sources.resize(loops.len(), face as u32);
         }
         for attribute in &mut self.attributes {
             match attribute.domain {

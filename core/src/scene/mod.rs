@@ -7,6 +7,7 @@ mod boundary;
 mod check;
 mod edges;
 mod extract;
+mod keyholes;
 mod labels;
 mod lists;
 mod manifold;
@@ -27,6 +28,7 @@ mod values;
 mod world;
 
 pub use annex::{Annex, Binding, Part};
+pub use append::Appender;
 pub use attribute::{Attribute, Domain, Rule, Table, names};
 pub use lists::Lists;
 pub(crate) use manifold::repeated;

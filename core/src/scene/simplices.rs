@@ -1,47 +1,54 @@
 //! Cutting faces into triangles, and volumes into tetrahedra.
 
 use super::{Domain, Facet, Lists, Mesh, Rule};
-use crate::geometry::Triangulator;
+use crate::geometry::{Triangulation, Triangulator, cyclic_pairs};
 use rustc_hash::FxHashMap;
 
 impl Mesh {
     /// Cuts every face of four or more corners into triangles, concave faces too, and returns how
-    /// many it cut. The parts follow each other in the place of their face.
+    /// many it cut. The parts are those of [`Triangulation`], and follow each other in the place of
+    /// their face.
     pub fn triangulate(&mut self) -> usize {
         let cut = self.faces.iter().filter(|face| face.len() > 3).count();
         if cut == 0 {
             return 0;
         }
-        let (mut triangulator, mut corners, mut parents) =
-            (Triangulator::default(), Lists::new(), Vec::new());
-        let (mut sides, mut diagonals) = (Vec::new(), FxHashMap::default());
+        let (triangulation, mut buffers) = (Triangulation::new(self), Triangulator::default());
+        let (mut parts, mut parents) = (Lists::new(), Vec::new());
         for (face, vertices) in self.faces.iter().enumerate() {
-            let (first, size) = (self.faces.offsets()[face], vertices.len() as u32);
-            let whole: Vec<u32> = (0..size.min(4)).collect();
-            let parts: Vec<&[u32]> = match size {
-                0..=3 => vec![&whole],
-                _ => triangulator
-                    .triangulate(&self.positions, vertices)
-                    .iter()
-                    .map(|t| &t[..])
-                    .collect(),
-            };
-            diagonals.clear();
-            for part in parts {
-                corners.push(part.iter().map(|corner| first + corner));
-                parents.push(face as u32);
-                let ends = part.iter().zip(part.iter().cycle().skip(1));
-                for (&from, &to) in ends.filter(|_| !self.face_edges.is_empty()) {
-                    sides.push(if (from + 1) % size == to {
-                        self.face_edges[(first + from) as usize]
-                    } else {
-                        *diagonals.entry([from.min(to), from.max(to)]).or_insert_with(|| {
-                            self.edges.push([from, to].map(|corner| vertices[corner as usize]));
-                            self.edges.len() as u32 - 1
-                        })
-                    });
-                }
+            match vertices.len() as u32 {
+                size @ 0..=3 => parts.push(0..size),
+                _ => parts.extend(triangulation.triangles(face, &mut buffers).iter().copied()),
             }
+            parents.resize(parts.len(), face as u32);
+        }
+        self.split_faces(parts, &parents);
+        cut
+    }
+
+    /// Replaces the faces by parts, each given as positions in its parent. The parents must rise.
+    pub(super) fn split_faces(&mut self, mut corners: Lists, parents: &[u32]) {
+        let (mut sides, mut diagonals) = (Vec::new(), FxHashMap::default());
+        for (part, &face) in parents.iter().enumerate() {
+            let (first, vertices) =
+                (self.faces.offsets()[face as usize], &self.faces[face as usize]);
+            if part > 0 && parents[part - 1] != face {
+                // Clearing costs the capacity, which one large face would leave for all the rest.
+                diagonals.clear();
+                diagonals.shrink_to(16);
+            }
+            let ends = cyclic_pairs(&corners[part]).filter(|_| !self.face_edges.is_empty());
+            for [&from, &to] in ends {
+                sides.push(if (from + 1) % vertices.len() as u32 == to {
+                    self.face_edges[(first + from) as usize]
+                } else {
+                    *diagonals.entry([from.min(to), from.max(to)]).or_insert_with(|| {
+                        self.edges.push([from, to].map(|corner| vertices[corner as usize]));
+                        self.edges.len() as u32 - 1
+                    })
+                });
+            }
+            corners[part].iter_mut().for_each(|corner| *corner += first);
         }
         if let Some(volumes) = self.solids.first_mut() {
             let children = Lists::grouped(self.faces.len(), parents.iter().copied().zip(0usize..));
@@ -55,9 +62,8 @@ impl Mesh {
         }
         corners.items_mut().iter_mut().for_each(|c| *c = self.faces.items()[*c as usize]);
         (self.faces, self.face_edges) = (corners, sides);
-        self.inherit_attributes(2, &parents);
+        self.inherit_attributes(2, parents);
         self.pad_attributes();
-        cut
     }
 
     /// [Triangulates](Self::triangulate) a solid's faces, and fills each volume that is not then a

@@ -1,5 +1,6 @@
 //! Naming what a conversion loses.
 
+use cellwright_core::geometry::Triangulation;
 use cellwright_core::scene::Extras;
 use cellwright_core::{Attribute, Context, Scene};
 use rustc_hash::FxHashSet;
@@ -25,6 +26,12 @@ impl Dropped {
         if was_there {
             self.add(thing);
         }
+    }
+
+    /// Diagonals that lie on another edge, where a format that knows no edges makes them one.
+    pub fn shared_diagonals(&mut self, triangulation: &Triangulation) {
+        let loss = "concave faces whose only diagonal is another edge too (they now meet there)";
+        self.add_if(triangulation.clashes() > 0, loss);
     }
 
     /// Names an attribute, if it has any rows.

@@ -7,7 +7,7 @@ use cellwright_common::flatten::placed;
 use cellwright_common::parallel::write_rows;
 use cellwright_common::solids::as_surface;
 use cellwright_common::{Dropped, Print};
-use cellwright_core::geometry::{Triangulator, vector_area};
+use cellwright_core::geometry::{Triangulation, Triangulator, vector_area};
 use cellwright_core::{Context, DVec3, Error, Mesh, Result, Scene, Target};
 use std::io::Write;
 
@@ -39,10 +39,12 @@ pub(crate) fn scene(
         if options.ascii {
             writeln!(target, "solid {name}")?;
         }
+        let triangulation = Triangulation::new(mesh);
+        dropped.shared_diagonals(&triangulation);
         write_rows(target, context, mesh.faces.len(), |faces, out| {
             let mut triangulator = Triangulator::default();
-            for face in faces.map(|face| &mesh.faces[face]) {
-                for triangle in triangulator.triangulate(&mesh.positions, face) {
+            for (number, face) in faces.map(|face| (face, &mesh.faces[face])) {
+                for triangle in triangulation.triangles(number, &mut triangulator) {
                     let corners = triangle.map(|i| mesh.positions[face[i as usize] as usize]);
                     let normal = vector_area(corners).normalize_or_zero();
                     if options.ascii {

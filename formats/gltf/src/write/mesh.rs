@@ -7,7 +7,7 @@ use crate::remarks::{self, Remarks};
 use cellwright_common::binary::little_endian;
 use cellwright_common::columns::{is_far, labels, numbers};
 use cellwright_common::{OBJECT, SMOOTHING};
-use cellwright_core::geometry::Triangulator;
+use cellwright_core::geometry::{Triangulation, Triangulator};
 use cellwright_core::glam::Vec3;
 use cellwright_core::scene::{ScalarType, names};
 use cellwright_core::{Attribute, DVec3, Domain, Mesh, Result, bail};
@@ -192,6 +192,8 @@ impl<'a> Writer<'a> {
     fn batches<'m>(&mut self, mesh: &'m Mesh, uses: Option<&'m [u32]>) -> Vec<Batch<'m>> {
         let mut batches = Vec::new();
         let (mut triangulator, cloud) = (Triangulator::default(), mesh.is_point_cloud());
+        let triangulation = Triangulation::new(mesh);
+        self.dropped.shared_diagonals(&triangulation);
         for dim in (0..3).rev() {
             let items = match dim {
                 0 => &mesh.points,
@@ -226,7 +228,7 @@ impl<'a> Writer<'a> {
                             (&mesh.faces[element], &items[mesh.faces.range(element)]);
                         self.polygons_cut += usize::from(face.len() > 3);
                         self.dropped.add_if(face.len() < 3, "faces of two corners");
-                        let triangles = triangulator.triangulate(&mesh.positions, face);
+                        let triangles = triangulation.triangles(element, &mut triangulator);
                         list.extend(triangles.as_flattened().iter().map(|&i| written[i as usize]));
                     }
                 }
