@@ -2,9 +2,12 @@
 
 use super::{Cell, CellComplex, Chain, Complex, Oriented, Result};
 use crate::geometry::measure::{self, Cells, Coordinates, difference, dot};
-use crate::{MAX_DIMENSION, UnionFind, ensure};
+use crate::{Lists, MAX_DIMENSION, UnionFind, ensure};
 use glam::DVec3;
 use rustc_hash::FxHashMap;
+
+/// A cell that the plane meets in more pieces than this is split by all of them at once.
+const FEW_PIECES: usize = 16;
 
 /// The points p with normal · p = offset, in a space of any dimension.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +53,8 @@ pub struct Slice {
     pub membranes: Vec<Cell>,
     /// Those that the plane still crosses, since it does not meet them in a cell: in a ring, say.
     pub crossed: Vec<Cell>,
+    /// How near to the plane a vertex had to be, to lie in it.
+    pub tolerance: f64,
 }
 
 struct Knife<'a> {
@@ -82,7 +87,7 @@ impl Complex {
                 self.slice_cell(cell, &knife, parts)?;
             }
         }
-        Ok(slice)
+        Ok(Slice { tolerance: knife.tolerance, ..slice })
     }
 
     fn tolerance(&self, vertices: &[u32], plane: &Hyperplane) -> f64 {
@@ -120,7 +125,17 @@ impl Complex {
                     let [a, b] = Cells::ends(self, cell.slot).map(|end| self.height(end, knife));
                     self.split_edge(cell, a / (a - b)).ok()
                 }
-                _ => self.rim(cell, knife)?.and_then(|rim| self.split_cell(cell, rim).ok()),
+                _ => {
+                    let rims = self.rims(cell, knife)?;
+                    if rims.len() > FEW_PIECES
+                        && let Some(shards) = self.shatter(cell, &rims)
+                    {
+                        slice.membranes.extend(shards.membranes);
+                        waiting.extend(shards.parts);
+                        continue;
+                    }
+                    rims.into_iter().next().and_then(|rim| self.split_cell(cell, rim).ok())
+                }
             };
             let is_flat = |part| self.sides(part, knife) == [false; 2];
             match split {
@@ -138,39 +153,44 @@ impl Complex {
         Ok(())
     }
 
-    /// The boundary of one piece of the plane's section through a cell.
-    fn rim(&self, cell: Cell, knife: &Knife) -> Result<Option<Chain>> {
-        let mut upper = Vec::new();
+    /// The boundaries of the pieces of the plane's section through a cell, or at least of the first.
+    fn rims(&self, cell: Cell, knife: &Knife) -> Result<Vec<Chain>> {
+        let (mut upper, mut span) = (Vec::new(), None);
         for facet in self.boundary(cell)? {
-            match self.sides(facet.cell, knife) {
-                [true, true] => return Ok(None),
-                [false, false] if !self.lies_above(cell, facet.cell, knife) => {}
-                [false, true] => {}
-                _ => upper.push(facet),
-            }
+            let is_upper = match self.sides(facet.cell, knife) {
+                [true, true] => return Ok(Vec::new()),
+                [false, false] => {
+                    let span =
+                        span.get_or_insert_with(|| measure::span(self, cell.dim(), cell.slot));
+                    self.lies_above(span, facet, knife)
+                }
+                [above, _] => above,
+            };
+            upper.extend(is_upper.then_some(facet));
         }
         let outline = self.boundary_of_chain(&upper)?;
         if cell.dim() == 2 {
-            return Ok(self.first_chord(outline));
+            return Ok(self.chords(&outline).unwrap_or_default());
         }
         let pieces = self.pieces(&outline)?;
         // An outline that turns against the others is that of a hole.
-        let spans = || pieces.iter().map(|piece| self.turning(piece));
-        let has_hole = cell.dim() == 3 && spans().any(|a| spans().any(|b| a.dot(b) < 0.0));
-        Ok(pieces.first().filter(|_| !has_hole).cloned())
+        let turns = pieces.iter().filter(|_| cell.dim() == 3).map(|piece| self.turning(piece));
+        let turns: Vec<DVec3> = turns.collect();
+        let widest = turns.iter().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
+        let has_hole =
+            widest.is_some_and(|widest| turns.iter().any(|turn| turn.dot(*widest) < 0.0));
+        Ok(if has_hole { Vec::new() } else { pieces })
     }
 
-    /// Whether a cell lies above a facet of its own that is in the plane.
-    fn lies_above(&self, cell: Cell, facet: Cell, knife: &Knife) -> bool {
-        let dim = cell.dim();
-        let mut axes = measure::span(self, dim - 1, facet.slot);
+    /// Whether the cell with that span lies above a facet of its own that is in the plane.
+    fn lies_above(&self, span: &[Coordinates], facet: Oriented, knife: &Knife) -> bool {
+        let mut axes = measure::span(self, facet.cell.dim(), facet.cell.slot);
         axes.insert(0, knife.plane.normal);
-        let outward_is_up = measure::handedness(&axes, &measure::span(self, dim, cell.slot));
-        self.relative_orientation(facet, cell).is_ok_and(|sign| sign * outward_is_up < 0.0)
+        facet.sign() * measure::handedness(&axes, span) < 0.0
     }
 
-    /// Of the points where a line enters and leaves a polygon, the first two along it.
-    fn first_chord(&self, points: Chain) -> Option<Chain> {
+    /// Pairs the points where a line enters a polygon with those where it leaves, from one end.
+    fn chords(&self, points: &Chain) -> Option<Vec<Chain>> {
         let distance = |a: &Oriented, b: &Oriented| {
             let between =
                 difference(&self.coordinates(a.cell.slot), &self.coordinates(b.cell.slot));
@@ -178,8 +198,12 @@ impl Complex {
         };
         let any = points.first()?;
         let end = points.iter().max_by(|a, b| distance(a, any).total_cmp(&distance(b, any)))?;
-        let others = points.iter().filter(|point| point.reversed != end.reversed);
-        Some(*end + *others.min_by(|a, b| distance(a, end).total_cmp(&distance(b, end)))?)
+        let (mut entries, mut exits): (Vec<&Oriented>, Vec<_>) =
+            points.iter().filter(|point| *point != end).partition(|p| p.reversed == end.reversed);
+        for points in [&mut entries, &mut exits] {
+            points.sort_by(|a, b| distance(a, end).total_cmp(&distance(b, end)));
+        }
+        Some([end].into_iter().chain(entries).zip(exits).map(|(&from, &to)| from + to).collect())
     }
 
     fn pieces(&self, chain: &Chain) -> Result<Vec<Chain>> {
@@ -190,8 +214,8 @@ impl Complex {
             }
         }
         let (numbers, leaders) = sets.numbering();
-        let members = |piece| chain.iter().zip(&numbers).filter(move |(_, n)| **n == piece);
-        Ok((0..leaders.len() as u32).map(|p| members(p).map(|(term, _)| *term).collect()).collect())
+        let members = Lists::grouped(leaders.len(), numbers.iter().copied().zip(0usize..));
+        Ok(members.iter().map(|piece| piece.iter().map(|&term| chain[term]).collect()).collect())
     }
 
     /// Twice the vector area of a loop of edges.

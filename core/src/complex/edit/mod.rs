@@ -4,6 +4,7 @@ mod add;
 mod collapse;
 mod glue;
 mod merge;
+mod shatter;
 mod split;
 mod triangles;
 
