@@ -7,6 +7,7 @@ mod boundary;
 mod check;
 mod edges;
 mod extract;
+mod keyholes;
 mod labels;
 mod lists;
 mod manifold;
@@ -25,8 +26,10 @@ mod subset;
 mod tests;
 mod transform;
 mod values;
+mod world;
 
 pub use annex::{Annex, Binding, Part};
+pub use append::Appender;
 pub use attribute::{Attribute, Domain, Rule, Table, names};
 pub use lists::Lists;
 pub(crate) use manifold::repeated;
@@ -37,6 +40,7 @@ pub use provenance::{InputFile, Provenance};
 pub use prune::Pruned;
 pub use structure::Structure;
 pub use values::{Scalar, ScalarType, Values};
+pub use world::Measures;
 
 use glam::{DAffine3, DVec3};
 use serde::{Deserialize, Serialize};
