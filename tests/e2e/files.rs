@@ -258,6 +258,12 @@ fn a_file_for_each_object_and_material() {
     let sizes = ["a", "b", "none"].map(|folder| desk.read(&format!("{folder}/part.stl")).len());
     assert_eq!(sizes, [184, 134, 134]);
 
+    desk.write("stray.obj", format!("usemtl b\nv 9 9 9\n{MAPPED}usemtl b\nf 1 3 2"));
+    desk.fails(
+        "convert --strict stray.obj {material}.obj",
+        1,
+        "dropped, as the model is split: 1 unused vertex",
+    );
     desk.ok("run divide --cells 8 --frames 3 ! merge in/Wheel.obj ! write {material}.flip");
     assert_eq!(desk.json("info b.flip --json")["frames"], 3);
 }

@@ -93,3 +93,17 @@ fn a_recorded_pipeline_writes_no_file_of_its_own() {
     desk.ok("run a.flip ! info");
     assert_eq!(desk.read("notes.txt"), b"mine");
 }
+
+#[test]
+fn a_result_that_is_not_finite_is_named() {
+    let desk = Desk::new();
+    for file in ["a.obj", "a.flip", "a.vtu"] {
+        let line =
+            format!("run cube ! transform --scale 1e308 ! transform --scale 10 ! write {file}");
+        crate::files::assert_has(&desk.said(&line), "the position of 8 vertices is not finite");
+    }
+    let steep = "grid --cells 2,2 ! set h=1.7e308*(x>0) ! catmull-clark ! write a.ply";
+    crate::files::assert_has(&desk.said(&format!("run {steep}")), "attribute `h` has numbers");
+    // In a file, such a number stands for a value that is missing.
+    desk.ok("run --strict read a.ply ! transform --scale 2 ! write b.ply");
+}

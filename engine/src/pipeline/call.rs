@@ -4,7 +4,7 @@ use super::output::Writer;
 use super::plan::{Action, PlannedStage, Running};
 use super::provenance::{self, Sources};
 use super::run::Run;
-use super::{annex, blame};
+use super::{annex, blame, finite};
 use crate::Description;
 use crate::files::{Placement, Role};
 use cellwright_core::plugin::protocol::Request;
@@ -109,6 +109,7 @@ impl<'r, 'a> Call<'r, 'a> {
                 Writer { call: self, writing, outputs, frame, last }.write(&mut scene)?;
             }
             Action::Info { json } if last => {
+                self.warn_of_unfinite(&scene);
                 Description::warn_of_doubts(&scene, &Context::new(self));
                 self.run.job.observer.described(&Description::of(&scene, frame + 1), *json)?;
             }
@@ -169,6 +170,10 @@ impl<'r, 'a> Call<'r, 'a> {
         outcome
     }
 
+    pub(super) fn warn_of_unfinite(&self, scene: &Scene) {
+        finite::warn(scene, self.run.unfinite.borrow().as_ref(), &Context::new(self));
+    }
+
     /// What a file is to the job, if it is `role` to the stage.
     pub(super) fn role(&self, role: Role) -> Role {
         self.stage().replayed.as_ref().map_or(role, |replayed| replayed.role())
@@ -207,6 +212,9 @@ impl<'r, 'a> Call<'r, 'a> {
         let cells: usize = scene.objects.iter().map(|object| listed(&object.mesh)).sum();
         Context::new(self).allow_cells(cells as f64)?;
         annex::put_back(&mut scene, &self.held, self);
+        if let Action::Read(_) = self.action() {
+            self.run.take_in(&scene);
+        }
         match self.action() {
             // A .flip file's own record goes further back.
             Action::Read(reading) if reading.frame.is_none() && !scene.pipeline.is_empty() => {

@@ -47,6 +47,7 @@ impl Call<'_, '_> {
         };
         annex::warn_of_unclaimed(&scene, claims, "as the stage cannot keep it right", &host);
         annex::hold_back(&mut scene, claims);
+        self.run.take_in(&scene);
         Ok(scene)
     }
 

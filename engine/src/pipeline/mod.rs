@@ -4,6 +4,7 @@ mod annex;
 mod call;
 mod difference;
 mod file;
+mod finite;
 mod flags;
 mod input;
 mod output;

@@ -6,7 +6,10 @@ use super::plan::{Writing, is_standard_stream};
 use super::{annex, split};
 use crate::files::{Commit, Names, Placement, Role, name_of, numbered, some_of};
 use crate::formats::NATIVE;
+use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::plugin::catalog::FrameWriter;
+use cellwright_core::scene::Object;
+use cellwright_core::text::counted;
 use cellwright_core::{Context, Result, Scene, Target};
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
@@ -72,6 +75,7 @@ impl<'a> Writer<'_, 'a> {
         if !last && !writing.takes_every_frame() {
             return Ok(());
         }
+        call.warn_of_unfinite(scene);
         match writing.pattern.as_ref().map(|pattern| (pattern, pattern.splits())) {
             Some((pattern, splits)) if splits != [false; 2] => {
                 self.parts(scene, pattern, splits)?
@@ -109,14 +113,24 @@ impl<'a> Writer<'_, 'a> {
 
     fn parts(&mut self, scene: &Scene, pattern: &Pattern, splits: [bool; 2]) -> Result<()> {
         annex::warn_of_unclaimed(scene, &[], "as the model is split", self.call);
-        let mut counts = BTreeMap::<Pattern, usize>::new();
+        let unused_in = |object: &Object| Diagnosis::new(&object.mesh).unused_vertices().len();
+        let (unused, mut counts) =
+            (scene.objects.iter().map(unused_in).sum::<usize>(), BTreeMap::<Pattern, usize>::new());
+        let mut kept = 0;
         for part in split::parts(scene, splits[0], splits[1]) {
             let pattern = pattern.for_part(&part.object, &part.material);
             let count = counts.entry(pattern.clone()).or_default();
             *count += 1;
+            if unused > 0 {
+                kept += part.scene.objects.iter().map(unused_in).sum::<usize>();
+            }
             let place = name_of(&pattern.path(self.frame));
             let written = self.part(&mut Cow::Owned(part.scene), (Some(pattern), *count));
             written.map_err(|error| error.at(place))?;
+        }
+        if kept < unused {
+            let vertices = counted(unused - kept, "unused vertex");
+            Context::new(self.call).warn(format!("dropped, as the model is split: {vertices}"));
         }
         if counts.is_empty() && self.last {
             Context::new(self.call).warn("the model has no part to write");

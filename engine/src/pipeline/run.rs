@@ -1,6 +1,7 @@
 //! Running a plan. Each frame is pushed through all later stages before the next is made.
 
 use super::call::Call;
+use super::finite;
 use super::output::Outputs;
 use super::plan::{Action, Plan, PlannedStage};
 use super::provenance::Hashes;
@@ -11,7 +12,7 @@ use cellwright_core::plugin::abi::guarded;
 use cellwright_core::{Error, Result, Scene};
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::time::{Duration, Instant};
 
 impl<'a> Plan<'a> {
@@ -46,6 +47,8 @@ pub(super) struct Run<'a> {
     pub(super) hashes: Hashes,
     /// Whether inputs are hashed as they are read, since a `.flip` file or a replay needs that.
     pub(super) needs_hashes: bool,
+    /// The attributes that were not finite as they came in; None if no stage could make others so.
+    pub(super) unfinite: RefCell<Option<BTreeSet<String>>>,
     /// The simulator that is running, whose progress is the pipeline's.
     pub(super) simulating: Cell<Option<usize>>,
     /// Each message is shown once, however many frames cause it.
@@ -81,6 +84,9 @@ impl<'a> Run<'a> {
             needs_hashes: stages.iter().any(needs_hashes),
             batch,
             states: stages.iter().map(|_| State::default()).collect(),
+            unfinite: RefCell::new(
+                stages.iter().any(|s| matches!(s.action, Action::Run(_))).then(BTreeSet::new),
+            ),
             simulating: Cell::new(None),
             said: RefCell::default(),
             clock: Cell::new((0, Instant::now())),
@@ -92,6 +98,7 @@ impl<'a> Run<'a> {
         const PLACE: &str = "the given scene";
         let admit = |scene| Call::new(self, 0, PLACE.into()).admit(scene).map_err(|e| e.at(PLACE));
         let input = input.map(admit).transpose()?.unwrap_or_default();
+        self.take_in(&input);
         let outcome = self.feed(0, input, true);
         let last = outcome.map_err(|error| self.failure.take().unwrap_or(error))?;
         for (stage, state) in self.stages.iter().zip(&self.states) {
@@ -128,6 +135,13 @@ impl<'a> Run<'a> {
         }
         self.job.observer.frame(&scene);
         Ok(Some(scene))
+    }
+
+    /// Learns of a scene that no stage has made.
+    pub(super) fn take_in(&self, scene: &Scene) {
+        if let Some(known) = &mut *self.unfinite.borrow_mut() {
+            known.extend(finite::unfinite_attributes(scene));
+        }
     }
 
     /// Books the time since the last switch, and returns the stage that it went to.

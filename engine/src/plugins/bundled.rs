@@ -23,7 +23,7 @@ bundle! {
         Polygon, Prism, Prune, Requirement, Select, Set, Side, Simplex, Torus, Transform,
         Triangulate, Weld
     ],
-    cellwright_subdivision: [Butterfly, CatmullClark, Loop, Midpoint, Sqrt3],
+    cellwright_subdivision: [Butterfly, CatmullClark, Loop, Midpoint, Sqrt3, UvRule],
     cellwright_surface: [Geodesic, ShrinkWrap, Turtle],
     cellwright_tissue: [
         Allocation, Anabaena, Auxin, Daffodil, Diffuse, Divide, Inflate, Kale, KornSpalding, Relax,

@@ -1,21 +1,30 @@
 //! The butterfly scheme, with the rules for irregular vertices of Zorin, Schröder and Sweldens,
 //! "Interpolating Subdivision for Meshes with Arbitrary Topology", and Zorin's for borders.
 
-use crate::level::Stencils;
+use crate::carry::PointRule;
+use crate::level::{Stencils, apply};
 use cellwright_core::complex::Tuple;
 use cellwright_core::{CellComplex, Complex, Mesh, Result};
+use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
+use std::rc::Rc;
+
+/// Above this valence, the rules of a vertex's edges share their sums over its ring.
+const HUB: usize = 32;
 
 type Terms = Vec<(u32, f64)>;
 
 /// A vertex and its neighbours in order, seen from one of its edges.
+#[derive(Clone)]
 struct Fan {
     centre: u32,
     /// At the border, from one border edge to the other.
-    ring: Vec<u32>,
+    ring: Rc<[u32]>,
     /// Where the edge's far end is in the ring.
     far: usize,
     is_open: bool,
+    /// For a hub, the number of the first of its sums, which follow the old points.
+    sums: Option<u32>,
 }
 
 impl Fan {
@@ -28,6 +37,7 @@ impl Fan {
             far: (turn.len() - outside.unwrap_or(0)) % turn.len(),
             ring: turn.iter().map(|tuple| tuple.other(0).index() as u32).collect(),
             is_open: outside.is_some(),
+            sums: None,
         }
     }
 
@@ -56,6 +66,31 @@ impl Fan {
         terms
     }
 
+    /// The weight of a neighbour in an edge's rule is a sum over a few waves round the ring: of a
+    /// wave at the edge, times the same at the neighbour.
+    fn waves(&self, index: usize) -> Vec<f64> {
+        let (size, half) = (self.ring.len() as f64, 0.5f64.sqrt());
+        let count = if self.is_open { size - 1.0 } else { size };
+        let angle = index as f64 * if self.is_open { PI } else { TAU } / count;
+        let mut waves = vec![angle.sin(), half * (2.0 * angle).sin()];
+        if !self.is_open {
+            waves.extend([0.5, angle.cos(), half * (2.0 * angle).cos()]);
+        }
+        waves.into_iter().map(|wave| wave / count.sqrt()).collect()
+    }
+
+    /// For each wave, the sum over the ring of the vectors from the centre.
+    fn wave_sums(&self) -> Vec<Terms> {
+        let mut sums = vec![vec![(self.centre, 0.0)]; self.waves(0).len()];
+        for (index, &vertex) in self.ring.iter().enumerate() {
+            for (terms, wave) in sums.iter_mut().zip(self.waves(index)) {
+                terms[0].1 -= wave;
+                terms.push((vertex, wave));
+            }
+        }
+        sums
+    }
+
     /// The whole rule from this end alone.
     fn irregular(&self) -> Terms {
         let (size, i) = (self.ring.len(), self.far as f64);
@@ -78,6 +113,15 @@ impl Fan {
                 _ => (0.25 + angle.cos() + 0.5 * (2.0 * angle).cos()) / size as f64,
             }
         };
+        if let Some(first) = self.sums {
+            let ends = [0, size - 1].into_iter().filter(|_| self.is_open);
+            let ends = ends.map(|index| (self.ring[index], weight(index)));
+            return (first..)
+                .zip(self.waves(self.far))
+                .chain(ends)
+                .chain([(self.centre, 1.0)])
+                .collect();
+        }
         let mut terms: Terms =
             self.ring.iter().enumerate().map(|(index, &v)| (v, weight(index))).collect();
         terms.push((self.centre, 1.0 - terms.iter().map(|term| term.1).sum::<f64>()));
@@ -93,8 +137,35 @@ impl Fan {
     }
 }
 
+/// The fans of the hubs, each found once for all its edges.
+#[derive(Default)]
+struct Hubs {
+    by_centre_and_edge: HashMap<[usize; 2], Fan>,
+    sums: Stencils,
+}
+
+impl Hubs {
+    fn fan_at(&mut self, tuple: Tuple, old_points: usize) -> Fan {
+        let key = |tuple: &Tuple| [tuple.cell(0).index(), tuple.cell(1).index()];
+        if let Some(known) = self.by_centre_and_edge.get(&key(&tuple)) {
+            return known.clone();
+        }
+        let mut fan = Fan::at(tuple);
+        if fan.ring.len() > HUB {
+            fan.sums = Some((old_points + self.sums.len()) as u32);
+            self.sums.extend(fan.wave_sums());
+            for (far, tuple) in (fan.far..).zip(tuple.rotation(2, 1)) {
+                self.by_centre_and_edge
+                    .insert(key(&tuple), Fan { far: far % fan.ring.len(), ..fan.clone() });
+            }
+        }
+        fan
+    }
+}
+
 /// The old vertices stay, and each edge gets a new one.
-pub(crate) fn stencils(mesh: &Mesh) -> Result<Stencils> {
+pub(crate) fn rule(mesh: &Mesh) -> Result<Box<PointRule<'static>>> {
+    let mut hubs = Hubs::default();
     let mut stencils: Stencils = (0..mesh.count(0) as u32).map(|vertex| [(vertex, 1.0)]).collect();
     let complex = Complex::from_mesh(mesh.clone())?;
     for edge in complex.cells(1) {
@@ -103,7 +174,7 @@ pub(crate) fn stencils(mesh: &Mesh) -> Result<Stencils> {
             stencils.push(mesh.edges[edge.index()].map(|end| (end, 0.5)));
             continue;
         };
-        let [a, b] = [tuple, tuple.flip(0)].map(Fan::at);
+        let [a, b] = [tuple, tuple.flip(0)].map(|tuple| hubs.fan_at(tuple, mesh.count(0)));
         stencils.push(match (a.is_regular(), b.is_regular()) {
             _ if complex.border(edge)? => [a.along_border(), b.along_border()].concat(),
             (true, true) => [a.wing(), b.wing()].concat(),
@@ -114,5 +185,6 @@ pub(crate) fn stencils(mesh: &Mesh) -> Result<Stencils> {
             }
         });
     }
-    Ok(stencils)
+    let sums = hubs.sums;
+    Ok(Box::new(move |old| apply(&stencils, &[old, &apply(&sums, old)].concat())))
 }

@@ -66,31 +66,3 @@ pub(crate) fn cells(coarse: &Mesh, fine: &mut Mesh, dim: usize, parents: impl Fn
 pub(crate) fn each_repeated(count: usize, children: usize) -> Vec<u32> {
     (0..count * children).map(|child| (child / children) as u32).collect()
 }
-
-/// A surface cut open along the seams of a corner attribute, which is a vertex attribute there.
-pub(crate) struct Chart {
-    pub(crate) mesh: Mesh,
-    pub(crate) values: Attribute,
-}
-
-impl Chart {
-    pub(crate) fn of(mesh: &Mesh, attribute: &Attribute) -> Self {
-        let size = attribute.width * attribute.values.scalar_type().size();
-        let value = |corner: usize| &attribute.values.as_bytes()[corner * size..][..size];
-        let mut alike = cellwright_core::UnionFind::new(attribute.len());
-        let mut first_side = vec![None; mesh.count(1)];
-        for corner in crate::level::corners(mesh) {
-            let mut ends = [corner.this, corner.next];
-            ends.sort_by_key(|&end| mesh.faces.items()[end]);
-            let other = *first_side[mesh.face_edges[corner.this] as usize].get_or_insert(ends);
-            if ends.map(value) == other.map(value) {
-                (0..2).for_each(|end| alike.join(ends[end], other[end]));
-            }
-        }
-        let (numbers, leaders) = alike.numbering();
-        let mut chart = Mesh::from_faces(vec![DVec3::ZERO; leaders.len()], mesh.faces.clone());
-        chart.faces.items_mut().copy_from_slice(&numbers);
-        chart.list_edges();
-        Self { mesh: chart, values: attribute.gather(&leaders) }
-    }
-}

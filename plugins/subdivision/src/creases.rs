@@ -5,7 +5,7 @@ use cellwright_core::scene::names;
 use cellwright_core::{Attribute, DVec3, Domain, Mesh};
 
 /// As in OpenSubdiv, a sharpness of this or more never fades.
-const FOR_EVER: f64 = 10.0;
+pub(crate) const FOR_EVER: f64 = 10.0;
 
 /// The few edges and vertices that are sharp, in order, each with its sharpness.
 #[derive(Clone, Debug, Default)]
@@ -74,17 +74,17 @@ impl SharpVertex<'_> {
 }
 
 impl Creases {
-    /// With `pinned_border`, every vertex of the border stays, and not only its corners.
-    pub(crate) fn of(mesh: &Mesh, pinned_border: bool) -> Self {
+    /// From the sharpness of every edge and every vertex.
+    pub(crate) fn with_sharpness(edges: Vec<f64>, vertices: Vec<f64>) -> Self {
+        let sharp = |all: Vec<f64>| (0..).zip(all).filter(|sharp| sharp.1 > 0.0).collect();
+        Self { edges: sharp(edges), vertices: sharp(vertices) }
+    }
+
+    pub(crate) fn of(mesh: &Mesh) -> Self {
         let (mut at_edge, mut at_vertex) = (vec![0u8; mesh.count(1)], vec![0u8; mesh.count(0)]);
         for (&edge, &vertex) in mesh.face_edges.iter().zip(mesh.faces.items()) {
             at_edge[edge as usize] = at_edge[edge as usize].saturating_add(1);
             at_vertex[vertex as usize] = at_vertex[vertex as usize].saturating_add(1);
-        }
-        for (ends, _) in
-            mesh.edges.iter().zip(&at_edge).filter(|(_, faces)| pinned_border && **faces != 2)
-        {
-            ends.iter().for_each(|&vertex| at_vertex[vertex as usize] = 1);
         }
         let sharp = |domain, faces: &[u8], is_sharp: fn(u8) -> bool| {
             let given = mesh.attribute(domain, names::CREASE);

@@ -7,10 +7,16 @@ mod butterfly;
 mod carry;
 mod catmull_clark;
 mod creases;
+mod edge_removal;
+mod face_varying;
+mod faults;
 mod level;
 mod limit;
 mod quadrisect;
 mod refine;
+#[cfg(test)]
+mod seam_tests;
+mod shading;
 mod solid;
 mod sqrt3;
 mod stages;
@@ -19,6 +25,7 @@ mod tests;
 mod tetrahedra;
 mod untangle;
 
+pub use face_varying::UvRule;
 pub use refine::{Scheme, subdivide};
 pub use stages::{Butterfly, CatmullClark, Loop, Midpoint, Sqrt3};
 

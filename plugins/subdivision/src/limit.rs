@@ -1,28 +1,36 @@
 //! Where the vertices of a quad mesh end up after endless Catmull-Clark subdivision, and the normals
 //! there: Halstead, Kass and DeRose, "Efficient, Fair Interpolation using Catmull-Clark Surfaces".
 
+use crate::carry::through;
 use crate::creases::{Creases, Kind};
+use crate::face_varying::{Chart, UvRule};
 use crate::level::corners;
 use cellwright_core::complex::Tuple;
 use cellwright_core::scene::names;
 use cellwright_core::{CellComplex, Complex, DVec3, Domain, Mesh, Result, Rule};
 use std::f64::consts::{PI, TAU};
 
-pub(crate) fn push_to_limit(mesh: &mut Mesh) -> Result<()> {
+pub(crate) fn push_to_limit(mesh: &mut Mesh, uv: UvRule) -> Result<()> {
     mesh.list_edges();
-    let creases = Creases::of(mesh, false);
-    let mut kinds = vec![Kind::Smooth; mesh.count(0)];
-    creases.each_vertex(mesh, |sharp| kinds[sharp.vertex as usize] = sharp.kind(0.0));
+    let creases = Creases::of(mesh);
+    let kinds = kinds_of(mesh, &creases);
     let normals = corner_normals(mesh, &creases, &kinds)?;
 
-    let mut attributes = std::mem::take(&mut mesh.attributes);
-    let follows = |a: &&mut cellwright_core::Attribute| {
-        a.domain == Domain::VERTICES && a.rule == Rule::Interpolate && a.name != names::CREASE
-    };
-    for attribute in attributes.iter_mut().filter(follows) {
-        *attribute = crate::carry::through(attribute, &|old| points(mesh, &kinds, old));
+    for index in 0..mesh.attributes.len() {
+        let attribute = &mesh.attributes[index];
+        let moves = attribute.rule == Rule::Interpolate && attribute.name != names::CREASE;
+        mesh.attributes[index] = match attribute.domain {
+            Domain::VERTICES if moves => through(attribute, &|old| points(mesh, &kinds, old)),
+            Domain::Corners if moves && uv.of(attribute) != UvRule::All => {
+                let chart = Chart::of(mesh, attribute);
+                let kinds = kinds_of(&chart.mesh, &chart.creases(mesh, uv.of(attribute)));
+                let values = through(&chart.values, &|old| points(&chart.mesh, &kinds, old));
+                values.gather(chart.mesh.faces.items())
+            }
+            _ => continue,
+        };
     }
-    (mesh.positions, mesh.attributes) = (points(mesh, &kinds, &mesh.positions), attributes);
+    mesh.positions = points(mesh, &kinds, &mesh.positions);
 
     let mut at_vertices = vec![DVec3::ZERO; mesh.count(0)];
     mesh.faces
@@ -37,11 +45,17 @@ pub(crate) fn push_to_limit(mesh: &mut Mesh) -> Result<()> {
         .zip(&normals)
         .all(|(&v, &normal)| at_vertices[v as usize] == normal)
     {
-        crate::refine::set_normals(mesh, Domain::VERTICES, &at_vertices);
+        crate::shading::set_normals(mesh, Domain::VERTICES, &at_vertices);
     } else {
-        crate::refine::set_normals(mesh, Domain::Corners, &normals);
+        crate::shading::set_normals(mesh, Domain::Corners, &normals);
     }
     Ok(())
+}
+
+fn kinds_of(mesh: &Mesh, creases: &Creases) -> Vec<Kind> {
+    let mut kinds = vec![Kind::Smooth; mesh.count(0)];
+    creases.each_vertex(mesh, |sharp| kinds[sharp.vertex as usize] = sharp.kind(0.0));
+    kinds
 }
 
 fn points(mesh: &Mesh, kinds: &[Kind], old: &[DVec3]) -> Vec<DVec3> {

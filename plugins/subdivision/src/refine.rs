@@ -1,12 +1,13 @@
 //! Running a scheme, level by level.
 
-use crate::carry::{self, Chart, PointRule, each_repeated};
+use crate::carry::{self, PointRule, each_repeated};
 use crate::creases::{self, Creases};
-use crate::level::{apply, corners};
-use crate::{butterfly, catmull_clark, quadrisect, solid, sqrt3, tetrahedra};
+use crate::face_varying::{Chart, UvRule};
+use crate::level::corners;
+use crate::{butterfly, catmull_clark, faults, quadrisect, shading, solid, sqrt3, tetrahedra};
 use cellwright_core::scene::names;
 use cellwright_core::text::counted;
-use cellwright_core::{Attribute, Context, DVec3, Domain, Mesh, Result, Rule, bail};
+use cellwright_core::{Attribute, Context, Domain, Mesh, Result, Rule, bail};
 
 /// A way to subdivide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +41,7 @@ pub fn subdivide(mesh: &mut Mesh, scheme: Scheme, levels: usize, context: &Conte
     if levels > 0 && !is_fit(mesh, scheme) {
         mesh.make_manifold(context);
     }
-    subdivide_manifold(mesh, scheme, levels, context)
+    subdivide_manifold(mesh, scheme, levels, UvRule::default(), context)
 }
 
 /// Whether a scheme can take a mesh as it is.
@@ -56,6 +57,7 @@ pub(crate) fn subdivide_manifold(
     mesh: &mut Mesh,
     scheme: Scheme,
     levels: usize,
+    uv: UvRule,
     context: &Context,
 ) -> Result<()> {
     if levels == 0 || mesh.dimension() == 0 {
@@ -72,30 +74,30 @@ pub(crate) fn subdivide_manifold(
     context.allow_cells(cells as f64 * growth.powf(levels as f64))?;
 
     let moves = !matches!(scheme, Scheme::Midpoint | Scheme::Gasket);
-    let had_normals = moves && mesh.attributes.iter().any(|a| a.name == names::NORMAL);
-    mesh.attributes.retain(|a| !moves || ![names::NORMAL, names::TANGENT].contains(&&*a.name));
+    let renews_normals = moves && shading::take_directions(mesh, context);
     let keeps_edges =
         mesh.attributes.iter().any(|a| a.domain == Domain::EDGES) || !mesh.lines().is_empty();
+    let mut coarser_vertices = 0;
     for level in 0..levels {
         context.progress(growth.powf(level as f64 - levels as f64))?;
-        *mesh = match (scheme, mesh.dimension()) {
+        let fine = match (scheme, mesh.dimension()) {
             (Scheme::CatmullClark, 3) => solid::refine(mesh),
             (Scheme::Sqrt3, 3) => tetrahedra::refine(mesh)?,
-            (Scheme::Sqrt3, _) => sqrt3::refine(mesh, level % 2 == 1),
-            _ => split_edges(mesh, scheme, keeps_edges || level + 1 < levels)?,
+            (Scheme::Sqrt3, _) => sqrt3::refine(mesh, (level % 2 == 1).then_some(coarser_vertices)),
+            _ => split_edges(mesh, scheme, uv, keeps_edges || level + 1 < levels)?,
         };
-    }
-    if had_normals && mesh.dimension() == 2 {
-        renew_normals(mesh);
-    }
-    if scheme == Scheme::Sqrt3 && mesh.dimension() == 3 {
-        let inverted = (0..mesh.count(3)).filter(|&cell| mesh.signed_volume(cell) <= 0.0).count();
-        if inverted > 0 {
-            context.warn(format!(
-                "{inverted} of the {} tetrahedra are flat or inside out",
-                mesh.count(3)
-            ));
+        if (level, scheme, mesh.dimension()) == (0, Scheme::CatmullClark, 2) {
+            faults::warn_of_folds(mesh, &fine, context);
         }
+        coarser_vertices = std::mem::replace(mesh, fine).count(0);
+    }
+    if renews_normals {
+        shading::renew_normals(mesh);
+    } else if !moves {
+        shading::restore_lengths(mesh);
+    }
+    if mesh.dimension() == 3 {
+        faults::warn_of_volumes(mesh, scheme == Scheme::Sqrt3, context);
     }
     Ok(())
 }
@@ -132,13 +134,21 @@ fn prepare(mesh: &mut Mesh, scheme: Scheme, context: &Context) -> Result<()> {
     if scheme == Scheme::Sqrt3 {
         sqrt3::drop_what_flips_lose(mesh, context);
     }
+    let is_sharp =
+        |a: &Attribute| a.name == names::CREASE && (0..a.len()).any(|row| a.get(row, 0) > 0.0);
+    if matches!(scheme, Scheme::Butterfly | Scheme::Sqrt3) && mesh.attributes.iter().any(is_sharp) {
+        context.warn("this scheme smooths over the creases; catmull-clark and loop keep them");
+    }
     Ok(())
 }
 
 /// One level of a scheme that puts a vertex in every edge.
-fn split_edges(mesh: &Mesh, scheme: Scheme, with_edges: bool) -> Result<Mesh> {
+fn split_edges(mesh: &Mesh, scheme: Scheme, uv: UvRule, with_edges: bool) -> Result<Mesh> {
     let is_quad = scheme == Scheme::CatmullClark;
-    let rule = point_rule(mesh, scheme, false)?;
+    let rule = match scheme {
+        Scheme::Butterfly => butterfly::rule(mesh)?,
+        _ => point_rule(mesh, scheme, || Creases::of(mesh)),
+    };
     let (mut fine, positions) =
         rayon::join(|| topology(mesh, scheme, with_edges), || rule(&mesh.positions));
     fine.positions = positions;
@@ -153,7 +163,7 @@ fn split_edges(mesh: &Mesh, scheme: Scheme, with_edges: bool) -> Result<Mesh> {
         false => each_repeated(mesh.count(2), 4),
     });
     for attribute in mesh.attributes.iter().filter(|a| a.domain == Domain::Corners) {
-        fine.attributes.push(corner_values(mesh, attribute, scheme)?);
+        fine.attributes.push(corner_values(mesh, attribute, scheme, uv.of(attribute)));
     }
     creases::fade_attributes(&mut fine);
     if scheme == Scheme::Gasket {
@@ -169,19 +179,18 @@ fn topology(mesh: &Mesh, scheme: Scheme, with_edges: bool) -> Mesh {
     }
 }
 
-/// In a chart the border stays put, so that the two sides of a seam still meet in the texture.
-fn point_rule<'a>(mesh: &'a Mesh, scheme: Scheme, is_chart: bool) -> Result<Box<PointRule<'a>>> {
-    // Found at the first call, beside the new topology, and then shared by every attribute.
-    let creases = std::sync::LazyLock::new(move || Creases::of(mesh, is_chart));
-    Ok(match scheme {
+/// `creases` are found at the first call, beside the new topology, and then shared by every attribute.
+fn point_rule<'a>(
+    mesh: &'a Mesh,
+    scheme: Scheme,
+    creases: impl FnOnce() -> Creases + Send + 'a,
+) -> Box<PointRule<'a>> {
+    let creases = std::sync::LazyLock::new(creases);
+    match scheme {
         Scheme::CatmullClark => Box::new(move |old| catmull_clark::points(mesh, &creases, old)),
         Scheme::Loop => Box::new(move |old| quadrisect::loop_points(mesh, &creases, old)),
-        Scheme::Butterfly if !is_chart => {
-            let stencils = butterfly::stencils(mesh)?;
-            Box::new(move |old| apply(&stencils, old))
-        }
         _ => Box::new(|old| quadrisect::midpoints(mesh, old)),
-    })
+    }
 }
 
 /// Corner values are smoothed as the surface is, but not across their seams.
@@ -189,32 +198,22 @@ pub(crate) fn corner_values(
     mesh: &Mesh,
     attribute: &Attribute,
     scheme: Scheme,
-) -> Result<Attribute> {
-    let Chart { mesh: chart, values } = Chart::of(mesh, attribute);
-    let fine = topology(&chart, scheme, false);
-    let values = if attribute.rule == Rule::Copy {
-        let in_faces = chart.faces.iter().map(|face| face[0]);
-        let sources =
-            (0..chart.count(0) as u32).chain(chart.edges.iter().map(|e| e[0])).chain(in_faces);
-        values.gather(&sources.collect::<Vec<_>>())
-    } else if mesh.dimension() == 3 {
-        carry::through(&values, &|old| catmull_clark::linear_points(&chart, old))
-    } else {
-        carry::through(&values, &point_rule(&chart, scheme, true)?)
+    rule: UvRule,
+) -> Attribute {
+    let whole = Chart::of(mesh, attribute);
+    let Chart { mesh: chart, values, .. } = &whole;
+    let values = match (rule, scheme) {
+        _ if attribute.rule == Rule::Copy => {
+            let in_faces = chart.faces.iter().map(|face| face[0]);
+            let sources =
+                (0..chart.count(0) as u32).chain(chart.edges.iter().map(|e| e[0])).chain(in_faces);
+            values.gather(&sources.collect::<Vec<_>>())
+        }
+        (UvRule::All, Scheme::CatmullClark) => {
+            carry::through(values, &|old| catmull_clark::linear_points(chart, old))
+        }
+        (UvRule::All, _) => carry::through(values, &|old| quadrisect::midpoints(chart, old)),
+        _ => carry::through(values, &point_rule(chart, scheme, || whole.creases(mesh, rule))),
     };
-    Ok(values.gather(fine.faces.items()))
-}
-
-fn renew_normals(mesh: &mut Mesh) {
-    let (domain, normals) = match mesh.attribute(Domain::EDGES, names::CREASE) {
-        Some(creases) => (Domain::Corners, mesh.corner_normals(|edge| creases.get(edge, 0) > 0.0)),
-        None => (Domain::VERTICES, mesh.vertex_normals()),
-    };
-    set_normals(mesh, domain, &normals);
-}
-
-pub(crate) fn set_normals(mesh: &mut Mesh, domain: Domain, normals: &[DVec3]) {
-    let numbers: Vec<f64> = normals.iter().flat_map(DVec3::to_array).collect();
-    mesh.attributes.retain(|attribute| attribute.name != names::NORMAL);
-    mesh.attributes.push(Attribute::new(names::NORMAL, domain, 3, numbers));
+    values.gather(topology(chart, scheme, false).faces.items())
 }

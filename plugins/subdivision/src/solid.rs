@@ -4,7 +4,7 @@
 use crate::carry::{self, each_repeated};
 use crate::creases::{self, Creases};
 use crate::level::{corners, corners_of, mean};
-use crate::{Scheme, catmull_clark};
+use crate::{Scheme, UvRule, catmull_clark};
 use cellwright_core::scene::Facet;
 use cellwright_core::{DVec3, Domain, Lists, Mesh, Result, ensure};
 
@@ -42,7 +42,8 @@ pub(crate) fn refine(mesh: &Mesh) -> Mesh {
     carry::cells(mesh, &mut fine, 3, || parents.clone());
     let on_corners = mesh.attributes.iter().filter(|a| a.domain == Domain::Corners);
     fine.attributes.extend(
-        on_corners.flat_map(|a| crate::refine::corner_values(mesh, a, Scheme::CatmullClark)),
+        on_corners
+            .map(|a| crate::refine::corner_values(mesh, a, Scheme::CatmullClark, UvRule::All)),
     );
     fine.pad_attributes();
     creases::fade_attributes(&mut fine);
@@ -127,7 +128,7 @@ impl<'a> Rules<'a> {
         Self {
             mesh,
             vertices: (0..mesh.count(3)).map(|volume| mesh.vertices_of(3, volume)).collect(),
-            border_creases: Creases::of(&border, false),
+            border_creases: Creases::of(&border),
             border,
             border_points: (0..outer.len()).filter(|&point| outer[point]).collect(),
             volumes_at_face,

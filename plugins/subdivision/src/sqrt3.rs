@@ -1,7 +1,12 @@
 //! Kobbelt, "√3-Subdivision": a vertex in each triangle, and every old inner edge flipped.
+//!
+//! Two levels cut each edge in three. So a seam of the texture, or a border between materials, is
+//! left unflipped at one level and cut in three at the next, with the vertices where flips put them.
 
 use crate::carry;
+use crate::face_varying::Chart;
 use crate::level::{Corner, Stencils, apply, corners};
+use cellwright_core::scene::names;
 use cellwright_core::{Attribute, Context, Domain, Lists, Mesh, Rule};
 use std::f64::consts::TAU;
 
@@ -45,14 +50,19 @@ struct Builder<'a> {
     mesh: &'a Mesh,
     /// The two sides on each edge; at the border, the same one twice.
     sides: Vec<[Corner; 2]>,
+    /// Whether each edge stays: it is on the border, or on a seam.
+    stays: Vec<bool>,
+    /// Whether those edges are cut in three at this level.
+    trisects: bool,
     along_border: Lists,
     stencils: Stencils,
     /// The new vertex that each old side is joined to.
     apexes: Vec<Apex>,
 }
 
-/// One level. Every second one cuts each border edge in three, in place of its triangle.
-pub(crate) fn refine(mesh: &Mesh, trisects_border: bool) -> Mesh {
+/// One level. Every second one is told how many vertices the mesh had a level ago, and cuts the
+/// edges that have stayed in three, in place of their triangles.
+pub(crate) fn refine(mesh: &Mesh, coarser_vertices: Option<usize>) -> Mesh {
     let mut sides = vec![None; mesh.count(1)];
     for corner in corners(mesh) {
         sides[mesh.face_edges[corner.this] as usize].get_or_insert([corner; 2])[1] = corner;
@@ -62,10 +72,33 @@ pub(crate) fn refine(mesh: &Mesh, trisects_border: bool) -> Mesh {
         mesh.edges.iter().zip(&sides).filter(|(_, [a, b])| a.this == b.this).map(|(ends, _)| *ends);
     let along_border = neighbours(mesh.count(0), border);
     let apexes = vec![Apex::default(); mesh.faces.items().len()];
-    let mut builder = Builder { mesh, sides, along_border, stencils: Stencils::new(), apexes };
-    builder.move_vertices(trisects_border);
-    (0..mesh.count(2)).for_each(|face| builder.add_vertices(face, trisects_border));
-    builder.finish(trisects_border)
+    let (trisects, stencils) = (coarser_vertices.is_some(), Stencils::new());
+    let stays = match coarser_vertices {
+        Some(old) => {
+            mesh.edges.iter().map(|ends| ends.iter().all(|&v| (v as usize) < old)).collect()
+        }
+        None => seams(mesh, &sides),
+    };
+    let mut builder = Builder { mesh, sides, stays, trisects, along_border, stencils, apexes };
+    builder.move_vertices();
+    (0..mesh.count(2)).for_each(|face| builder.add_vertices(face));
+    builder.finish()
+}
+
+/// Whether each edge is on the border, between materials, or on a seam of a corner attribute.
+fn seams(mesh: &Mesh, sides: &[[Corner; 2]]) -> Vec<bool> {
+    let materials = mesh.attribute(Domain::FACES, names::MATERIAL);
+    let material = |side: Corner| materials.and_then(|column| column.label(side.face));
+    let mut seams: Vec<bool> =
+        sides.iter().map(|&[a, b]| a.this == b.this || material(a) != material(b)).collect();
+    for attribute in mesh.attributes.iter().filter(|a| a.domain == Domain::Corners) {
+        let edges = Chart::of(mesh, attribute).mesh.face_edges;
+        seams
+            .iter_mut()
+            .zip(sides)
+            .for_each(|(seam, [a, b])| *seam |= edges[a.this] != edges[b.this]);
+    }
+    seams
 }
 
 impl Builder<'_> {
@@ -75,12 +108,34 @@ impl Builder<'_> {
             .find(|side| side.this != corner.this)
     }
 
-    fn move_vertices(&mut self, trisects_border: bool) {
-        let all = neighbours(self.mesh.count(0), self.mesh.edges.iter().copied());
+    fn stays(&self, side: Corner) -> bool {
+        self.stays[self.mesh.face_edges[side.this] as usize]
+    }
+
+    fn vertex(&self, corner: usize) -> u32 {
+        self.mesh.faces.items()[corner]
+    }
+
+    /// The corner at which a side's child starts. Faces that disagree have their sides from the same
+    /// end, so the later takes the other.
+    fn start(&self, side: Corner, twin: Corner) -> usize {
+        let yields = self.vertex(twin.this) == self.vertex(side.this) && twin.this < side.this;
+        if yields { side.next } else { side.this }
+    }
+
+    fn move_vertices(&mut self) {
+        let as_if_flipped = |(&ends, &[a, b]): (&[u32; 2], &[Corner; 2])| {
+            let was_spared = self.trisects && self.stays(a) && a.this != b.this;
+            if was_spared { [a, b].map(|side| self.vertex(side.previous)) } else { ends }
+        };
+        let all = neighbours(
+            self.mesh.count(0),
+            self.mesh.edges.iter().zip(&self.sides).map(as_if_flipped),
+        );
         for (vertex, ring) in (0..).zip(all.iter()) {
             match self.along_border[vertex as usize] {
                 [] => self.stencils.push(relaxed(vertex, ring)),
-                [a, b] if trisects_border => {
+                [a, b] if self.trisects => {
                     self.stencils.push([(a, 4.0 / 27.0), (vertex, 19.0 / 27.0), (b, 4.0 / 27.0)])
                 }
                 _ => self.stencils.push([(vertex, 1.0)]),
@@ -88,20 +143,33 @@ impl Builder<'_> {
         }
     }
 
-    fn add_vertices(&mut self, face: usize, trisects_border: bool) {
+    fn add_vertices(&mut self, face: usize) {
         let (vertices, sides) =
             (self.mesh.faces.items(), || crate::level::corners_of(self.mesh, face));
-        let Some(side) = sides().find(|&side| trisects_border && self.twin(side).is_none()) else {
+        let Some(side) = sides().find(|&side| self.trisects && self.stays(side)) else {
             let weights = [0, 1, 2].map(|corner| (3 * face as u32 + corner, 1.0 / 3.0));
             self.apexes[3 * face..][..3].fill(Apex { vertex: self.stencils.len() as u32, weights });
             self.stencils.push(weights.map(|(corner, weight)| (vertices[corner as usize], weight)));
             return;
         };
-        for (near, far, joined) in
-            [(side.this, side.next, side.previous), (side.next, side.this, side.next)]
-        {
+        for (near, far, joined) in thirds(side) {
             let weights = [(near as u32, 2.0 / 3.0), (far as u32, 1.0 / 3.0), (near as u32, 0.0)];
-            self.apexes[joined] = Apex { vertex: self.stencils.len() as u32, weights };
+            self.apexes[joined].weights = weights;
+            let (vertex, twin) = (self.stencils.len() as u32, self.twin(side));
+            if let Some(twin) = twin {
+                // Each face makes one of the two vertices, in the middle of the triangle that a flip
+                // would have given it.
+                if near == self.start(side, twin) {
+                    let same_end = |third: &(usize, _, _)| vertices[third.0] == vertices[near];
+                    let theirs = thirds(twin).into_iter().filter(same_end).map(|third| third.2);
+                    theirs.chain([joined]).for_each(|joined| self.apexes[joined].vertex = vertex);
+                    self.stencils.push(
+                        [twin.previous, near, side.previous].map(|c| (vertices[c], 1.0 / 3.0)),
+                    );
+                }
+                continue;
+            }
+            self.apexes[joined].vertex = vertex;
             let (near, far) = (vertices[near], vertices[far]);
             let before = self.along_border[near as usize]
                 .iter()
@@ -112,58 +180,27 @@ impl Builder<'_> {
     }
 
     /// The triangle that takes the place of a side.
-    fn child(&self, side: Corner, trisects_border: bool) -> [Apex; 3] {
-        let vertices = self.mesh.faces.items();
+    fn child(&self, side: Corner) -> [Apex; 3] {
         let old = |corner: usize| Apex {
-            vertex: vertices[corner],
+            vertex: self.vertex(corner),
             weights: [1.0, 0.0, 0.0].map(|w| (corner as u32, w)),
         };
         let own = self.apexes[side.this];
-        match self.twin(side) {
-            // Faces that disagree both start at one end, so the later takes the other.
-            Some(twin) if vertices[twin.this] == vertices[side.this] && twin.this < side.this => {
+        match self.twin(side).filter(|_| !self.stays(side)) {
+            Some(twin) if self.start(side, twin) == side.next => {
                 [old(side.next), own, self.apexes[twin.this]]
             }
             Some(twin) => [old(side.this), self.apexes[twin.this], own],
-            None if trisects_border => {
+            None if self.trisects => {
                 [self.apexes[side.previous], self.apexes[side.next], old(side.previous)]
             }
             None => [old(side.this), old(side.next), own],
         }
     }
 
-    /// Where a flipped edge crosses a seam, the values of the triangle's own side are carried on.
-    fn corner_values(&self, attribute: &Attribute, children: &[[Apex; 3]]) -> Attribute {
-        if attribute.rule == Rule::Copy {
-            return attribute.gather(
-                &children.iter().flatten().map(|apex| apex.weights[0].0).collect::<Vec<_>>(),
-            );
-        }
-        let chart = carry::Chart::of(self.mesh, attribute).mesh;
-        let mut stencils = Stencils::new();
-        for (side, child) in corners(self.mesh).zip(children) {
-            let is_seam = self
-                .twin(side)
-                .is_some_and(|twin| chart.face_edges[twin.this] != chart.face_edges[side.this]);
-            for apex in child {
-                if is_seam && apex.weights[0].0 as usize / 3 != side.face {
-                    let mirrored =
-                        self.apexes[side.this].weights.map(|(corner, weight)| (corner, -weight));
-                    stencils.push(
-                        mirrored.into_iter().chain([side.this, side.next].map(|c| (c as u32, 1.0))),
-                    );
-                } else {
-                    stencils.push(apex.weights);
-                }
-            }
-        }
-        carry::through(attribute, &|old| apply(&stencils, old))
-    }
-
-    fn finish(self, trisects_border: bool) -> Mesh {
+    fn finish(self) -> Mesh {
         let mesh = self.mesh;
-        let children: Vec<[Apex; 3]> =
-            corners(mesh).map(|side| self.child(side, trisects_border)).collect();
+        let children: Vec<[Apex; 3]> = corners(mesh).map(|side| self.child(side)).collect();
         let faces = Lists::uniform(3, children.iter().flatten().map(|apex| apex.vertex).collect());
         let mut fine = Mesh::from_faces(apply(&self.stencils, &mesh.positions), faces);
         fine.list_edges();
@@ -172,8 +209,22 @@ impl Builder<'_> {
         });
         carry::cells(mesh, &mut fine, 2, || carry::each_repeated(mesh.count(2), 3));
         let on_corners = mesh.attributes.iter().filter(|a| a.domain == Domain::Corners);
-        fine.attributes
-            .extend(on_corners.map(|attribute| self.corner_values(attribute, &children)));
+        fine.attributes.extend(on_corners.map(|attribute| corner_values(attribute, &children)));
         fine
     }
+}
+
+/// For each end of a side that is cut in three: its corner, the other end's, and the side of the
+/// triangle that is joined to the new vertex there.
+fn thirds(side: Corner) -> [(usize, usize, usize); 2] {
+    [(side.this, side.next, side.previous), (side.next, side.this, side.next)]
+}
+
+fn corner_values(attribute: &Attribute, children: &[[Apex; 3]]) -> Attribute {
+    let weights = children.iter().flatten().map(|apex| apex.weights);
+    if attribute.rule == Rule::Copy {
+        return attribute.gather(&weights.map(|weights| weights[0].0).collect::<Vec<_>>());
+    }
+    let stencils: Stencils = weights.collect();
+    carry::through(attribute, &|old| apply(&stencils, old))
 }

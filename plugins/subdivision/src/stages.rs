@@ -1,7 +1,8 @@
 //! The schemes as stages.
 
-use crate::Scheme;
 use crate::refine::subdivide_manifold;
+use crate::{Scheme, UvRule};
+use cellwright_core::scene::Measures;
 use cellwright_core::{Context, Mesh, Operator, Result, Scene, Stage, ensure};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -14,14 +15,26 @@ fn each_mesh(
 ) -> Result<Scene> {
     let has_cells = scene.objects.iter().any(|object| object.mesh.dimension() > 0);
     ensure!(has_cells, "there is nothing to subdivide: the model has only points");
-    for mesh in scene.meshes_mut().filter(|mesh| mesh.dimension() > 0) {
-        mesh.make_manifold(context);
-        if let Some(degrees) = crease_angle {
-            crate::creases::mark_by_angle(mesh, degrees.to_radians());
-        }
-        refine(mesh)?;
+    let has_edges = |mesh: &&mut Mesh| mesh.dimension() > 0;
+    scene.meshes_mut().filter(has_edges).for_each(|mesh| mesh.make_manifold(context));
+    if let Some(degrees) = crease_angle {
+        scene.edit_in_world(Measures::Angles, context, |mesh, _| {
+            if mesh.dimension() > 0 {
+                crate::creases::mark_by_angle(mesh, degrees.to_radians());
+            }
+            Ok(())
+        })?;
     }
+    scene.meshes_mut().filter(has_edges).try_for_each(refine)?;
     Ok(scene)
+}
+
+/// Readies a mesh for the rule that was asked for, if any.
+fn adopt(rule: Option<UvRule>, mesh: &mut Mesh) -> UvRule {
+    if rule.is_some() && mesh.dimension() == 2 {
+        crate::face_varying::move_uvs_to_corners(mesh);
+    }
+    rule.unwrap_or_default()
 }
 
 /// Smooths curves, surfaces of any polygons, and solids of any cells.
@@ -39,11 +52,14 @@ pub struct CatmullClark {
     pub crease_angle: Option<f64>,
     /// Then move the vertices onto the limit surface, and give them its normals.
     pub limit: bool,
+    /// Where texture coordinates are kept linear, by OpenSubdiv's rules. Without it, those on corners
+    /// follow `boundaries`, and those on vertices follow the positions.
+    pub uv: Option<UvRule>,
 }
 
 impl Default for CatmullClark {
     fn default() -> Self {
-        Self { levels: 2, crease_angle: None, limit: false }
+        Self { levels: 2, crease_angle: None, limit: false, uv: None }
     }
 }
 
@@ -58,14 +74,15 @@ impl Operator for CatmullClark {
                 !self.limit || mesh.dimension() < 3,
                 "--limit is for surfaces, and the model is a solid"
             );
-            subdivide_manifold(mesh, Scheme::CatmullClark, self.levels, context)?;
+            let uv = adopt(self.uv, mesh);
+            subdivide_manifold(mesh, Scheme::CatmullClark, self.levels, uv, context)?;
             if self.limit {
                 ensure!(
                     mesh.faces.iter().all(|face| face.len() == 4),
                     "--limit needs quads, or at least one level"
                 );
                 context.progress(1.0)?;
-                crate::limit::push_to_limit(mesh)?;
+                crate::limit::push_to_limit(mesh, uv)?;
             }
             Ok(())
         })
@@ -84,11 +101,14 @@ pub struct Loop {
     /// Keep the edges sharp at which the surface turns by more degrees than this.
     #[schemars(range(min = 0, max = 180))]
     pub crease_angle: Option<f64>,
+    /// Where texture coordinates are kept linear, by OpenSubdiv's rules. Without it, those on corners
+    /// follow `boundaries`, and those on vertices follow the positions.
+    pub uv: Option<UvRule>,
 }
 
 impl Default for Loop {
     fn default() -> Self {
-        Self { levels: 2, crease_angle: None }
+        Self { levels: 2, crease_angle: None, uv: None }
     }
 }
 
@@ -99,7 +119,8 @@ impl Stage for Loop {
 impl Operator for Loop {
     fn apply(&self, scene: Scene, context: &Context) -> Result<Scene> {
         each_mesh(scene, self.crease_angle, context, |mesh| {
-            subdivide_manifold(mesh, Scheme::Loop, self.levels, context)
+            let uv = adopt(self.uv, mesh);
+            subdivide_manifold(mesh, Scheme::Loop, self.levels, uv, context)
         })
     }
 }
@@ -126,7 +147,7 @@ impl Stage for Butterfly {
 impl Operator for Butterfly {
     fn apply(&self, scene: Scene, context: &Context) -> Result<Scene> {
         each_mesh(scene, None, context, |mesh| {
-            subdivide_manifold(mesh, Scheme::Butterfly, self.levels, context)
+            subdivide_manifold(mesh, Scheme::Butterfly, self.levels, UvRule::All, context)
         })
     }
 }
@@ -156,7 +177,7 @@ impl Operator for Midpoint {
     fn apply(&self, scene: Scene, context: &Context) -> Result<Scene> {
         let scheme = if self.drop_center { Scheme::Gasket } else { Scheme::Midpoint };
         each_mesh(scene, None, context, |mesh| {
-            subdivide_manifold(mesh, scheme, self.levels, context)
+            subdivide_manifold(mesh, scheme, self.levels, UvRule::All, context)
         })
     }
 }
@@ -183,7 +204,7 @@ impl Stage for Sqrt3 {
 impl Operator for Sqrt3 {
     fn apply(&self, scene: Scene, context: &Context) -> Result<Scene> {
         each_mesh(scene, None, context, |mesh| {
-            subdivide_manifold(mesh, Scheme::Sqrt3, self.levels, context)
+            subdivide_manifold(mesh, Scheme::Sqrt3, self.levels, UvRule::All, context)
         })
     }
 }

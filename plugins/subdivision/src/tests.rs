@@ -1,4 +1,4 @@
-use crate::{Scheme, subdivide};
+use crate::{Scheme, UvRule, subdivide};
 use cellwright_core::plugin::Recorder;
 use cellwright_core::scene::names;
 use cellwright_core::{Attribute, Complex, DVec3, Domain, Mesh, Random, Rule, Scene, Summary};
@@ -42,7 +42,7 @@ fn catmull_clark_moves_a_cube_by_the_known_weights() {
     let mut fine = refined(cube(), Scheme::CatmullClark, 1);
     assert_near(fine.positions[7], DVec3::splat(5.0 / 9.0));
     assert!(has(&fine, DVec3::new(0.75, 0.75, 0.0)) && has(&fine, DVec3::X));
-    crate::limit::push_to_limit(&mut fine).unwrap();
+    crate::limit::push_to_limit(&mut fine, UvRule::default()).unwrap();
     assert_near(fine.positions[7], DVec3::splat(0.5));
 }
 
@@ -52,7 +52,7 @@ fn limit_points_and_normals_are_those_that_further_levels_approach() {
     open.positions[7] += DVec3::new(0.4, 0.1, 0.7);
     let mut coarse = refined(open, Scheme::CatmullClark, 1);
     let fine = refined(coarse.clone(), Scheme::CatmullClark, 6);
-    crate::limit::push_to_limit(&mut coarse).unwrap();
+    crate::limit::push_to_limit(&mut coarse, UvRule::default()).unwrap();
     let normals = coarse.attribute(Domain::VERTICES, names::NORMAL).unwrap();
     for (vertex, normal) in fine.vertex_normals().into_iter().take(coarse.count(0)).enumerate() {
         assert!(coarse.positions[vertex].distance(fine.positions[vertex]) < 1e-4);

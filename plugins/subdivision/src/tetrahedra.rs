@@ -6,11 +6,12 @@
 //! vertices round an inner edge is joined to it, and a border edge is flipped out of its fan.
 
 use crate::carry;
+use crate::edge_removal::flipped;
 use crate::level::{Stencils, apply};
 use crate::sqrt3::{neighbours, relaxed};
-use crate::untangle::{untangle, volume};
+use crate::untangle::untangle;
 use cellwright_core::scene::Facet;
-use cellwright_core::{DVec3, Error, Lists, Mesh, Result};
+use cellwright_core::{Error, Lists, Mesh, Result};
 
 /// How far an old inner vertex moves towards the mean of its neighbours.
 const INNER_PULL: f64 = 0.5;
@@ -41,10 +42,10 @@ pub(crate) fn refine(mesh: &Mesh) -> Result<Mesh> {
             [side(true), side(false)]
         };
         let steps: Vec<[u32; 2]> = faces.iter().map(step).collect();
-        let start = steps.iter().find(|step| step[0] as usize >= first_in_face);
+        let start = steps.iter().copied().find(|step| step[0] as usize >= first_in_face);
         let made = match start {
             None => steps.iter().map(|&[from, to]| [a, b, from, to]).collect(),
-            Some(start) => flipped(&fan(&steps, start[0]), [a, b], &positions),
+            Some(start) => flipped(fan(steps, start[0]), [a, b], &positions),
         };
         for tetrahedron in made {
             let centre = tetrahedron
@@ -107,38 +108,11 @@ fn stencils(mesh: &Mesh, outer: &[usize]) -> Stencils {
     stencils
 }
 
-fn fan(steps: &[[u32; 2]], start: u32) -> Vec<u32> {
-    let next = |&at: &u32| steps.iter().find(|step| step[0] == at).map(|step| step[1]);
-    std::iter::successors(Some(start), next).take(steps.len() + 1).collect()
-}
-
-/// Triangulates the polygon round a border edge with the least length, as Klincsek does, but with no
-/// tetrahedron inside out if that can be. Each triangle is then joined to both ends of the edge.
-fn flipped(equator: &[u32], [a, b]: [u32; 2], positions: &[DVec3]) -> Vec<[u32; 4]> {
-    let cones = |[i, j, k]: [usize; 3]| {
-        [[equator[i], equator[k], equator[j], a], [equator[i], equator[j], equator[k], b]]
+fn fan(mut steps: Vec<[u32; 2]>, start: u32) -> Vec<u32> {
+    steps.sort_by_key(|step| step[0]);
+    let next = |&at: &u32| {
+        let step = steps.get(steps.partition_point(|step| step[0] < at))?;
+        (step[0] == at).then_some(step[1])
     };
-    let at = |corner: usize| positions[equator[corner] as usize];
-    let size = equator.len();
-    // For the part from one corner to a later one: its inverted tetrahedra, its length, and its apex.
-    let mut best = vec![(0, 0.0, 0); size * size];
-    for (i, k) in (2..size).flat_map(|span| (0..size - span).map(move |i| (i, i + span))) {
-        let through = |j: usize| {
-            let inverted =
-                cones([i, j, k]).into_iter().filter(|&cone| volume(cone, positions) <= 0.0).count();
-            let (left, right) = (best[i * size + j], best[j * size + k]);
-            (inverted + left.0 + right.0, at(i).distance(at(k)) + left.1 + right.1, j)
-        };
-        let choice = (i + 1..k).map(through).min_by(|x, y| x.0.cmp(&y.0).then(x.1.total_cmp(&y.1)));
-        best[i * size + k] = choice.unwrap_or_default();
-    }
-    let (mut made, mut parts) = (Vec::new(), vec![(0, size - 1)]);
-    while let Some((i, k)) = parts.pop() {
-        if k > i + 1 {
-            let j = best[i * size + k].2;
-            made.extend(cones([i, j, k]));
-            parts.extend([(i, j), (j, k)]);
-        }
-    }
-    made
+    std::iter::successors(Some(start), next).take(steps.len() + 1).collect()
 }

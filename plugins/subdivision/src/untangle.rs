@@ -41,6 +41,8 @@ pub(crate) fn untangle(positions: &mut [DVec3], tetrahedra: &[[u32; 4]], is_free
                 moved.push(vertex);
             }
         }
+        moved.sort_unstable();
+        moved.dedup();
         suspects = moved.iter().flat_map(|&vertex| &stars[vertex as usize]).copied().collect();
         suspects.sort_unstable();
         suspects.dedup();
