@@ -1,10 +1,8 @@
 //! Putting models together and pruning them, and files that are wide, deep or tightly packed.
 
+use crate::files::PNG;
 use crate::{Desk, PROGRAM, complaint};
 use serde_json::{Value, json};
-
-/// The header of a PNG of one pixel, which is all that a conversion looks at.
-const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\0\0\0\0\x3a\x7e\x9b\x55";
 
 /// A textured tetrahedron of volume 1/6, with one more vertex that nothing uses.
 fn write_part(desk: &Desk, name: &str) {

@@ -107,3 +107,11 @@ fn a_result_that_is_not_finite_is_named() {
     // In a file, such a number stands for a value that is missing.
     desk.ok("run --strict read a.ply ! transform --scale 2 ! write b.ply");
 }
+
+#[test]
+fn a_model_names_the_attributes_that_it_cannot_keep() {
+    let desk = Desk::new();
+    for stage in ["relax", "inflate", "auxin --time 0.1", "sds --time 0", "bcifs --depth 1"] {
+        desk.fails(&format!("run --strict cube ! normals ! {stage}"), 1, "normal");
+    }
+}

@@ -9,6 +9,7 @@ use cellwright_core::model::{ModelFile, Preset};
 use cellwright_core::{Context, Error, Input, Result, Scene, Simulator, Stage, ensure, serde_json};
 use cellwright_numerics::fill::tetrahedralize;
 use cellwright_numerics::simplicial::Simplices;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 /// Grows an organic form from rules in its cells, on a simulated mesh of tetrahedra.
@@ -125,6 +126,12 @@ impl Simulator for Sds {
     type State = State;
 
     fn start(&self, input: Scene, context: &Context) -> Result<State> {
+        let columns = input.objects.iter().flat_map(|object| &object.mesh.attributes);
+        let lost: BTreeSet<&str> = columns.map(|column| column.name.as_str()).collect();
+        if !lost.is_empty() {
+            let lost = Vec::from_iter(lost).join(", ");
+            context.warn(format!("only the shape is taken as the body, and not {lost}"));
+        }
         let origin = self.origin();
         Ok(State { life: self.begin(read(&origin, context)?, input, context)?, origin })
     }

@@ -124,11 +124,18 @@ impl Chart {
 
         let (mut vertices, on_border) = (vec![0.0; spans.len()], border_vertices(surface));
         let copies = Lists::grouped(surface.count(0), self.origins.iter().copied().zip(0usize..));
+        let mut values = Vec::new();
         for (origin, copies) in copies.iter().enumerate() {
             let shared = self.shared_sharpness(copies, &spans, on_border[origin], rule);
+            values.clear();
+            values.extend(copies.iter().map(|&copy| row(&self.values, copy)));
+            values.sort_unstable();
             for &copy in copies {
-                let is_corner =
-                    spans[copy].faces == 1 && (rule != UvRule::None || copies.len() == 1);
+                // Two copies of one value would part, though the texture was continuous here.
+                let value = row(&self.values, copy);
+                let has_twin = values.get(values.partition_point(|v| *v < value) + 1) == Some(&value);
+                let is_corner = has_twin
+                    || spans[copy].faces == 1 && (rule != UvRule::None || copies.len() == 1);
                 // A span's own creases already hold it for as long.
                 let shared = if shared > spans[copy].sharpness { shared } else { 0.0 };
                 vertices[copy] =
@@ -154,8 +161,7 @@ impl Chart {
             [only] => {
                 pinned(rule == UvRule::CornersPlus2 && spans[only].is_on_border && !on_border)
             }
-            // They would part, though the values were continuous here.
-            [a, b] if row(&self.values, a) == row(&self.values, b) => FOR_EVER,
+            [a, b] if looks_around && row(&self.values, a) == row(&self.values, b) => FOR_EVER,
             [a, b] if rule == UvRule::CornersPlus2 && spans[a].faces.min(spans[b].faces) == 1 => {
                 FOR_EVER
             }

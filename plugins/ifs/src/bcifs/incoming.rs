@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 pub(super) fn adopt(model: &mut Model, mut mesh: Mesh, context: &Context) -> Result<()> {
     if !mesh.attributes.is_empty() {
         let names: Vec<&str> = mesh.attributes.iter().map(|attribute| &*attribute.name).collect();
-        context.note(format!("only positions are taken from the mesh, not {}", names.join(", ")));
+        context.warn(format!("only positions are taken from the mesh, not {}", names.join(", ")));
     }
     let dimension = model.dimension();
     if mesh.is_point_cloud() || dimension == 3 {

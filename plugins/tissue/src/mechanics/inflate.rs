@@ -2,7 +2,6 @@
 
 use super::shell::{Membrane, Pressure};
 use super::{Energy, Hinge, hinges, minimize};
-use cellwright_core::scene::names;
 use cellwright_core::{
     Attribute, CellComplex, Complex, Context, Domain, Error, Input, Mesh, Operator, Result, Scene,
     Stage, ensure,
@@ -80,7 +79,7 @@ impl Operator for Inflate {
             };
             let strains: Vec<f64> = areas.iter().enumerate().map(strain).collect();
             mesh.set_attribute(Attribute::new("strain", Domain::FACES, 1, strains));
-            mesh.attributes.retain(|attribute| attribute.name != names::NORMAL);
+            crate::snapshot::drop_directions(mesh, context);
         }
         scene.record("volume", volume);
         scene.record("energy", energy);

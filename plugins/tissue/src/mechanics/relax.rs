@@ -73,7 +73,7 @@ impl Operator for Relax {
                 minimize(&system, &mut mesh.positions, &pinned, limits, &|| context.progress(0.0))?;
             converged &= outcome.or_warn(context).converged;
             energy += outcome.energy;
-            mesh.attributes.retain(|attribute| attribute.name != names::NORMAL);
+            crate::snapshot::drop_directions(mesh, context);
         }
         scene.record("energy", energy);
         scene.record("converged", converged);

@@ -193,6 +193,9 @@ impl Simulator for Auxin {
         let (setting, mut mesh) = Setting::split(input, context, Mesh::default)?;
         ensure!(mesh.dimension() == 2 && mesh.space() == 3, "this needs a tissue of faces");
         mesh.make_manifold(context);
+        if mesh.positions.windows(2).any(|pair| pair[0].z != pair[1].z) {
+            crate::snapshot::drop_directions(&mut mesh, context);
+        }
         let largest = (0..mesh.count(2)).map(|face| mesh.measure(2, face)).fold(0.0, f64::max);
         let has_auxin = mesh.attribute(cellwright_core::Domain::FACES, "auxin").is_some();
         let mut meristem = Meristem::new(setting, Spaced::from_plain(mesh)?, 1.05 * largest, 0.0)?;
