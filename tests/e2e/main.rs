@@ -1,6 +1,7 @@
 //! The built program, driven as a user drives it.
 
 mod commands;
+mod diagnosis;
 mod docs;
 mod pipelines;
 mod plugins;

@@ -76,6 +76,13 @@ fn those(count: usize, test: impl Fn(usize) -> bool + Sync) -> Vec<u32> {
     cells.filter(|&cell| test(cell as usize)).collect()
 }
 
+fn union(mut cells: Vec<u32>, more: Vec<u32>) -> Vec<u32> {
+    cells.extend(more);
+    cells.sort_unstable();
+    cells.dedup();
+    cells
+}
+
 /// Sums of these are equal only if their terms are, but for a chance of 2⁻⁶⁴.
 #[inline]
 fn scrambled(number: u64) -> u64 {

@@ -2,7 +2,7 @@
 
 use super::polygon::{self, DEPTH};
 use super::polyhedron::{Solid, is_flat_in_space};
-use super::{BLOCK, Diagnosis, balance, those};
+use super::{BLOCK, Diagnosis, balance, those, union};
 use crate::UnionFind;
 use crate::geometry::{cyclic_pairs, hyper};
 use glam::DVec3;
@@ -59,14 +59,12 @@ impl Diagnosis<'_> {
             (2, 3) => self.areas_in_plane().map_or(Vec::new(), |areas| self.overturned(&areas)),
             (top, space) if top == space => {
                 let measures: Vec<f64> = self.solids().iter().map(|solid| solid.measure).collect();
-                let mut found = self.solids_where(|solid| top == 3 && solid.measure < 0.0);
+                let inward = self.solids_where(|solid| top == 3 && solid.measure < 0.0);
                 // Where neighbours agree, a volume's own sign says all.
-                if top > 3 || !self.misoriented_walls().is_empty() {
-                    found.extend(self.overturned(&measures));
-                    found.sort_unstable();
-                    found.dedup();
+                if top == 3 && self.misoriented_walls().is_empty() {
+                    return inward;
                 }
-                found
+                union(inward, self.overturned(&measures))
             }
             _ => Vec::new(),
         }

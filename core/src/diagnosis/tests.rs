@@ -129,6 +129,9 @@ fn solids_that_touch_are_no_manifold_and_still_have_a_volume() {
     assert_eq!(summary(&at_an_edge.boundary()).enclosed_volume, Some(2.0));
     assert_eq!(counts(&voxels(2, |[x, y, z]| x == y && y == z)), [1, 0, 0]);
     assert_eq!(counts(&voxels(2, |[x, y, z]| x != y || y != z)), [1, 0, 0]);
+    let mut one_cell = at_an_edge.clone();
+    one_cell.solids[0] = Lists::uniform(12, one_cell.solids[0].items().to_vec());
+    assert_eq!(counts(&one_cell), [0, 1, 0]);
     let walls = voxels(2, |[_, y, z]| y + z == 0).subset(|dim, _| dim == 2);
     assert_eq!(summary(&walls).enclosed_volume, None);
 }

@@ -1,6 +1,6 @@
 //! Faults in how cells are joined.
 
-use super::{Diagnosis, balance, scrambled, those};
+use super::{Diagnosis, balance, scrambled, those, union};
 use crate::geometry::cyclic_pairs;
 use crate::scene::Facet;
 use crate::{Mesh, UnionFind};
@@ -78,16 +78,27 @@ impl Diagnosis<'_> {
         match dim {
             _ if dim >= self.top => Vec::new(),
             _ if dim + 1 == self.top => self.walls_where(|cells| cells.len() > 2),
-            0 => {
-                let mut found = pinched_vertices(self.listed(), |_| true);
-                if self.top == 3 {
-                    // Where two hollows touch, the solid hangs together and its border does not.
-                    let walls = self.walls();
-                    found.extend(pinched_vertices(self.listed(), |face| walls[face].len() == 1));
-                    found.sort_unstable();
-                    found.dedup();
+            0 if self.top == 3 => {
+                // Where two hollows touch, the solid hangs together and its border does not.
+                let (mesh, walls) = (self.listed(), self.walls());
+                let in_border = pinched_vertices(mesh, |face| walls[face].len() == 1);
+                union(pinched_vertices(mesh, |_| true), in_border)
+            }
+            0 => pinched_vertices(self.listed(), |_| true),
+            1 if self.top == 3 => {
+                // A single volume can touch itself along an edge, which only its border shows.
+                let (mesh, walls) = (self.listed(), self.walls());
+                let mut uses = vec![0u8; mesh.count(1)];
+                for face in (0..walls.len()).filter(|&face| walls[face].len() == 1) {
+                    for &edge in &mesh.face_edges[mesh.faces.range(face)] {
+                        uses[edge as usize] = uses[edge as usize].saturating_add(1);
+                    }
                 }
-                found
+                let is_loop = |edge: usize| mesh.edges[edge][0] == mesh.edges[edge][1];
+                union(
+                    pinched_cells(mesh, 1),
+                    those(uses.len(), |edge| uses[edge] > 3 && !is_loop(edge)),
+                )
             }
             _ => pinched_cells(self.listed(), dim),
         }

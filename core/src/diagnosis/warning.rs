@@ -30,10 +30,11 @@ pub fn warn_of_broken_cells(scene: &Scene, context: &Context) {
         let vertices = mesh.vertices_of(dim, cell);
         let sum: DVec3 = vertices.iter().map(|&vertex| mesh.positions[vertex as usize]).sum();
         let place = first.transform.transform_point3(sum / vertices.len() as f64).as_vec3();
-        let count = instances.iter().map(|instance| cells(instance).len()).sum();
+        let count: usize = instances.iter().map(|instance| cells(instance).len()).sum();
+        let example = if count == 1 { "at" } else { "such as the one at" };
         let count = counted(count, &format!("{word} {}", cell_noun(dim)));
         context.warn(format!(
-            "the model has {count}, such as the one at {place}, so its measure is in doubt; \
+            "the model has {count}, {example} {place}, so its measure is in doubt; \
              `check` marks such cells"
         ));
     }

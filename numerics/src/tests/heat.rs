@@ -94,11 +94,11 @@ fn implicit_steps_converge_to_the_heat_kernel_on_every_kind_of_cell() {
         let bound = if side > 20 { 0.01 } else { 0.05 };
         assert!(fine < bound && fine < coarse / 2.5, "{name}: {coarse} then {fine}");
     };
-    check("triangles", 24, &triangles);
-    check("quadrilaterals", 24, &|side| grid(side, side));
-    check("hexagons", 24, &bricks);
-    check("tetrahedra", 12, &|side| block(side, true));
-    check("hexahedra", 12, &|side| block(side, false));
+    check("triangles", 32, &triangles);
+    check("quadrilaterals", 32, &|side| grid(side, side));
+    check("hexagons", 32, &bricks);
+    check("tetrahedra", 16, &|side| block(side, true));
+    check("hexahedra", 16, &|side| block(side, false));
 }
 
 #[test]
@@ -124,8 +124,8 @@ fn explicit_steps_converge_too_and_keep_the_total_and_the_extremes() {
         });
         assert!(fine < 0.05 && fine < coarse / 2.5, "{N} corners: {coarse} then {fine}");
     }
-    check::<3>(24, triangles);
-    check::<4>(12, |side| block(side, true));
+    check::<3>(32, triangles);
+    check::<4>(16, |side| block(side, true));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! The stage `check`.
 
 mod fault;
+mod part;
+mod skin;
 mod survey;
 #[cfg(test)]
 mod tests;

@@ -2,9 +2,11 @@
 
 use super::Requirement;
 use super::fault::Fault;
+use super::part::Part;
+use super::skin::{Owner, Skin};
 use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::scene::{Instance, names};
-use cellwright_core::{Context, DVec3, Lists, Mesh, Result, Scene};
+use cellwright_core::{Context, DVec3, Mesh, Result, Scene};
 use cellwright_numerics::intersection::{Surface, crossing_segments};
 use std::collections::BTreeMap;
 
@@ -27,23 +29,6 @@ pub(super) struct Survey {
     has_hyperspace: bool,
     /// Whether some instance has no definite inside.
     leaks: bool,
-}
-
-/// A top cell of an instance.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Owner {
-    instance: u32,
-    cell: u32,
-}
-
-/// What could cross, from all instances: surfaces, the borders of solids, and curves.
-#[derive(Default)]
-struct Skin {
-    positions: Vec<DVec3>,
-    faces: Lists,
-    face_owners: Vec<Owner>,
-    segments: Vec<[DVec3; 2]>,
-    segment_owners: Vec<Owner>,
 }
 
 impl Survey {
@@ -92,12 +77,12 @@ impl Survey {
         all
     }
 
-    fn count(&mut self, fault: Fault, count: usize, place: impl FnOnce() -> String) {
+    pub(super) fn count(&mut self, fault: Fault, count: usize, place: impl FnOnce() -> String) {
         self.tallies.entry(fault).or_insert_with(|| Tally { count: 0, place: place() }).count +=
             count;
     }
 
-    fn mark(&mut self, object: usize, cell: usize, fault: Fault) {
+    pub(super) fn mark(&mut self, object: usize, cell: usize, fault: Fault) {
         let mark = &mut self.marks[object][cell];
         *mark = Some(mark.map_or(fault, |other| other.min(fault)));
     }
@@ -171,151 +156,14 @@ fn in_world(scene: &Scene, instance: &Instance) -> Mesh {
 }
 
 /// The mean of a cell's vertices, since the centroid of a faulty cell can be anywhere.
-fn middle(mesh: &Mesh, dim: usize, cell: usize) -> DVec3 {
+pub(super) fn middle(mesh: &Mesh, dim: usize, cell: usize) -> DVec3 {
     let vertices = mesh.vertices_of(dim, cell);
     vertices.iter().map(|&v| mesh.positions[v as usize]).sum::<DVec3>() / vertices.len() as f64
 }
 
-fn place(scene: &Scene, instance: &Instance, point: DVec3) -> String {
+pub(super) fn place(scene: &Scene, instance: &Instance, point: DVec3) -> String {
     match &scene.objects[instance.object].name {
         name if name.is_empty() || scene.objects.len() == 1 => point.as_vec3().to_string(),
         name => format!("{} in `{name}`", point.as_vec3()),
-    }
-}
-
-/// One instance, while its faults are entered.
-struct Part<'a> {
-    survey: &'a mut Survey,
-    scene: &'a Scene,
-    instance: &'a Instance,
-    mesh: &'a Mesh,
-}
-
-impl Part<'_> {
-    /// Enters the faults within the instance, and returns the top cells that are duplicates.
-    fn examine(&mut self, diagnosis: &Diagnosis) -> Vec<u32> {
-        let top = self.mesh.dimension();
-        self.enter(Fault::NonFinite, 0, &diagnosis.non_finite_vertices());
-        self.count(Fault::Unused, 0, &diagnosis.unused_vertices(), None);
-        let mut duplicates = Vec::new();
-        for dim in (1..=top).filter(|&dim| dim == 2 || dim == top) {
-            duplicates = diagnosis.duplicates(dim);
-            self.enter(Fault::Duplicate(dim), dim, &duplicates);
-            self.enter(Fault::Degenerate(dim), dim, &diagnosis.degenerate(dim));
-        }
-        // Curves may branch, and run either way.
-        if top < 2 {
-            return duplicates;
-        }
-        self.enter(Fault::Open(top), top, &diagnosis.open_cells());
-        self.enter(Fault::Folded(top), top, &diagnosis.folded_cells());
-        self.enter(Fault::Inverted(top), top, &diagnosis.inverted_cells());
-        self.enter_misoriented(&diagnosis.misoriented_walls());
-        self.enter(Fault::Branching(top - 1), top - 1, &diagnosis.non_manifold(top - 1));
-        for dim in 0..top - 1 {
-            self.enter(Fault::Pinched(dim), dim, &diagnosis.non_manifold(dim));
-        }
-        if top == 2 {
-            let border = diagnosis.border_walls();
-            self.count(Fault::Hole, 1, &border, Some(diagnosis.holes()));
-            self.mark_around(Fault::Hole, 1, &border);
-        } else {
-            let walls = diagnosis.walls().iter().zip(0..);
-            let loose = walls.filter(|(cells, _)| cells.is_empty()).map(|(_, wall)| wall);
-            self.count(Fault::Loose(top - 1), top - 1, &Vec::from_iter(loose), None);
-        }
-        duplicates
-    }
-
-    fn enter(&mut self, fault: Fault, dim: usize, cells: &[u32]) {
-        self.count(fault, dim, cells, None);
-        self.mark_around(fault, dim, cells);
-    }
-
-    /// Marks the cells that `orient` would turn: the fewer of each piece.
-    fn enter_misoriented(&mut self, walls: &[u32]) {
-        if walls.is_empty() {
-            return;
-        }
-        let (top, (mut pieces, orientable)) = (self.mesh.dimension(), self.mesh.orientation());
-        if !orientable {
-            return self.enter(Fault::OneSided(top - 1), top - 1, walls);
-        }
-        let signs: Vec<_> =
-            (0..self.mesh.count(top)).map(|cell| pieces.find_signed(cell)).collect();
-        let mut votes = vec![0i64; signs.len()];
-        signs.iter().for_each(|&(piece, opposite)| votes[piece] += if opposite { -1 } else { 1 });
-        let fewer = signs
-            .iter()
-            .zip(0..)
-            .filter(|((piece, opposite), _)| *opposite == (votes[*piece] >= 0));
-        self.count(Fault::Misoriented(top - 1), top - 1, walls, None);
-        self.mark_around(
-            Fault::Misoriented(top - 1),
-            top,
-            &Vec::from_iter(fewer.map(|(_, cell)| cell)),
-        );
-    }
-
-    /// Counts a fault once for each of its cells, unless another count is given.
-    fn count(&mut self, fault: Fault, dim: usize, cells: &[u32], count: Option<usize>) {
-        if let Some(&first) = cells.first() {
-            let place = || place(self.scene, self.instance, middle(self.mesh, dim, first as usize));
-            self.survey.count(fault, count.unwrap_or(cells.len()), place);
-        }
-    }
-
-    /// Marks the top cells that have any of some cells in them.
-    fn mark_around(&mut self, fault: Fault, dim: usize, cells: &[u32]) {
-        if cells.is_empty() {
-            return;
-        }
-        let mut chosen = vec![false; self.mesh.count(dim)];
-        cells.iter().for_each(|&cell| chosen[cell as usize] = true);
-        for above in dim + 1..=self.mesh.dimension() {
-            let cells = self.mesh.boundaries(above);
-            chosen = cells.iter().map(|facets| facets.iter().any(|f| chosen[f.index()])).collect();
-        }
-        for cell in (0..chosen.len()).filter(|&cell| chosen[cell]) {
-            self.survey.mark(self.instance.object, cell, fault);
-        }
-    }
-}
-
-impl Skin {
-    /// Duplicates are left out, as they would all cross their originals.
-    fn add(&mut self, mesh: &Mesh, diagnosis: &Diagnosis, instance: u32, duplicates: &[u32]) {
-        let (top, first) = (mesh.dimension(), self.positions.len() as u32);
-        if mesh.space() > 3 || !(1..=3).contains(&top) {
-            return;
-        }
-        let originals =
-            (0..mesh.count(top) as u32).filter(|c| duplicates.binary_search(c).is_err());
-        if top == 1 {
-            for cell in originals {
-                self.segments.push(mesh.edges[cell as usize].map(|v| mesh.positions[v as usize]));
-                self.segment_owners.push(Owner { instance, cell });
-            }
-            return;
-        }
-        self.positions.extend_from_slice(&mesh.positions);
-        let mut add = |face: usize, is_reversed: bool, cell: u32| {
-            let corners = mesh.faces[face].iter().map(|vertex| first + vertex);
-            if is_reversed {
-                self.faces.push(corners.rev())
-            } else {
-                self.faces.push(corners)
-            }
-            self.face_owners.push(Owner { instance, cell });
-        };
-        if top == 2 {
-            return originals.for_each(|face| add(face as usize, false, face));
-        }
-        // Volumes that are not inverted can only overlap if the border of the whole crosses.
-        for (face, volumes) in diagnosis.walls().iter().enumerate() {
-            if let [only] = volumes {
-                add(face, only.is_reversed(), only.index() as u32);
-            }
-        }
     }
 }

@@ -155,6 +155,15 @@ fn a_mistyped_assignment_makes_no_attribute() {
 }
 
 #[test]
+fn edges_that_faces_only_imply_can_be_set_and_read() {
+    let mut bare = cube();
+    bare.unlist_edges();
+    let scene = set(one(bare.clone()), "length = measure", 1);
+    assert_holds(&scene, "length == 2 and length.mean == 2", 2);
+    assert_holds(&set(one(bare), "area = measure", 2), "area == 4", 0);
+}
+
+#[test]
 fn further_coordinates_can_be_set() {
     let scene = set(one(grid(&[1; 5])), "w = 2 * w; hyper.1 = 3 * hyper.1", None);
     assert!((Summary::of(&scene).measure - 6.0).abs() < 1e-12);

@@ -91,7 +91,7 @@ impl Set {
         let (setting, name) = (Setting::of(scene, self.seed), assignment.name);
         let rule = if self.amount { Rule::Share } else { Rule::Interpolate };
         if let Some(dim) = self.dim.filter(|_| !scene.is_empty()) {
-            let has_cells = scene.objects.iter().any(|object| object.mesh.count(dim) > 0);
+            let has_cells = scene.objects.iter().any(|object| object.mesh.dimension() >= dim);
             ensure!(has_cells, "the model has no {}", Domain::Cells(dim));
         }
         let (purpose, mut skipped) = (format!("{} {name}", assignment.number), 0);
@@ -100,14 +100,14 @@ impl Set {
         {
             context.progress(0.0)?;
             let dim = self.dim.unwrap_or_else(|| assignment.natural_dimension(mesh));
+            // A run of moves has been prepared as a whole, so that its vertices keep their numbers.
+            if shapes.is_empty() {
+                prepare(mesh, dim, &assignment.variables);
+            }
             if mesh.count(dim) == 0 {
                 context
                     .warn(format!("some objects have no {} to get `{name}`", Domain::Cells(dim)));
                 continue;
-            }
-            // A run of moves has been prepared as a whole, so that its vertices keep their numbers.
-            if shapes.is_empty() {
-                prepare(mesh, dim, &assignment.variables);
             }
             let mut scope = Scope::new(mesh, dim, &setting, (number, &names[number]), &purpose);
             scope.shape = shapes.get(number).map(Vec::as_slice);
