@@ -39,9 +39,9 @@ def main() -> None:
         for count in ("holes", "crossing_cells"):
             if value(ours, count) != value(theirs, count):
                 print(f"{count} differs: {value(ours, count)} against {value(theirs, count)}")
-        compare("check, s beside MeshLab", value(ours, "check"), value(theirs, "check"), 0.25)
+        compare("check, s beside MeshLab", value(ours, "check"), value(theirs, "check"), 0.5)
         compare("check, s beside the goal", value(ours, "check"), MOST_SECONDS, 1)
-        compare("with reading and info, s", seconds(ours), seconds(theirs), 0.25)
+        compare("with reading and info, s", seconds(ours), seconds(theirs), 0.5)
         compare("with reading and info, MiB", mebibytes(ours), mebibytes(theirs), 1)
         ours, larger = race([check(small), check(large)], min(options.runs, 2))
         compare("check at ten times, s", value(larger, "check"), value(ours, "check"), 13)

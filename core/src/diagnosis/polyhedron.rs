@@ -10,6 +10,9 @@ use glam::DVec3;
 /// The faces of a volume with more triangles than this are not compared with each other.
 const MOST_TRIANGLES: usize = 256;
 
+/// A tetrahedron so many times thicker than a flat one needs no closer look.
+const PLAINLY: f64 = 100.0;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Solid {
     /// Signed where the cell fills its space, and 0 if it is open or flat.
@@ -22,7 +25,7 @@ impl Solid {
     pub(super) fn of(mesh: &Mesh, dim: usize, space: usize, cell: usize) -> Self {
         match (dim, space) {
             _ if is_open(mesh, dim, cell) => Self::default(),
-            (3, 3) => polyhedron(mesh, cell),
+            (3, 3) => tetrahedron(mesh, cell).unwrap_or_else(|| polyhedron(mesh, cell)),
             _ => {
                 let measure = match dim == space {
                     true => measure::signed_content(mesh, dim, cell as u32),
@@ -42,6 +45,21 @@ pub(super) fn is_flat_in_space(mesh: &Mesh, dim: usize, cell: usize, measure: f6
     let offsets = vertices.iter().map(|&v| measure::difference(&mesh.coordinates(v), &origin));
     let length = offsets.map(|offset| measure::dot(&offset, &offset)).fold(0.0, f64::max).sqrt();
     measure.abs() <= FLAT * length.powi(dim as i32)
+}
+
+/// A short cut for a closed volume that is a tetrahedron, and is plainly not flat.
+fn tetrahedron(mesh: &Mesh, volume: usize) -> Option<Solid> {
+    let facets: &[_; 4] = mesh.solids[0][volume].try_into().ok()?;
+    let faces = facets.map(|facet| &mesh.faces[facet.index()]);
+    let base: [u32; 3] = faces[0].try_into().ok()?;
+    let apex = faces[1].iter().find(|vertex| !base.contains(vertex))?;
+    let origin = mesh.positions[*apex as usize];
+    let [a, b, c] = base.map(|vertex| mesh.positions[vertex as usize] - origin);
+    let (cone, reach) = (a.dot(b.cross(c)), a.abs().max(b.abs()).max(c.abs()).max_element());
+    let is_thick = cone.abs() > PLAINLY * reach * reach * least_thickness(reach, origin);
+    let measure = if facets[0].is_reversed() { -cone } else { cone } / 6.0;
+    (is_thick && faces.iter().all(|face| face.len() == 3))
+        .then(|| Solid { measure, ..Solid::default() })
 }
 
 fn polyhedron(mesh: &Mesh, volume: usize) -> Solid {

@@ -58,16 +58,24 @@ impl Diagnosis<'_> {
         match (self.top, self.mesh.space()) {
             (2, 3) => self.areas_in_plane().map_or(Vec::new(), |areas| self.overturned(&areas)),
             (top, space) if top == space => {
-                let measures: Vec<f64> = self.solids().iter().map(|solid| solid.measure).collect();
                 let inward = self.solids_where(|solid| top == 3 && solid.measure < 0.0);
                 // Where neighbours agree, a volume's own sign says all.
-                if top == 3 && self.misoriented_walls().is_empty() {
+                if top == 3 && self.volumes_agree() {
                     return inward;
                 }
+                let measures: Vec<f64> = self.solids().iter().map(|solid| solid.measure).collect();
                 union(inward, self.overturned(&measures))
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Whether no two volumes use a face in the same sense. It spares finding their neighbours.
+    fn volumes_agree(&self) -> bool {
+        let mut used = vec![[false; 2]; self.mesh.count(2)];
+        self.mesh.solids[0].items().iter().all(|face| {
+            !std::mem::replace(&mut used[face.index()][usize::from(face.is_reversed())], true)
+        })
     }
 
     /// The cells whose signed measure is against their piece's, once neighbours are made to agree.

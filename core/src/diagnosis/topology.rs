@@ -130,12 +130,17 @@ impl Diagnosis<'_> {
 pub(super) fn is_open(mesh: &Mesh, dim: usize, cell: usize) -> bool {
     let signed =
         |facet: &Facet, sum: u64| if facet.is_reversed() { sum.wrapping_neg() } else { sum };
-    let side = |[&from, &to]: [&u32; 2]| {
-        let sum = scrambled(u64::from(from.min(to)) << 32 | u64::from(from.max(to)));
-        if from < to { sum } else { u64::from(from > to) * sum.wrapping_neg() }
-    };
+    let side = |from: u32, to: u32| scrambled(u64::from(from) << 32 | u64::from(to));
     let rim = |facet: usize| match dim {
-        3 => cyclic_pairs(&mesh.faces[facet]).map(side).fold(0, u64::wrapping_add),
+        3 => {
+            let corners = &mesh.faces[facet];
+            let (mut sum, mut from) = (0u64, corners[corners.len() - 1]);
+            for &to in corners {
+                sum = sum.wrapping_add(side(from, to)).wrapping_sub(side(to, from));
+                from = to;
+            }
+            sum
+        }
         _ => (mesh.solids[dim - 4][facet].iter())
             .map(|ridge| signed(ridge, scrambled(ridge.index() as u64)))
             .fold(0, u64::wrapping_add),
