@@ -3,6 +3,7 @@
 mod assets;
 mod commands;
 mod crowd;
+mod diagnosis;
 mod docs;
 mod files;
 mod folders;

@@ -133,7 +133,8 @@ impl Chart {
             for &copy in copies {
                 // Two copies of one value would part, though the texture was continuous here.
                 let value = row(&self.values, copy);
-                let has_twin = values.get(values.partition_point(|v| *v < value) + 1) == Some(&value);
+                let has_twin =
+                    values.get(values.partition_point(|v| *v < value) + 1) == Some(&value);
                 let is_corner = has_twin
                     || spans[copy].faces == 1 && (rule != UvRule::None || copies.len() == 1);
                 // A span's own creases already hold it for as long.
