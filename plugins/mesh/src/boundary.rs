@@ -1,5 +1,6 @@
 //! The border of a complex.
 
+use crate::{losses, shading};
 use cellwright_core::{Context, Operator, Result, Scene, Stage, ensure};
 
 /// Keeps only the border: the outer surface of a solid, or the outline of a surface.
@@ -20,7 +21,13 @@ impl Operator for Boundary {
             mesh.join_seams();
             mesh.list_edges();
             context.progress(0.5)?;
-            *mesh = mesh.boundary();
+            let mut border = mesh.boundary();
+            if border.dimension() == 2 {
+                shading::follow_turned_faces(&mut border, |_| true);
+            }
+            losses::warn_of_loose_cells(mesh, context);
+            losses::warn_of_attributes(mesh, &border, context);
+            *mesh = border;
         }
         ensure!(!scene.is_empty(), "the model is closed: it has no border");
         Ok(scene)

@@ -1,6 +1,8 @@
 //! The dual complex, built as cells of its own.
 
-use cellwright_core::scene::names;
+use crate::{losses, shading};
+use cellwright_core::diagnosis::warn_of_broken_cells;
+use cellwright_core::scene::{Measures, names};
 use cellwright_core::{
     Attribute, Cell, CellComplex, Complex, Context, Domain, Mesh, Operator, Result, Scene, Stage,
     ensure,
@@ -24,7 +26,10 @@ impl Stage for Dual {
 
 impl Operator for Dual {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
-        for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {
+        scene.edit_in_world(Measures::Angles, context, |mesh, _| {
+            if mesh.positions.is_empty() {
+                return Ok(());
+            }
             ensure!(
                 mesh.dimension() > 0,
                 "points have no dual: this needs edges, faces or volumes"
@@ -32,11 +37,15 @@ impl Operator for Dual {
             mesh.make_manifold(context);
             context.progress(0.0)?;
             let top = mesh.dimension();
-            if top > 1 && !mesh.lines().is_empty() {
-                context.warn("left out the lines, which lie in no face");
-            }
+            losses::warn_of_loose_cells(mesh, context);
+            let needs_normals = shading::take_out(mesh, top > 1, context);
             *mesh = dual(&mesh.subset(|dim, _| dim == top), self.inner, context)?;
-        }
+            if needs_normals && !mesh.faces.is_empty() {
+                shading::compute_normals(mesh, None);
+            }
+            Ok(())
+        })?;
+        warn_of_broken_cells(&scene, context);
         Ok(scene)
     }
 }
@@ -126,7 +135,6 @@ fn dual(mesh: &Mesh, inner: bool, context: &Context) -> Result<Mesh> {
                     builder.sources[2].iter().map(|vertex| vertex.map(|v| owners[v as usize]));
                 columns.push(attribute.gather_or_zero(&faces.collect::<Vec<_>>()));
             }
-            (_, names::NORMAL | names::TANGENT) => {}
             (Domain::Cells(dim), name) if name != names::UV => {
                 let mut moved = attribute.gather_or_zero(&builder.sources[top - dim]);
                 moved.domain = Domain::Cells(top - dim);

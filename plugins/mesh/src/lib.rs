@@ -4,33 +4,40 @@ mod boundary;
 mod check;
 mod cut;
 mod dual;
+mod explode;
 mod extrude;
 mod formulas;
+mod losses;
 mod merge;
 mod normals;
 mod orient;
-mod place;
 mod prune;
 mod select;
 mod set;
+mod shading;
 pub mod shapes;
 #[cfg(test)]
 mod tests;
+mod transform;
+mod triangulate;
 mod weld;
+mod world;
 
 pub use boundary::Boundary;
 pub use check::{Check, Requirement};
-pub use cut::{Cut, Side, Triangulate};
+pub use cut::{Cut, Side};
 pub use dual::Dual;
+pub use explode::Explode;
 pub use extrude::Extrude;
 pub use merge::Merge;
 pub use normals::Normals;
 pub use orient::Orient;
-pub use place::{Explode, Transform};
 pub use prune::Prune;
 pub use select::Select;
 pub use set::Set;
 pub use shapes::stages::{Cube, Grid, Icosphere, Polygon, Prism, Simplex, Torus};
+pub use transform::Transform;
+pub use triangulate::Triangulate;
 pub use weld::Weld;
 
 cellwright_core::export_plugin!(operators: [

@@ -1,7 +1,10 @@
 //! Normals for shading.
 
-use cellwright_core::scene::names;
-use cellwright_core::{Attribute, Context, DVec3, Domain, Operator, Result, Scene, Stage};
+use crate::shading;
+use cellwright_core::diagnosis::Diagnosis;
+use cellwright_core::scene::Measures;
+use cellwright_core::text::counted;
+use cellwright_core::{Context, Operator, Result, Scene, Stage};
 
 /// Computes normals from the faces, in place of any that the model had.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
@@ -21,25 +24,27 @@ impl Operator for Normals {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         let has_faces = scene.objects.iter().any(|object| !object.mesh.faces.is_empty());
         cellwright_core::ensure!(has_faces, "normals need faces, and the model has none");
-        for mesh in scene.meshes_mut().filter(|mesh| !mesh.faces.is_empty()) {
+        scene.edit_in_world(Measures::Angles, context, |mesh, _| {
+            if mesh.faces.is_empty() {
+                return Ok(());
+            }
             mesh.join_seams();
             context.progress(0.0)?;
-            let (domain, normals) = match self.crease_angle {
-                Some(angle) => {
-                    mesh.list_edges();
-                    let turns = mesh.edge_angles();
-                    context.progress(0.5)?;
-                    (
-                        Domain::Corners,
-                        mesh.corner_normals(|edge| turns[edge] > angle.to_radians() + 1e-7),
-                    )
-                }
-                None => (Domain::VERTICES, mesh.vertex_normals()),
+            shading::compute_normals(mesh, self.crease_angle);
+            context.progress(0.5)?;
+            let seams = if mesh.dimension() == 2 {
+                Diagnosis::new(mesh).misoriented_walls().len()
+            } else {
+                0
             };
-            let numbers: Vec<f64> = normals.iter().flat_map(DVec3::to_array).collect();
-            mesh.attributes.retain(|attribute| attribute.name != names::NORMAL);
-            mesh.attributes.push(Attribute::new(names::NORMAL, domain, 3, numbers));
-        }
+            if seams > 0 {
+                let count = counted(seams, "edge");
+                context.warn(format!(
+                    "faces disagree at {count}, and so do their normals; `orient` turns them"
+                ));
+            }
+            Ok(())
+        })?;
         Ok(scene)
     }
 }

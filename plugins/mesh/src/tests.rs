@@ -52,11 +52,7 @@ fn cuts_keep_the_measure() {
     expect(&tesseract, &[20, 42, 34, 13, 2], 1.0);
     let corner = json!({"normal": [1, 1, 1], "offset": 3f64.sqrt().recip(), "keep": "below"});
     expect(&run::<cut::Cut>(grid(&[2, 2, 2]), corner), &[4, 6, 4, 1], 1.0 / 6.0);
-    expect(
-        &run::<cut::Triangulate>(filled(cube()), json!({"volumes": true})),
-        &[9, 26, 30, 12],
-        8.0,
-    );
+    expect(&run::<Triangulate>(filled(cube()), json!({"volumes": true})), &[9, 26, 30, 12], 8.0);
 }
 
 #[test]
@@ -84,7 +80,7 @@ fn boundaries_face_outward_and_sweeps_fill_space() {
 fn welding_undoes_taking_apart() {
     for whole in [grid(&[2, 2, 2]), cube(), grid(&[2, 1, 1, 1])] {
         let before = Summary::of(&Scene::of("", whole.clone()));
-        let apart = run::<place::Explode>(whole, json!({"gap": 0}));
+        let apart = run::<Explode>(whole, json!({"gap": 0}));
         assert_eq!(apart.structure().components, *before.cells.last().unwrap());
         expect(&run::<weld::Weld>(apart, json!({})), &before.cells, before.measure);
     }
@@ -95,8 +91,7 @@ fn faces_are_turned_outward_and_given_normals() {
     let mut muddled = cube();
     muddled.reverse_faces(|face| face != 3);
     assert_eq!(volume(run::<orient::Orient>(muddled, json!({}))), 8.0);
-    let mirrored =
-        run::<place::Transform>(cube(), json!({"scale": [-1, 2, 1], "rotate": [0, 0, 90]}));
+    let mirrored = run::<Transform>(cube(), json!({"scale": [-1, 2, 1], "rotate": [0, 0, 90]}));
     assert!(mirrored.bounds().unwrap()[1].abs_diff_eq(DVec3::new(2.0, 1.0, 1.0), 1e-12));
     assert!((volume(mirrored) - 16.0).abs() < 1e-12);
 

@@ -1,10 +1,13 @@
 //! Finding a model in a scene that has it already. Contents decide, since a scene does not know
 //! which file an object came from, or what has been done to it since.
 
-use cellwright_core::scene::{Material, Object, Table, Texture, names};
+use cellwright_core::scene::{Appender, Material, Object, Table, Texture, names};
 use cellwright_core::{Attribute, Scene};
 use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::{Hash, Hasher};
+
+/// How many of an image's last bytes go into a fingerprint. A PNG has a checksum there.
+const IMAGE_TAIL: usize = 256;
 
 /// An index of a scene that only grows.
 #[derive(Default)]
@@ -15,6 +18,7 @@ pub(super) struct Originals {
     /// How many objects have been entered.
     entered: usize,
     cells: usize,
+    appender: Appender,
 }
 
 impl Originals {
@@ -29,7 +33,7 @@ impl Originals {
                 node
             }));
         } else {
-            scene.append(model);
+            self.appender.append(scene, model);
             self.enter(scene);
         }
     }
@@ -40,14 +44,15 @@ impl Originals {
     }
 
     fn enter(&mut self, scene: &Scene) {
+        let new = scene.materials.iter().enumerate().skip(self.materials.len());
+        self.materials.extend(new.map(|(number, material)| (material.name.clone(), number)));
         for (number, object) in scene.objects.iter().enumerate().skip(self.entered) {
-            self.objects.entry(fingerprint(object)).or_default().push(number);
+            let material = |name: &str| self.materials.get(name).map(|&n| &scene.materials[n]);
+            self.objects.entry(fingerprint(object, scene, material)).or_default().push(number);
             self.cells +=
                 (0..=object.mesh.dimension()).map(|d| object.mesh.count(d)).sum::<usize>();
         }
         self.entered = scene.objects.len();
-        let new = scene.materials.iter().enumerate().skip(self.materials.len());
-        self.materials.extend(new.map(|(number, material)| (material.name.clone(), number)));
     }
 
     /// For each of the model's objects, the scene's that is the same.
@@ -67,17 +72,42 @@ impl Originals {
                 _ => false,
             };
         let original = |object: &Object| {
-            let mut alike = self.objects.get(&fingerprint(object))?.iter().copied();
+            let key = fingerprint(object, model, |name| theirs.get(name).copied());
+            let mut alike = self.objects.get(&key)?.iter().copied();
             alike.find(|&ours| same_object(&scene.objects[ours], object, &mut same_label))
         };
         model.objects.iter().map(original).collect()
     }
 }
 
-fn fingerprint(object: &Object) -> u64 {
+/// Covers the materials too, or thousands of parts that differ only there would all be compared.
+fn fingerprint<'a>(
+    object: &Object,
+    scene: &Scene,
+    material: impl Fn(&str) -> Option<&'a Material>,
+) -> u64 {
     let mut hasher = FxHasher::default();
     (&object.name, object.mesh.faces.items()).hash(&mut hasher);
     object.mesh.positions.iter().for_each(|p| p.to_array().map(f64::to_bits).hash(&mut hasher));
+    for column in &object.mesh.attributes {
+        column.values.as_bytes().hash(&mut hasher);
+        let Table::Labels(labels) = &column.table else { continue };
+        for label in labels {
+            let Some(material) = material(label).filter(|_| column.name == names::MATERIAL) else {
+                label.hash(&mut hasher);
+                continue;
+            };
+            let Material { base_color, emissive, metallic, roughness, .. } = material;
+            let numbers = base_color.iter().chain(emissive).chain([metallic, roughness]);
+            numbers.for_each(|number| number.to_bits().hash(&mut hasher));
+            // A number after the name may have been added here.
+            label.trim_end_matches(|c: char| c == '_' || c.is_ascii_digit()).hash(&mut hasher);
+            for bytes in material.textures.iter().map(|texture| &scene.images[texture.image].bytes)
+            {
+                (bytes.len(), &bytes[bytes.len().saturating_sub(IMAGE_TAIL)..]).hash(&mut hasher);
+            }
+        }
+    }
     hasher.finish()
 }
 

@@ -3,8 +3,10 @@
 mod instances;
 
 use crate::Transform;
+use crate::transform::Placement;
+use crate::world::extent;
 use cellwright_core::glam::DAffine3;
-use cellwright_core::scene::{Node, Object, Step};
+use cellwright_core::scene::{Instance, Node, Object, Step};
 use cellwright_core::{Context, Error, Operator, Result, Scene, Stage};
 use instances::Originals;
 use schemars::JsonSchema;
@@ -92,25 +94,31 @@ impl Merge {
             context.progress(0.9 * (done + 1) as f64 / files.len() as f64)?;
         }
         if self.places() {
-            self.place(scene, first);
+            self.place(scene, first, context)?;
         }
         Ok(())
     }
 
     /// Moves the nodes from `first` on. The meshes stay as they are, so that they can be shared.
-    fn place(&self, scene: &mut Scene, first: usize) {
-        let added = scene.instances().into_iter().filter(|instance| instance.node >= Some(first));
-        let points = added.flat_map(|instance| {
-            let positions = &scene.objects[instance.object].mesh.positions;
-            positions.iter().map(move |&p| instance.transform.transform_point3(p))
-        });
-        let Some(bounds) = cellwright_numerics::Aabb::around(points).corners() else { return };
-        let (transform, scale) = (self.placement.matrix(bounds), &self.placement.scale);
+    fn place(&self, scene: &mut Scene, first: usize, context: &Context) -> Result<()> {
+        let mut added = scene.instances();
+        added.retain(|instance| instance.node >= Some(first));
+        let Some(extent) = extent(scene, &added) else { return Ok(()) };
+        let (placement, scale) = (Placement::new(&self.placement, extent)?, &self.placement.scale);
+        let fits_nodes =
+            added.iter().all(|i| placement.is_affine_for(&scene.objects[i.object].mesh));
+        let Some(transform) = placement.affine().filter(|_| fits_nodes) else {
+            context.allow_cells(scene.cells_in_world())?;
+            scene.nodes[first..].iter_mut().for_each(|node| node.transform = DAffine3::IDENTITY);
+            place_vertices(scene, &added, &placement, context);
+            return Ok(());
+        };
         let roots = scene.nodes[first..].iter_mut().filter(|node| node.parent.is_none());
         let roots: Vec<&mut Node> = roots.collect();
         let is_uniform = scale.iter().all(|factor| factor.abs() == scale[0].abs());
         if is_uniform || roots.iter().all(|root| root.transform == DAffine3::IDENTITY) {
-            return roots.into_iter().for_each(|root| root.transform = transform * root.transform);
+            roots.into_iter().for_each(|root| root.transform = transform * root.transform);
+            return Ok(());
         }
         // A turned root would shear, which glTF allows only across two nodes.
         for node in &mut scene.nodes[first..] {
@@ -118,6 +126,24 @@ impl Merge {
         }
         scene.nodes.insert(first, Node::default());
         scene.nodes[first].transform = transform;
+        Ok(())
+    }
+}
+
+/// Gives each instance an object of its own, and moves that: a node holds no fourth coordinate.
+fn place_vertices(scene: &mut Scene, added: &[Instance], placement: &Placement, context: &Context) {
+    let mut uses = vec![0; scene.objects.len()];
+    scene.nodes.iter().filter_map(|node| node.object).for_each(|object| uses[object] += 1);
+    for instance in added {
+        let mut object = instance.object;
+        uses[object] -= 1;
+        if let Some(node) = instance.node.filter(|_| uses[object] > 0) {
+            scene.objects.push(scene.objects[object].clone());
+            object = scene.objects.len() - 1;
+            scene.nodes[node].object = Some(object);
+        }
+        scene.objects[object].mesh.transform(&instance.transform);
+        placement.apply(&mut scene.objects[object].mesh, context);
     }
 }
 

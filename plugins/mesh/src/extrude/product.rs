@@ -2,75 +2,7 @@
 
 use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::scene::{Facet, names};
-use cellwright_core::{
-    Attribute, Context, DVec3, Domain, Error, Lists, MAX_DIMENSION, Mesh, Operator, Result, Scene,
-    Stage, ensure,
-};
-
-/// Sweeps every cell into one of the next dimension: lines into surfaces, surfaces into solids.
-///
-/// A surface moves along its normals, points and lines along z, and a solid along a new axis.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Extrude {
-    /// How far; a tenth of the model's size unless given.
-    pub distance: Option<f64>,
-    /// Move every vertex by this vector instead.
-    pub by: Option<[f64; 3]>,
-    /// The number of layers.
-    #[schemars(range(min = 1))]
-    pub steps: usize,
-}
-
-impl Default for Extrude {
-    fn default() -> Self {
-        Self { distance: None, by: None, steps: 1 }
-    }
-}
-
-impl Stage for Extrude {
-    const NAME: &str = "extrude";
-
-    fn check(&self) -> Result<()> {
-        match (self.distance, self.by) {
-            (Some(_), Some(_)) => Err(Error::usage("give --distance or --by, not both")),
-            (Some(0.0), _) | (_, Some([0.0, 0.0, 0.0])) => {
-                Err(Error::usage("a sweep by 0 makes no cells"))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-impl Operator for Extrude {
-    fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
-        context.allow_cells(scene.cells_in_world())?;
-        scene.place_in_world();
-        let size = scene.bounds().map(|[low, high]| low.distance(high)).filter(|&size| size > 0.0);
-        let distance = self.distance.unwrap_or(size.map_or(1.0, |size| size / 10.0));
-        for mesh in scene.meshes_mut() {
-            context.progress(0.0)?;
-            mesh.make_manifold(context);
-            context.progress(0.3)?;
-            let cells: usize = (0..=mesh.dimension()).map(|dim| mesh.count(dim)).sum();
-            context.allow_cells(cells as f64 * (2.0 * self.steps as f64 + 1.0))?;
-            let room = mesh.dimension().max(mesh.space()) < MAX_DIMENSION;
-            ensure!(room, "there are at most {MAX_DIMENSION} dimensions");
-            let direction = match (self.by, mesh.dimension()) {
-                (Some(by), _) => Direction::Offsets(vec![by.into(); mesh.count(0)]),
-                (_, 0 | 1) => Direction::Offsets(vec![distance * DVec3::Z; mesh.count(0)]),
-                (_, 2) => {
-                    Direction::Offsets(mesh.vertex_normals().iter().map(|n| distance * n).collect())
-                }
-                _ => Direction::NewAxis(distance),
-            };
-            mesh.attributes.retain(|a| ![names::NORMAL, names::TANGENT].contains(&&*a.name));
-            *mesh = extrude(std::mem::take(mesh), &direction, self.steps);
-        }
-        Ok(scene)
-    }
-}
+use cellwright_core::{Attribute, DVec3, Domain, Lists, Mesh};
 
 pub(crate) enum Direction {
     /// How far each vertex moves in all.
