@@ -1,5 +1,6 @@
 //! Measures, centroids, normals and triangulation, for plain columns and for the flip table alike.
 
+mod ears;
 pub(crate) mod measure;
 mod normals;
 mod polygon;

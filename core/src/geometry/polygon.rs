@@ -60,6 +60,9 @@ impl Triangulator {
         } else {
             self.clip_ears();
             self.restore_skipped_corners();
+            if let Some(better) = super::ears::mended(&self.flat, &self.triangles) {
+                self.triangles = better;
+            }
         }
         &self.triangles
     }

@@ -1,6 +1,7 @@
 //! Putting two meshes, or two scenes, into one.
 
 use super::{Attribute, Domain, Facet, Lists, Material, Mesh, Scene, Table, Values, names};
+use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Mesh {
@@ -98,7 +99,10 @@ impl Attribute {
             if column.values.scalar_type().is_integer() {
                 column.values = column.values.to_f64().into();
             }
-            let numbers = mesh.plain_normals(self.domain).into_iter().flat_map(|n| n.to_array());
+            // The normals of a point cloud are measurements, which cannot be made up.
+            let fallback = if mesh.dimension() == 0 { DVec3::ZERO } else { DVec3::Z };
+            let normals = mesh.plain_normals(self.domain).into_iter();
+            let numbers = normals.flat_map(|normal| normal.normalize_or(fallback).to_array());
             numbers.enumerate().for_each(|(index, number)| column.values.set(index, number));
         }
         column

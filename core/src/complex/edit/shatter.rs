@@ -4,7 +4,7 @@ use crate::complex::store::NONE;
 use crate::complex::{Cell, Chain, Complex};
 use crate::geometry::measure;
 use crate::scene::Facet;
-use crate::{Domain, UnionFind};
+use crate::{Domain, Rule, UnionFind};
 use rustc_hash::FxHashMap;
 
 /// What is left in a cell's place.
@@ -23,6 +23,13 @@ impl Complex {
         // A side keeps its link, which always names the part that it is in.
         let sides = self.downs(2, face.slot).map(|side| (self.corner_vertex(side), side));
         let sides: FxHashMap<u32, u32> = sides.collect();
+        // Amounts are copied at first, since sharing at each split would measure all that is left.
+        let is_amount = |&index: &usize| {
+            (self.attributes[index].domain, self.attributes[index].rule)
+                == (Domain::FACES, Rule::Share)
+        };
+        let amounts: Vec<usize> = (0..self.attributes.len()).filter(is_amount).collect();
+        amounts.iter().for_each(|&index| self.attributes[index].rule = Rule::Copy);
         let (mut slots, mut membranes) = (Vec::new(), Vec::new());
         for chord in chords {
             let part = self.cell(2, self.upper(2, sides[&chord[0].cell.slot]));
@@ -33,6 +40,8 @@ impl Complex {
         }
         slots.sort_unstable();
         slots.dedup();
+        amounts.iter().for_each(|&index| self.attributes[index].rule = Rule::Share);
+        self.share_among(2, &slots);
         let parts = slots.into_iter().map(|slot| self.cell(2, slot)).collect();
         (!membranes.is_empty()).then_some(Shards { parts, membranes })
     }
@@ -79,16 +88,21 @@ impl Complex {
             }
             membranes.push(self.cell(dim - 1, membrane));
         }
+        slots[1..].iter().for_each(|&child| self.share_cofaces(dim, parent, child));
+        self.share_among(dim, &slots);
+        self.arenas[dim].renew(parent);
+        Some(Shards { parts: slots.iter().map(|&slot| self.cell(dim, slot)).collect(), membranes })
+    }
+
+    /// Gives all parts the attributes of the first, whose amounts they share by measure.
+    fn share_among(&mut self, dim: usize, slots: &[u32]) {
         let sizes = slots.iter().map(|&slot| measure::mass(self, dim, slot).measure.abs());
         let sizes: Vec<f64> = sizes.collect();
         let mut rest: f64 = sizes.iter().sum();
-        for (&child, size) in slots.iter().zip(sizes).skip(1) {
-            self.share_cofaces(dim, parent, child);
-            let share = if rest > 0.0 { size / rest } else { 0.5 };
-            self.inherit(Domain::Cells(dim), parent, child, share);
+        for (&part, size) in slots.iter().zip(sizes).skip(1) {
+            let share = if rest > size { size / rest } else { 1.0 };
+            self.inherit(Domain::Cells(dim), slots[0], part, share);
             rest -= size;
         }
-        self.arenas[dim].renew(parent);
-        Some(Shards { parts: slots.iter().map(|&slot| self.cell(dim, slot)).collect(), membranes })
     }
 }
