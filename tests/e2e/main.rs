@@ -3,6 +3,7 @@
 mod assets;
 mod commands;
 mod docs;
+mod operators;
 mod pipelines;
 mod plugins;
 mod promises;

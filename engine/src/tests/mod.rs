@@ -2,6 +2,7 @@ mod annex;
 mod flags;
 mod jobs;
 mod names;
+mod properties;
 mod typed;
 
 use crate::{Engine, Log};

@@ -1,8 +1,16 @@
+mod cutting;
+mod joining;
+mod orienting;
+mod placing;
+mod sweeping;
+
 use crate::shapes::{cube, filled, grid, icosphere, prism, simplex, torus};
 use crate::*;
+use cellwright_core::glam::DAffine3;
 use cellwright_core::plugin::Recorder;
+use cellwright_core::scene::{Node, names};
 use cellwright_core::serde_json::{Value, from_value, json};
-use cellwright_core::{Complex, DVec3, Domain, Mesh, Operator, Scene, Summary};
+use cellwright_core::{Attribute, Complex, DVec3, Domain, Mesh, Operator, Rule, Scene, Summary};
 use std::f64::consts::PI;
 
 #[track_caller]
@@ -12,6 +20,82 @@ fn run<S: Operator>(mesh: Mesh, parameters: Value) -> Mesh {
     let mut scene = stage.apply(Scene::of("", mesh), &Recorder::default().context()).unwrap();
     scene.check().unwrap();
     scene.take_merged()
+}
+
+/// The result, and its warnings as one text.
+#[track_caller]
+fn apply<S: Operator>(scene: Scene, parameters: Value) -> (Scene, String) {
+    let (stage, host): (S, _) = (from_value(parameters).unwrap(), Recorder::default());
+    stage.check().unwrap();
+    let scene = stage.apply(scene, &host.context()).unwrap();
+    scene.check().unwrap();
+    (scene, host.warnings().join("\n"))
+}
+
+/// The result of a stage that must not warn.
+#[track_caller]
+fn quiet<S: Operator>(mesh: Mesh, parameters: Value) -> Mesh {
+    let (mut scene, warnings) = apply::<S>(Scene::of("", mesh), parameters);
+    assert_eq!(warnings, "");
+    scene.take_merged()
+}
+
+#[track_caller]
+fn warnings<S: Operator>(mesh: Mesh, parameters: Value) -> String {
+    apply::<S>(Scene::of("", mesh), parameters).1
+}
+
+fn facts(mesh: &Mesh) -> Summary {
+    Summary::of(&Scene::of("", mesh.clone()))
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64) {
+    assert!((found - expected).abs() <= 1e-9 * expected.abs(), "{found} is not {expected}");
+}
+
+fn surface<T: Into<f64> + Copy>(places: &[[T; 3]], faces: &[&[u32]]) -> Mesh {
+    let positions = places.iter().map(|place| place.map(Into::into).into()).collect();
+    Mesh::from_faces(positions, faces.iter().map(|face| face.iter().copied()).collect())
+}
+
+/// One face in the xy plane. Corners at one place are one vertex.
+fn outline(corners: &[[i32; 2]]) -> Mesh {
+    let mut places: Vec<[i32; 3]> = corners.iter().map(|&[x, y]| [x, y, 0]).collect();
+    places.sort_unstable();
+    places.dedup();
+    let vertex = |&[x, y]: &[i32; 2]| places.binary_search(&[x, y, 0]).unwrap() as u32;
+    surface(&places, &[&Vec::from_iter(corners.iter().map(vertex))])
+}
+
+fn placed(mut mesh: Mesh, scale: f64, shift: [f64; 3]) -> Mesh {
+    mesh.transform(&at(DVec3::splat(scale), shift));
+    mesh
+}
+
+fn at(scale: DVec3, shift: [f64; 3]) -> DAffine3 {
+    DAffine3::from_translation(shift.into()) * DAffine3::from_scale(scale)
+}
+
+fn joined(meshes: impl IntoIterator<Item = Mesh>) -> Mesh {
+    let mut all = Mesh::default();
+    meshes.into_iter().for_each(|mesh| all.append(mesh));
+    all
+}
+
+fn instanced(mesh: Mesh, transforms: &[DAffine3]) -> Scene {
+    let mut scene = Scene::of("", mesh);
+    for &transform in transforms {
+        let mut node = Node::default();
+        (node.transform, node.object) = (transform, Some(0));
+        scene.nodes.push(node);
+    }
+    scene
+}
+
+fn normals(mesh: &Mesh) -> Vec<DVec3> {
+    let column = mesh.attributes.iter().find(|column| column.name == names::NORMAL).unwrap();
+    (0..column.len()).map(|row| column.row(row).into()).collect()
 }
 
 /// Checks that a mesh is an oriented complex, with these cells and this measure.

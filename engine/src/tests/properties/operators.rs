@@ -1,0 +1,73 @@
+//! What each operator promises.
+
+/// What holds unless the operator warns or refuses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Law {
+    /// Keeps the length, area or volume of the cells.
+    Measure,
+    /// Keeps the volume that a surface encloses.
+    Volume,
+    /// Keeps the Euler number.
+    Euler,
+    /// Gives an oriented manifold.
+    Manifold,
+    /// Gives the same for a model that is larger and elsewhere.
+    Scaling,
+    /// Gives the same for a model that is turned too.
+    Similarity,
+    /// Gives the same whether the nodes are baked before it or after.
+    Baking,
+    /// Leaves the nodes.
+    Nodes,
+    /// Has nothing to warn of, or to refuse, in a sound model.
+    Quiet,
+    /// Gives finite numbers, and normals of length 1. This is asked of every operator.
+    Numbers,
+}
+
+use Law::*;
+
+const SAME: &[Law] = &[Measure, Volume, Euler, Manifold, Similarity, Baking, Nodes, Quiet];
+const SMOOTH: &[Law] = &[Euler, Manifold, Similarity, Baking, Nodes];
+
+/// Pipelines that start with the operator. `LENGTH` is a small length, in proportion to the model.
+pub(super) const OPERATORS: &[(&str, &[Law])] = &[
+    ("boundary", &[Manifold, Similarity, Baking, Nodes]),
+    ("check", &[Measure, Volume, Euler, Manifold, Baking]),
+    ("cut --normal 1,2,3", &[Measure, Volume, Euler, Manifold, Scaling, Baking]),
+    ("cut --normal 3,-1,2 --keep below", &[Manifold, Scaling, Baking]),
+    ("cut --normal 2,3,1 --section", &[Manifold, Scaling, Baking]),
+    ("dual", SMOOTH),
+    ("explode", &[Measure, Scaling, Baking, Quiet]),
+    ("extrude --distance LENGTH", &[Euler, Manifold, Similarity, Baking]),
+    ("extrude --distance LENGTH --even", &[Euler, Manifold, Similarity, Baking]),
+    ("merge", &[Measure, Volume, Euler, Manifold, Similarity, Baking, Quiet]),
+    ("normals", SAME),
+    ("normals --crease-angle 50", SAME),
+    ("orient", SAME),
+    ("prune", SAME),
+    ("select 1", &[Measure, Volume, Euler, Manifold, Similarity, Baking, Quiet]),
+    ("set 'x = x + LENGTH'", &[Measure, Volume, Euler, Manifold, Similarity, Baking]),
+    ("transform --center --scale -1,1,1 --rotate 90,20,0 --turn xz=10", SAME),
+    ("triangulate", SAME),
+    ("triangulate --volumes", &[Measure, Euler, Manifold, Baking, Nodes]),
+    ("weld", SAME),
+    ("weld --tolerance LENGTH", SAME),
+    ("butterfly --levels 1", SMOOTH),
+    ("catmull-clark --levels 1", SMOOTH),
+    ("catmull-clark --levels 1 --crease-angle 50", SMOOTH),
+    ("loop --levels 1", SMOOTH),
+    ("loop --levels 1 --crease-angle 50", SMOOTH),
+    ("midpoint --levels 1", &[Measure, Volume, Euler, Manifold, Similarity, Baking, Nodes]),
+    ("sqrt3 --levels 1", SMOOTH),
+    ("geodesic --rays 2 --length LENGTH", &[Measure, Baking]),
+    ("turtle --generations 1", &[Measure, Baking]),
+    ("bcifs --depth 0", &[Baking]),
+    ("gml --eval '0 pop'", &[Baking]),
+    ("inflate --pressure 0 --refine 0", &[Euler, Manifold]),
+    ("relax", &[Euler, Manifold]),
+];
+
+/// Laws that are known not to hold yet: a pipeline's start, a law, and a word in the name of the
+/// models that break it. An entry that excuses nothing fails the test, so mending must remove it.
+pub(super) const KNOWN_FAULTS: &[(&str, Law, &str)] = &[];

@@ -1,0 +1,54 @@
+use super::*;
+use crate::world::extent;
+
+fn ends(mesh: Mesh) -> [[f64; 4]; 2] {
+    let scene = Scene::of("", mesh);
+    extent(&scene, &scene.instances()).unwrap().map(|end| [end[0], end[1], end[2], end[3]])
+}
+
+#[test]
+fn quarter_turns_are_exact() {
+    let turned = |flags| ends(quiet::<Transform>(grid(&[1, 2]), flags));
+    assert_eq!(
+        turned(json!({"rotate": [-90, 0, 0]})),
+        [[0.0, 0.0, -2.0, 0.0], [1.0, 0.0, 0.0, 0.0]]
+    );
+    assert_eq!(turned(json!({"rotate": [450, 30, 0]})).map(|end| end[1]), [0.0; 2]);
+    assert_eq!(turned(json!({"turn": ["xy=90"]})), turned(json!({"rotate": [0, 0, 90]})));
+    assert_eq!(turned(json!({"turn": ["yw=90"]})), [[0.0; 4], [1.0, 0.0, 0.0, 2.0]]);
+    let point = || Mesh::from_points(vec![DVec3::new(1.0, 2.0, 3.0)]);
+    let [exact, near] =
+        [90.0, 90.0 + 1e-9].map(|y| run::<Transform>(point(), json!({"rotate": [20, y, 50]})));
+    assert!(exact.positions[0].abs_diff_eq(near.positions[0], 1e-9));
+}
+
+#[test]
+fn unused_vertices_are_no_part_of_a_models_size() {
+    let mut mesh = cube();
+    mesh.positions.push(DVec3::splat(100.0));
+    let fitted = quiet::<Transform>(mesh.clone(), json!({"center": true, "fit": 1}));
+    assert_eq!(fitted.positions[7], DVec3::splat(0.5));
+    assert_eq!(quiet::<Cut>(mesh.clone(), json!({})).count(2), 10);
+    assert_eq!(quiet::<Extrude>(mesh, json!({})), quiet::<Extrude>(cube(), json!({})));
+}
+
+#[test]
+fn the_fourth_coordinate_moves_with_the_rest() {
+    let moved = |flags| quiet::<Transform>(grid(&[1, 1, 1, 2]), flags);
+    assert_near(facts(&moved(json!({"scale": [2]}))).measure, 32.0);
+    assert_eq!(
+        ends(moved(json!({"center": true, "fit": 4}))),
+        [[-1.0, -1.0, -1.0, -2.0], [1.0, 1.0, 1.0, 2.0]]
+    );
+    let flags = json!({"scale": [2, 1, 1], "scale_hyper": [3], "translate_hyper": [1]});
+    assert_eq!(ends(moved(flags)), [[0.0, 0.0, 0.0, 1.0], [2.0, 1.0, 1.0, 7.0]]);
+    let spun = moved(json!({"turn": ["xw=30", "yz=10"]}));
+    assert_near(facts(&spun).measure, 2.0);
+    assert_near(ends(spun)[1][3], 0.5 + 3f64.sqrt());
+    let apart = ends(quiet::<Explode>(grid(&[1, 1, 1, 2]), json!({"gap": 1})));
+    assert_near(apart[1][3] - apart[0][3], 3.0);
+    for text in ["xx=1", "xq=1", "xw", "xyz=1", "xw=inf"] {
+        let stage: Transform = from_value(json!({"turn": [text]})).unwrap();
+        assert!(cellwright_core::Stage::check(&stage).is_err(), "{text}");
+    }
+}
