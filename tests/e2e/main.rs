@@ -2,6 +2,7 @@
 
 mod assets;
 mod commands;
+mod diagnosis;
 mod docs;
 mod operators;
 mod pipelines;
