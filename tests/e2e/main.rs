@@ -7,6 +7,7 @@ mod diagnosis;
 mod docs;
 mod files;
 mod folders;
+mod operators;
 mod pipelines;
 mod plugins;
 mod promises;

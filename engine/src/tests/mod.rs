@@ -3,6 +3,7 @@ mod flags;
 mod jobs;
 mod names;
 mod side_files;
+mod properties;
 mod typed;
 
 use crate::{Engine, Log};

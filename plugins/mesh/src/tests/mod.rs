@@ -1,8 +1,16 @@
+mod cutting;
+mod joining;
+mod orienting;
+mod placing;
+mod sweeping;
+
 use crate::shapes::{cube, filled, grid, icosphere, prism, simplex, torus};
 use crate::*;
+use cellwright_core::glam::DAffine3;
 use cellwright_core::plugin::Recorder;
+use cellwright_core::scene::{Node, names};
 use cellwright_core::serde_json::{Value, from_value, json};
-use cellwright_core::{Complex, DVec3, Domain, Mesh, Operator, Scene, Summary};
+use cellwright_core::{Attribute, Complex, DVec3, Domain, Mesh, Operator, Rule, Scene, Summary};
 use std::f64::consts::PI;
 
 #[track_caller]
@@ -12,6 +20,82 @@ fn run<S: Operator>(mesh: Mesh, parameters: Value) -> Mesh {
     let mut scene = stage.apply(Scene::of("", mesh), &Recorder::default().context()).unwrap();
     scene.check().unwrap();
     scene.take_merged()
+}
+
+/// The result, and its warnings as one text.
+#[track_caller]
+fn apply<S: Operator>(scene: Scene, parameters: Value) -> (Scene, String) {
+    let (stage, host): (S, _) = (from_value(parameters).unwrap(), Recorder::default());
+    stage.check().unwrap();
+    let scene = stage.apply(scene, &host.context()).unwrap();
+    scene.check().unwrap();
+    (scene, host.warnings().join("\n"))
+}
+
+/// The result of a stage that must not warn.
+#[track_caller]
+fn quiet<S: Operator>(mesh: Mesh, parameters: Value) -> Mesh {
+    let (mut scene, warnings) = apply::<S>(Scene::of("", mesh), parameters);
+    assert_eq!(warnings, "");
+    scene.take_merged()
+}
+
+#[track_caller]
+fn warnings<S: Operator>(mesh: Mesh, parameters: Value) -> String {
+    apply::<S>(Scene::of("", mesh), parameters).1
+}
+
+fn facts(mesh: &Mesh) -> Summary {
+    Summary::of(&Scene::of("", mesh.clone()))
+}
+
+#[track_caller]
+fn assert_near(found: f64, expected: f64) {
+    assert!((found - expected).abs() <= 1e-9 * expected.abs(), "{found} is not {expected}");
+}
+
+fn surface<T: Into<f64> + Copy>(places: &[[T; 3]], faces: &[&[u32]]) -> Mesh {
+    let positions = places.iter().map(|place| place.map(Into::into).into()).collect();
+    Mesh::from_faces(positions, faces.iter().map(|face| face.iter().copied()).collect())
+}
+
+/// One face in the xy plane. Corners at one place are one vertex.
+fn outline(corners: &[[i32; 2]]) -> Mesh {
+    let mut places: Vec<[i32; 3]> = corners.iter().map(|&[x, y]| [x, y, 0]).collect();
+    places.sort_unstable();
+    places.dedup();
+    let vertex = |&[x, y]: &[i32; 2]| places.binary_search(&[x, y, 0]).unwrap() as u32;
+    surface(&places, &[&Vec::from_iter(corners.iter().map(vertex))])
+}
+
+fn placed(mut mesh: Mesh, scale: f64, shift: [f64; 3]) -> Mesh {
+    mesh.transform(&at(DVec3::splat(scale), shift));
+    mesh
+}
+
+fn at(scale: DVec3, shift: [f64; 3]) -> DAffine3 {
+    DAffine3::from_translation(shift.into()) * DAffine3::from_scale(scale)
+}
+
+fn joined(meshes: impl IntoIterator<Item = Mesh>) -> Mesh {
+    let mut all = Mesh::default();
+    meshes.into_iter().for_each(|mesh| all.append(mesh));
+    all
+}
+
+fn instanced(mesh: Mesh, transforms: &[DAffine3]) -> Scene {
+    let mut scene = Scene::of("", mesh);
+    for &transform in transforms {
+        let mut node = Node::default();
+        (node.transform, node.object) = (transform, Some(0));
+        scene.nodes.push(node);
+    }
+    scene
+}
+
+fn normals(mesh: &Mesh) -> Vec<DVec3> {
+    let column = mesh.attributes.iter().find(|column| column.name == names::NORMAL).unwrap();
+    (0..column.len()).map(|row| column.row(row).into()).collect()
 }
 
 /// Checks that a mesh is an oriented complex, with these cells and this measure.
@@ -52,11 +136,7 @@ fn cuts_keep_the_measure() {
     expect(&tesseract, &[20, 42, 34, 13, 2], 1.0);
     let corner = json!({"normal": [1, 1, 1], "offset": 3f64.sqrt().recip(), "keep": "below"});
     expect(&run::<cut::Cut>(grid(&[2, 2, 2]), corner), &[4, 6, 4, 1], 1.0 / 6.0);
-    expect(
-        &run::<cut::Triangulate>(filled(cube()), json!({"volumes": true})),
-        &[9, 26, 30, 12],
-        8.0,
-    );
+    expect(&run::<Triangulate>(filled(cube()), json!({"volumes": true})), &[9, 26, 30, 12], 8.0);
 }
 
 #[test]
@@ -84,7 +164,7 @@ fn boundaries_face_outward_and_sweeps_fill_space() {
 fn welding_undoes_taking_apart() {
     for whole in [grid(&[2, 2, 2]), cube(), grid(&[2, 1, 1, 1])] {
         let before = Summary::of(&Scene::of("", whole.clone()));
-        let apart = run::<place::Explode>(whole, json!({"gap": 0}));
+        let apart = run::<Explode>(whole, json!({"gap": 0}));
         assert_eq!(apart.structure().components, *before.cells.last().unwrap());
         expect(&run::<weld::Weld>(apart, json!({})), &before.cells, before.measure);
     }
@@ -95,8 +175,7 @@ fn faces_are_turned_outward_and_given_normals() {
     let mut muddled = cube();
     muddled.reverse_faces(|face| face != 3);
     assert_eq!(volume(run::<orient::Orient>(muddled, json!({}))), 8.0);
-    let mirrored =
-        run::<place::Transform>(cube(), json!({"scale": [-1, 2, 1], "rotate": [0, 0, 90]}));
+    let mirrored = run::<Transform>(cube(), json!({"scale": [-1, 2, 1], "rotate": [0, 0, 90]}));
     assert!(mirrored.bounds().unwrap()[1].abs_diff_eq(DVec3::new(2.0, 1.0, 1.0), 1e-12));
     assert!((volume(mirrored) - 16.0).abs() < 1e-12);
 
