@@ -2,8 +2,8 @@ mod annex;
 mod flags;
 mod jobs;
 mod names;
-mod side_files;
 mod properties;
+mod side_files;
 mod typed;
 
 use crate::{Engine, Log};

@@ -15,17 +15,17 @@ fn each_mesh(
 ) -> Result<Scene> {
     let has_cells = scene.objects.iter().any(|object| object.mesh.dimension() > 0);
     ensure!(has_cells, "there is nothing to subdivide: the model has only points");
-    let has_edges = |mesh: &&mut Mesh| mesh.dimension() > 0;
-    scene.meshes_mut().filter(has_edges).for_each(|mesh| mesh.make_manifold(context));
-    if let Some(degrees) = crease_angle {
-        scene.edit_in_world(Measures::Angles, context, |mesh, _| {
-            if mesh.dimension() > 0 {
-                crate::creases::mark_by_angle(mesh, degrees.to_radians());
-            }
-            Ok(())
-        })?;
-    }
-    scene.meshes_mut().filter(has_edges).try_for_each(refine)?;
+    // Crease angles, diagonals and normals depend on the shape that the nodes give a mesh.
+    scene.edit_in_world(Measures::Angles, context, |mesh, _| {
+        if mesh.dimension() == 0 {
+            return Ok(());
+        }
+        mesh.make_manifold(context);
+        if let Some(degrees) = crease_angle {
+            crate::creases::mark_by_angle(mesh, degrees.to_radians());
+        }
+        refine(mesh)
+    })?;
     Ok(scene)
 }
 

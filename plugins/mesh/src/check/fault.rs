@@ -144,7 +144,8 @@ impl Fault {
             }
             InvertedShell => "`orient` turns solids outward and cavities inward",
             Hole => "`weld` closes cracks, and `extrude` makes a solid of a sheet",
-            Unused | Loose(_) => "`select true` keeps only the top cells and what bounds them",
+            Unused => "`prune` drops them",
+            Loose(_) => "`select true` keeps only the top cells and what bounds them",
             NonFinite | Open(_) | Branching(_) | Pinched(_) | Crossing(_) => {
                 "no stage mends that, but `select 'not fault'` leaves out the marked cells"
             }
