@@ -12,6 +12,9 @@ const ROUNDS: usize = 4;
 /// The faces that one thread takes at a time.
 const BLOCK: usize = 1 << 13;
 
+/// For multiplicative hashing: the fractions of the golden ratio and of √2.
+const MULTIPLIERS: [u32; 2] = [0x9E37_79B9, 0x6A09_E667];
+
 /// Two vertices, the lesser first.
 type Pair = [u32; 2];
 
@@ -24,7 +27,7 @@ pub struct Triangulation<'a> {
 }
 
 impl<'a> Triangulation<'a> {
-    /// Takes two passes over the corners, and lists no edges.
+    /// Takes a pass or two over the corners, and lists no edges.
     pub fn new(mesh: &'a Mesh) -> Self {
         let mut all = Self { mesh, flipped: FxHashMap::default(), clashes: 0 };
         if mesh.faces.iter().any(|face| face.len() > 3) {
@@ -130,26 +133,23 @@ fn suspects(mesh: &Mesh) -> FxHashSet<Pair> {
         inner.chain(lines(mesh).map(|line| (line, false)))
     };
 
-    // Two one-word Bloom filters at each vertex: of its diagonals, and of what else ends there.
-    let bit = |vertex: u32| 1u64 << (vertex.wrapping_mul(0x9E37_79B9) >> 26);
-    let mut filters = vec![[0u64; 2]; mesh.count(0)];
-    let mut enter = |[low, high]: Pair, is_diagonal: bool| {
-        let [diagonals, rivals] = &mut filters[low as usize];
-        *rivals |= bit(high) & if is_diagonal { *diagonals } else { u64::MAX };
-        *diagonals |= if is_diagonal { bit(high) } else { 0 };
+    let filled = |multiplier| {
+        let mut filter = Filter { multiplier, words: vec![[0; 2]; mesh.count(0)] };
+        mesh.faces.iter().for_each(|face| visit_pairs(face, |pair, is| filter.enter(pair, is)));
+        others().for_each(|(pair, is_diagonal)| filter.enter(pair, is_diagonal));
+        (filter.vertices_hit(), filter)
     };
-    mesh.faces.iter().for_each(|face| visit_pairs(face, &mut enter));
-    others().for_each(|(pair, is_diagonal)| enter(pair, is_diagonal));
-
-    let is_hit = |[low, high]: Pair| {
-        let [diagonals, rivals] = filters[low as usize];
-        diagonals & rivals & bit(high) != 0
+    // A regular grid has no false hits, or with an unlucky width one at nearly every vertex.
+    let filter = match filled(MULTIPLIERS[0]) {
+        (0, _) => return FxHashSet::default(),
+        (hits, _) if 4 * hits > mesh.count(0) => filled(MULTIPLIERS[1]).1,
+        (_, filter) => filter,
     };
     let hits_in = |faces| {
         let mut hits = Vec::new();
         for face in faces {
             visit_pairs(face, |pair, is_diagonal| {
-                if is_hit(pair) {
+                if filter.is_hit(pair) {
                     hits.push((pair, is_diagonal));
                 }
             });
@@ -157,9 +157,40 @@ fn suspects(mesh: &Mesh) -> FxHashSet<Pair> {
         hits
     };
     let mut hits: Vec<(Pair, bool)> = blocks().flat_map_iter(hits_in).collect();
-    hits.extend(others().filter(|&(pair, _)| is_hit(pair)));
+    hits.extend(others().filter(|&(pair, _)| filter.is_hit(pair)));
     hits.par_sort_unstable();
     hits.windows(2).filter(|two| two[0].0 == two[1].0 && two[1].1).map(|two| two[0].0).collect()
+}
+
+/// Two one-word Bloom filters at each vertex, of the pairs that start there: the diagonals, and the
+/// sides together with the diagonals that came twice.
+struct Filter {
+    multiplier: u32,
+    words: Vec<[u64; 2]>,
+}
+
+impl Filter {
+    #[inline]
+    fn bit(&self, vertex: u32) -> u64 {
+        1 << (vertex.wrapping_mul(self.multiplier) >> 26)
+    }
+
+    #[inline]
+    fn enter(&mut self, [low, high]: Pair, is_diagonal: bool) {
+        let (bit, [diagonals, rivals]) = (self.bit(high), &mut self.words[low as usize]);
+        *rivals |= if is_diagonal { bit & *diagonals } else { bit };
+        *diagonals |= if is_diagonal { bit } else { 0 };
+    }
+
+    #[inline]
+    fn is_hit(&self, [low, high]: Pair) -> bool {
+        let [diagonals, rivals] = self.words[low as usize];
+        diagonals & rivals & self.bit(high) != 0
+    }
+
+    fn vertices_hit(&self) -> usize {
+        self.words.iter().filter(|[diagonals, rivals]| diagonals & rivals != 0).count()
+    }
 }
 
 /// Visits a face's sides, and with `true` the diagonals of a quadrilateral.
