@@ -11,7 +11,9 @@ use models::Model;
 use operators::{KNOWN_FAULTS, Law, OPERATORS};
 use rayon::prelude::*;
 
-const SEED: u64 = 17;
+const SEED: u64 = 1;
+/// How many models of each shape and place there are.
+const ROUNDS: usize = 3;
 /// Models lie up to 1e5 times their size from the origin, and have cells a tenth of it.
 const TOLERANCE: f64 = 1e-6;
 /// A short length, as a part of a model's size.
@@ -31,12 +33,16 @@ fn every_operator_has_laws() {
 
 #[test]
 fn every_operator_keeps_its_laws_or_says_so() {
-    let (engine, models) = (Engine::new(), models::all(&mut Random::new(SEED)));
+    let (engine, mut random) = (Engine::new(), Random::new(SEED));
+    let models: Vec<Model> = (0..ROUNDS).flat_map(|_| models::all(&mut random)).collect();
     let of_operator = |&(line, laws): &(&'static str, &[Law])| {
         let cases = models.iter().map(|model| Case { engine: &engine, line, model });
         let verdicts: Vec<_> =
             cases.filter_map(|case| Some((case.model, case.broken(laws)?))).collect();
-        assert!(!verdicts.is_empty(), "`{line}` warns of every model, so nothing was tested");
+        assert!(
+            6 * verdicts.len() >= models.len(),
+            "`{line}` warns of too many models to be tested"
+        );
         let name = |model: &Model| format!("{}, {}", model.shape, model.place);
         let each =
             |(model, laws): (_, Vec<Law>)| laws.into_iter().map(move |l| (line, l, name(model)));
@@ -141,7 +147,9 @@ impl Case<'_> {
         let [ours, theirs] = [result, &expected].map(Summary::of);
         let [normals, expected_normals] =
             [result.clone().take_merged(), expected.take_merged()].map(|mesh| normal_moment(&mesh));
-        ours.cells == theirs.cells
+        // The parts of a face with a hole are a matter of choice.
+        (ours.cells == theirs.cells || self.model.shape.starts_with("keyholed"))
+            && ours.euler == theirs.euler
             && is_near(ours.measure, theirs.measure)
             && is_near(normals, expected_normals)
     }

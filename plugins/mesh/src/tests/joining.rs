@@ -8,6 +8,9 @@ fn a_tolerance_is_a_length_in_the_world() {
     let (welded, said) = apply::<Weld>(scene.clone(), json!({"tolerance": 0.002}));
     assert_eq!((&welded.objects, &welded.nodes, &*said), (&scene.objects, &scene.nodes, ""));
 
+    let apart = instanced(quiet::<Explode>(cube(), json!({"gap": 0})), &scales);
+    assert_eq!(apply::<Weld>(apart, json!({})).0.report["welded"], 16);
+
     let pair = Mesh::from_points(vec![DVec3::ZERO, DVec3::X]);
     let scene = instanced(pair, &[0.1, 10.0].map(|x| at(DVec3::new(x, 1.0, 1.0), [0.0; 3])));
     let welded = apply::<Weld>(scene, json!({"tolerance": 0.5})).0;

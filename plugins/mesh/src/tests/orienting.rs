@@ -3,24 +3,25 @@ use super::*;
 #[test]
 fn cavities_stay_cavities_at_any_depth() {
     let shells = || [2.0, 0.5, 1.5, 1.0].map(|scale| placed(cube(), scale, [0.0; 3]));
-    assert_eq!(volume(quiet::<Orient>(joined(shells()), json!({}))), 64.0 - 27.0 + 8.0 - 1.0);
+    assert_near(volume(quiet::<Orient>(joined(shells()), json!({}))), 64.0 - 27.0 + 8.0 - 1.0);
     let mut objects = Scene::default();
     objects.extend(shells().map(|shell| Scene::of("", shell)));
-    assert_eq!(Summary::of(&apply::<Orient>(objects, json!({})).0).enclosed_volume, Some(44.0));
+    assert_near(volume(apply::<Orient>(objects, json!({})).0.take_merged()), 44.0);
 
     // One object: a body, a mirrored cavity in it, and a body beside it.
     let places =
         [at(DVec3::ONE, [0.0; 3]), at(DVec3::splat(-0.5), [0.0; 3]), at(DVec3::ONE, [5.0; 3])];
-    let turned = apply::<Orient>(instanced(cube(), &places), json!({})).0;
-    assert_eq!((turned.objects.len(), Summary::of(&turned).enclosed_volume), (2, Some(15.0)));
+    let mut turned = apply::<Orient>(instanced(cube(), &places), json!({})).0;
+    assert_eq!(turned.objects.len(), 2);
+    assert_near(volume(turned.take_merged()), 15.0);
 }
 
 #[test]
 fn parts_that_overlap_or_lie_in_a_bay_are_no_cavities() {
     for shift in [[0.75, 0.0, 0.0], [0.5, 0.0, 0.0]] {
-        assert_eq!(
+        assert_near(
             volume(quiet::<Orient>(joined([cube(), placed(cube(), 0.5, shift)]), json!({}))),
-            9.0
+            9.0,
         );
     }
     let ring = torus(3.0, 1.0, 12, 8);

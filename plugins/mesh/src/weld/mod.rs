@@ -34,14 +34,15 @@ impl Stage for Weld {
 
 impl Operator for Weld {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
-        let mut welded = 0;
+        let size = |scene: &Scene, object: usize| scene.objects[object].mesh.count(0);
+        let sizes: Vec<usize> = scene.instances().iter().map(|i| size(&scene, i.object)).collect();
         let measures = if self.tolerance.is_some() { Measures::Lengths } else { Measures::Angles };
         scene.edit_in_world(measures, context, |mesh, unit| {
             let given = self.tolerance.map(|tolerance| tolerance / unit);
             let tolerance = given.unwrap_or_else(|| tolerance::default_tolerance(mesh));
             let mut sets = near_sets(mesh, tolerance, context)?;
             let before = (sets.count() < mesh.count(0)).then(|| mesh.clone());
-            welded += mesh.join_vertices(&mut sets);
+            mesh.join_vertices(&mut sets);
             let flat = mesh.dimension() > 2
                 && mesh.side_ends().iter().zip(mesh.faces.items()).any(|(a, b)| a == b);
             let tolerance = self.tolerance.unwrap_or(tolerance * unit);
@@ -53,6 +54,12 @@ impl Operator for Weld {
             before.inspect(|before| warn_of_new_faults(before, mesh, context));
             Ok(())
         })?;
+        // An object counts once, however many instances it has.
+        let mut losses = vec![0; scene.objects.len()];
+        for (instance, before) in scene.instances().into_iter().zip(sizes) {
+            losses[instance.object] = before - size(&scene, instance.object);
+        }
+        let welded: usize = losses.iter().sum();
         if welded > 0 {
             warn_of_broken_cells(&scene, context);
         }
