@@ -252,3 +252,17 @@ fn many_columns_of_one_name_get_short_names() {
     assert_eq!((names.len(), &*names[2]), (500, "a__"));
     assert!(names.iter().all(|name| name.len() <= 20));
 }
+
+#[test]
+fn merge_names_the_copyright_that_it_leaves_out() {
+    let desk = Desk::new();
+    let (mut document, _) = gltf(&desk, "cube");
+    document["asset"]["copyright"] = "somebody".into();
+    desk.write("part.gltf", document.to_string());
+    desk.fails(
+        "run --strict torus ! merge part.gltf",
+        1,
+        "left out the scene's own gltf `copyright`",
+    );
+    desk.ok("run --strict read part.gltf ! merge part.gltf --translate 3,0,0");
+}

@@ -73,8 +73,7 @@ fn error(mesh: &Mesh, diffuse: impl Fn(Vec<f64>, f64) -> Vec<f64>) -> f64 {
 #[track_caller]
 fn assert_converges(name: &str, side: u32, [coarse, fine]: [f64; 2]) {
     let (bound, gain) = if side > 20 { (0.01, 2.5) } else { (0.05, 2.2) };
-    println!("{name}: {coarse} then {fine}");
-    assert!(fine < bound && fine < coarse / gain, "{name}");
+    assert!(fine < bound && fine < coarse / gain, "{name}: {coarse} then {fine}");
 }
 
 fn total(laplacian: &Laplacian, values: &[f64]) -> f64 {

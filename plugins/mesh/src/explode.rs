@@ -1,7 +1,7 @@
 //! Taking cells apart.
 
 use crate::world::{extent, middle, place_in_world, points, set_points};
-use cellwright_core::{Context, Operator, Result, Scene, Stage};
+use cellwright_core::{Attribute, Context, Domain, Mesh, Operator, Result, Rule, Scene, Stage};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -35,7 +35,7 @@ impl Operator for Explode {
         for mesh in scene.meshes_mut() {
             let (top, space) = (mesh.dimension(), mesh.space());
             context.allow_cells(mesh.count(top) as f64 * 3f64.powi(top as i32))?;
-            mesh.detach_cells();
+            detach_cells(mesh);
             let mut points: Vec<_> = points(mesh).collect();
             for cell in 0..mesh.count(top) {
                 if cell % 1024 == 0 {
@@ -56,5 +56,28 @@ impl Operator for Explode {
             set_points(mesh, &points, space);
         }
         Ok(scene)
+    }
+}
+
+/// The copies of a cell share its amounts evenly.
+fn detach_cells(mesh: &mut Mesh) {
+    mesh.list_edges();
+    let (own, top) = (mesh.attributes.len(), Domain::Cells(mesh.dimension()));
+    let is_amount = |&index: &usize| {
+        mesh.attributes[index].rule == Rule::Share && mesh.attributes[index].domain != top
+    };
+    let amounts: Vec<usize> = (0..own).filter(is_amount).collect();
+    for &index in &amounts {
+        let Attribute { domain, .. } = mesh.attributes[index];
+        let numbers = Vec::from_iter(0..mesh.rows(domain) as u32);
+        mesh.attributes.push(Attribute::new("source", domain, 1, numbers));
+    }
+    mesh.detach_cells();
+    for (index, sources) in amounts.into_iter().zip(mesh.attributes.split_off(own)) {
+        let (sources, amount) = (sources.values.to_f64(), &mut mesh.attributes[index]);
+        let mut copies = vec![0.0; sources.len()];
+        sources.iter().for_each(|&source| copies[source as usize] += 1.0);
+        let share = |i: usize| amount.values.get(i) / copies[sources[i / amount.width] as usize];
+        amount.values = Vec::from_iter((0..amount.values.len()).map(share)).into();
     }
 }

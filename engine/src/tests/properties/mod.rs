@@ -8,7 +8,7 @@ use cellwright_core::glam::DAffine3;
 use cellwright_core::scene::names;
 use cellwright_core::{Attribute, DVec3, Domain, Input, Mesh, Random, Scene, Summary};
 use models::Model;
-use operators::{KNOWN_FAULTS, Law, OPERATORS};
+use operators::{Law, OPERATORS};
 use rayon::prelude::*;
 
 const SEED: u64 = 1;
@@ -49,15 +49,8 @@ fn every_operator_keeps_its_laws_or_says_so() {
         verdicts.into_iter().flat_map(each).collect::<Vec<_>>()
     };
     let broken: Vec<_> = OPERATORS.par_iter().flat_map_iter(of_operator).collect();
-    let excuses = |known: &(&str, Law, &str), (line, law, model): &(&str, Law, String)| {
-        line.starts_with(known.0) && *law == known.1 && model.contains(known.2)
-    };
-    let unknown = broken.iter().filter(|fault| !KNOWN_FAULTS.iter().any(|k| excuses(k, fault)));
-    let unknown: Vec<String> = unknown.map(|fault| format!("{fault:?}")).collect();
-    assert!(unknown.is_empty(), "laws were broken in silence:\n{}", unknown.join("\n"));
-    for known in KNOWN_FAULTS {
-        assert!(broken.iter().any(|fault| excuses(known, fault)), "{known:?} is mended");
-    }
+    let broken: Vec<String> = broken.iter().map(|fault| format!("{fault:?}")).collect();
+    assert!(broken.is_empty(), "laws were broken in silence:\n{}", broken.join("\n"));
 }
 
 struct Case<'a> {

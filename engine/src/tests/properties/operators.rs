@@ -67,19 +67,3 @@ pub(super) const OPERATORS: &[(&str, &[Law])] = &[
     ("inflate --pressure 0", &[Euler, Manifold]),
     ("relax", &[Euler, Manifold]),
 ];
-
-/// Laws that are known not to hold yet: a pipeline's start, a law, and a word in the name of the
-/// models that break it. An entry that excuses nothing fails the test, so mending must remove it.
-pub(super) const KNOWN_FAULTS: &[(&str, Law, &str)] = &[
-    // Crease angles are those of the object's own frame.
-    ("catmull-clark --levels 1 --crease-angle", Baking, "stretched"),
-    ("loop --levels 1 --crease-angle", Baking, "stretched"),
-    // So are the angles that weight the new normals.
-    ("butterfly", Baking, "shaded, stretched"),
-    ("catmull-clark", Baking, "shaded, stretched"),
-    ("loop", Baking, "shaded, stretched"),
-    ("sqrt3", Baking, "shaded, stretched"),
-    // New normals are means, and shorter than 1.
-    ("midpoint", Numbers, "shaded"),
-    ("midpoint", Baking, "shaded"),
-];

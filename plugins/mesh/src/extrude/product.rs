@@ -2,7 +2,7 @@
 
 use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::scene::{Facet, names};
-use cellwright_core::{Attribute, DVec3, Domain, Lists, Mesh};
+use cellwright_core::{Attribute, DVec3, Domain, Lists, Mesh, Rule};
 
 pub(crate) enum Direction {
     /// How far each vertex moves in all.
@@ -87,6 +87,11 @@ impl Product<'_> {
                     let mut moved = attribute.clone();
                     moved.domain = Domain::Cells(top + 1);
                     moved
+                }
+                Domain::Cells(dim) if attribute.rule == Rule::Share => {
+                    let copied = attribute.gather(&rows(dim, true)).values.to_f64();
+                    let copies = (self.steps + 1) as f64;
+                    attribute.with_values(Vec::from_iter(copied.iter().map(|all| all / copies)))
                 }
                 Domain::Cells(dim) => attribute.gather(&rows(dim, true)),
                 Domain::Corners => attribute.gather(&self.corner_sources()),

@@ -11,7 +11,7 @@ use cellwright_core::{Context, Error, Operator, Result, Scene, Stage};
 use instances::Originals;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Adds the objects of other files, or joins all objects into one.
 ///
@@ -51,12 +51,19 @@ impl Operator for Merge {
         let files: Vec<_> = self.files().collect();
         match files[..] {
             [] => {}
-            [file] if !self.assembles(&scene) => scene.append(context.read(file)?),
+            [file] if !self.assembles(&scene) => {
+                let added = read(file, &scene, context)?;
+                scene.append(added);
+            }
             _ => self.assemble(&mut scene, &files, context)?,
         }
         context.progress(0.9)?;
         if let Some(first) = scene.objects.first().filter(|_| self.join || files.is_empty()) {
             context.allow_cells(scene.cells_in_world())?;
+            let of_nodes = scene.nodes.iter().map(|node| &node.extras);
+            if scene.objects.iter().map(|o| &o.extras).chain(of_nodes).any(|own| !own.is_empty()) {
+                context.warn("left out the extras of the objects and nodes that are joined");
+            }
             let object = Object::new(first.name.clone(), scene.take_merged());
             scene.objects.push(object);
         }
@@ -87,7 +94,7 @@ impl Merge {
         give_every_object_a_node(scene);
         let (first, mut originals) = (scene.nodes.len(), Originals::default());
         for (done, file) in files.iter().enumerate() {
-            let mut added = context.read(file)?;
+            let mut added = read(file, scene, context)?;
             give_every_object_a_node(&mut added);
             originals.add(scene, added);
             context.allow_cells(originals.cells())?;
@@ -128,6 +135,18 @@ impl Merge {
         scene.nodes[first].transform = transform;
         Ok(())
     }
+}
+
+/// A file's model. What the file says of itself as a whole, such as its copyright, has no place.
+fn read(file: &Path, scene: &Scene, context: &Context) -> Result<Scene> {
+    let added = context.read(file)?;
+    let lost = added.extras.iter().filter(|&(format, own)| scene.extras.get(format) != Some(own));
+    for (format, own) in lost {
+        let keys = own.as_object().into_iter().flatten().map(|(key, _)| format!(" `{key}`"));
+        let keys = Vec::from_iter(keys).join(",");
+        context.warn(format!("{}: left out the scene's own {format}{keys}", file.display()));
+    }
+    Ok(added)
 }
 
 /// Gives each instance an object of its own, and moves that: a node holds no fourth coordinate.

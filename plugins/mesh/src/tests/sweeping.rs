@@ -83,3 +83,17 @@ fn lines_beside_a_surface_go_along_z_and_normals_are_made_anew() {
     let shell = quiet::<Boundary>(swept.subset(|dim, _| dim == 3), json!({}));
     assert_eq!(normals(&shell), shell.plain_normals(Domain::Corners));
 }
+
+#[test]
+fn the_copies_of_a_vertex_share_its_amount() {
+    let mut sheet = grid(&[2, 2]);
+    sheet.set_attribute(
+        Attribute::new("mass", Domain::VERTICES, 1, vec![2.0; 9]).with_rule(Rule::Share),
+    );
+    for result in
+        [quiet::<Extrude>(sheet.clone(), json!({"steps": 3})), quiet::<Explode>(sheet, json!({}))]
+    {
+        assert_eq!(result.attributes.len(), 1);
+        assert_eq!(result.attributes[0].values.to_f64().iter().sum::<f64>(), 18.0);
+    }
+}
