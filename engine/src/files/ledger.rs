@@ -1,6 +1,6 @@
 //! The files that a job reads, and what each is to it.
 
-use super::{name_of, real};
+use super::{RealNames, name_of, real};
 use crate::Job;
 use crate::formats::{Access, FileFormat};
 use cellwright_core::{Error, Result};
@@ -69,10 +69,11 @@ impl Job<'_> {
             let sides = format.map(|format| self.side_files(&model, format)).unwrap_or_default();
             unresolved.extend(sides.into_iter().map(|side| (side, role.clone())));
         }
+        let mut names = RealNames::default();
         for (file, role) in unresolved.drain() {
             let role =
-                if let Role::PartOf(model) = role { Role::PartOf(real(&model)) } else { role };
-            roles.entry(real(&file)).or_default().insert(role);
+                if let Role::PartOf(model) = role { Role::PartOf(names.of(&model)) } else { role };
+            roles.entry(names.of(&file)).or_default().insert(role);
         }
         roles.get(file).cloned().unwrap_or_default()
     }

@@ -10,6 +10,8 @@ pub(crate) use ledger::{Ledger, Role};
 pub(crate) use placement::{Commit, Placement};
 pub(crate) use site::{Names, Site};
 
+use cellwright_core::plugin::draft::folder_of;
+use std::collections::HashMap;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -17,6 +19,18 @@ use std::time::SystemTime;
 /// One name for all that lead to a file.
 pub(crate) fn real(file: &Path) -> PathBuf {
     file.canonicalize().or_else(|_| std::path::absolute(file)).unwrap_or_else(|_| file.to_owned())
+}
+
+/// [`real`], for many files in few folders.
+#[derive(Default)]
+struct RealNames(HashMap<PathBuf, PathBuf>);
+
+impl RealNames {
+    fn of(&mut self, file: &Path) -> PathBuf {
+        let Some(name) = file.file_name().filter(|_| !file.is_symlink()) else { return real(file) };
+        let folder = folder_of(file);
+        self.0.entry(folder.to_owned()).or_insert_with(|| real(folder)).join(name)
+    }
 }
 
 /// `a.png` for 1, and then `a-2.png`, `a-3.png`, and so on.

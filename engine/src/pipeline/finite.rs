@@ -4,6 +4,7 @@ use cellwright_core::glam::DAffine3;
 use cellwright_core::scene::{Object, names};
 use cellwright_core::text::counted;
 use cellwright_core::{Attribute, Context, DVec3, Mesh, Scene};
+use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// The names of the attributes that hold a number that is not finite.
@@ -47,6 +48,7 @@ pub(super) fn warn(scene: &Scene, excused: Option<&BTreeSet<String>>, context: &
     }
 }
 
-fn count(mesh: &Mesh, place: impl Fn(DVec3) -> DVec3) -> usize {
-    mesh.positions.iter().filter(|&&position| !place(position).is_finite()).count()
+fn count(mesh: &Mesh, place: impl Fn(DVec3) -> DVec3 + Sync) -> usize {
+    let positions = mesh.positions.par_iter().with_min_len(1 << 16);
+    positions.filter(|&&position| !place(position).is_finite()).count()
 }

@@ -196,7 +196,10 @@ impl<'a> Writer<'_, 'a> {
                 || ["obj", "csv", "svg", "html"].contains(&format.name());
             Target::from_stream(pipe_name, run.job.observer.standard_output(is_text)?)
         } else {
-            self.allow_replacing(&path)?;
+            // Not only at the end, which may be hours away.
+            if self.writing.takes_every_frame() {
+                self.allow_replacing(&path)?;
+            }
             Target::create(&path)?
         };
         let placement =
@@ -233,7 +236,6 @@ impl<'a> Writer<'_, 'a> {
         let Some((draft, placement)) = target.into_draft()?.zip(placement) else {
             return Ok(Commit::Done);
         };
-        // Later frames may have read it.
         self.allow_replacing(&path)?;
         placement.commit(draft, &Context::new(self.call))
     }

@@ -1,13 +1,17 @@
 //! Naming the cells that a scheme has spoilt.
 
-use crate::level::mean;
+use crate::level::{GRAIN, mean};
 use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::text::counted;
 use cellwright_core::{Context, Mesh};
+use rayon::prelude::*;
 
 /// Solvers lose most of their accuracy on a tetrahedron with a dihedral angle below this.
 const SLIVER_DEGREES: f64 = 5.0;
+
+/// Two quads of one face lie back on each other if their normals part by more radians than this.
+const FOLD: f64 = 2.6;
 
 /// Catmull-Clark joins each side of a face to the face's middle, which may lie outside a concave
 /// one. `fine` has a quad for each corner of `coarse`.
@@ -17,9 +21,11 @@ pub(crate) fn warn_of_folds(coarse: &Mesh, fine: &Mesh, context: &Context) {
         let middle = mean(&coarse.positions, corners);
         let spokes = corners.iter().map(|&vertex| coarse.positions[vertex as usize] - middle);
         cyclic_pairs(spokes).any(|[from, to]| from.cross(to).dot(normal) < 0.0)
-            && coarse.faces.range(face).any(|quad| fine.vector_area(quad).dot(normal) < 0.0)
+            && cyclic_pairs(coarse.faces.range(face))
+                .any(|[a, b]| fine.vector_area(a).angle_between(fine.vector_area(b)) > FOLD)
     };
-    let folded: Vec<usize> = (0..coarse.count(2)).filter(folds).collect();
+    let folded: Vec<usize> =
+        (0..coarse.count(2)).into_par_iter().with_min_len(GRAIN).filter(folds).collect();
     if let Some(&first) = folded.first() {
         let (count, place) = (counted(folded.len(), "concave face"), coarse.centroid(2, first));
         context.warn(format!(

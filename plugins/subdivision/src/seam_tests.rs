@@ -5,7 +5,7 @@ use crate::{Butterfly, CatmullClark, Loop, Midpoint, Sqrt3, UvRule};
 use cellwright_core::glam::DAffine3;
 use cellwright_core::plugin::Recorder;
 use cellwright_core::scene::{Node, names};
-use cellwright_core::{Attribute, DVec3, Domain, Mesh, Operator, Random, Scene, Summary};
+use cellwright_core::{Attribute, DVec3, Domain, Lists, Mesh, Operator, Random, Scene, Summary};
 use cellwright_mesh::shapes::{cube, filled, grid, icosphere, polygon};
 
 /// The result, and the warnings.
@@ -157,7 +157,7 @@ fn what_a_scheme_spoils_or_drops_is_named() {
 
     let u = [[0, 0], [9, 0], [9, 9], [8, 9], [8, 1], [1, 1], [1, 9], [0, 9]];
     let corners = u.map(|[x, y]| DVec3::new(x.into(), y.into(), 0.0));
-    let concave = Mesh::from_faces(corners.into(), [0..8].into_iter().collect());
+    let concave = Mesh::from_faces(corners.into(), Lists::uniform(8, (0..8).collect()));
     assert!(applied(CatmullClark::default(), &concave).1.contains("folds over at 1 concave face"));
 
     let mut ball = icosphere(0);

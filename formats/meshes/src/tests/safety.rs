@@ -115,3 +115,18 @@ fn only_its_own_format_claims_a_file() {
         }
     }
 }
+
+#[test]
+fn side_files_are_listed_as_the_reader_finds_them() {
+    let model =
+        "# mtllib no.mtl\rv 0 0 0\r\n \tMTLLIB a.mtl \\\n b.mtl\nusemtl mtllib\nmtllib gone.mtl";
+    let library = b"newmtl a\nmap_Kd -s 2 2 C:\\Oak.PNG\nbump lost.png".as_slice();
+    let files = [("x.obj", model.as_bytes()), ("a.mtl", library), ("b.mtl", b""), ("oak.png", PNG)];
+    let folder = folder_with(&files);
+    let listed = (format_of("x.obj").side_files)(&folder.path().join("x.obj")).unwrap();
+    let names = listed.iter().map(|file| file.strip_prefix(folder.path()).unwrap());
+    assert!(
+        names.eq(["oak.png", "lost.png", "a.mtl", "b.mtl", "gone.mtl"].map(Path::new)),
+        "{listed:?}"
+    );
+}

@@ -69,12 +69,23 @@ pub(crate) fn attach(scene: &mut Scene, libraries: &[String], source: &Source, c
 
 /// A model's libraries, and their textures.
 pub(crate) fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
-    let start = join_continued(narrow(&start_of(model)?).into_owned());
-    let (mut lines, mut seen, mut files) = (Lines::new(&start), FxHashSet::default(), Vec::new());
-    while let Some(mut words) = lines.next_filled() {
-        if !words.next().is_some_and(|keyword| keyword.eq_ignore_ascii_case(b"mtllib")) {
-            continue;
-        }
+    const MOST_LINES: usize = 64;
+    let start = start_of(model)?;
+    let (start, mut seen, mut files) = (narrow(&start), FxHashSet::default(), Vec::new());
+    // Of the many lines of numbers, none has this letter.
+    let lines = memchr::memchr2_iter(b'm', b'M', &start).filter_map(|at| {
+        let is_blank = |byte: &&u8| b" \t".contains(byte);
+        let is_keyword = start.get(at..at + 6)?.eq_ignore_ascii_case(b"mtllib");
+        let before = || start[..at].iter().rev().find(|byte| !is_blank(byte));
+        (is_keyword && before().is_none_or(|byte| b"\r\n".contains(byte))).then(|| &start[at..])
+    });
+    for rest in lines {
+        // A statement may go on over several lines.
+        let mut after = Lines::new(rest);
+        after.by_ref().take(MOST_LINES).find(|line| !line.trim_ascii_end().ends_with(b"\\"));
+        let statement = join_continued(rest[..rest.len() - after.rest.len()].to_vec());
+        let mut words = Lines::new(&statement).next_filled()?;
+        words.next();
         let reference = name(words);
         let libraries = if reference.is_empty() { Vec::new() } else { find(model, &reference) };
         files

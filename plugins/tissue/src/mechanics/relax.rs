@@ -1,7 +1,7 @@
 //! Mass-spring equilibrium on a user's mesh.
 
 use super::{Corner, Hinge, Spring, hinges, minimize};
-use cellwright_core::scene::{Facet, names};
+use cellwright_core::scene::Facet;
 use cellwright_core::{
     Complex, Context, Domain, Mesh, Operator, Random, Result, Scene, Stage, ensure,
 };
