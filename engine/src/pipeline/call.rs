@@ -257,8 +257,7 @@ impl Host for Call<'_, '_> {
 
     fn progress(&self, fraction: f64) -> Result<()> {
         let (observer, simulating) = (self.run.job.observer, self.run.simulating.get());
-        let is_alone = self.run.batch.is_none_or(|batch| batch.site.is_none());
-        if is_alone && simulating.is_none_or(|index| index == self.index) {
+        if !self.run.is_one_of_many() && simulating.is_none_or(|index| index == self.index) {
             observer.progress(&self.place, fraction, self.started.elapsed());
         }
         self.check()?;

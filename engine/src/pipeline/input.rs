@@ -67,7 +67,7 @@ impl Call<'_, '_> {
             return format.read(source, options, job.limits(), host);
         };
         // A batch has listed them all before it began.
-        if self.run.batch.is_none_or(|batch| batch.site.is_none()) {
+        if !self.run.is_one_of_many() {
             job.expect_side_files(&model, format, self.role(Role::PartOf(model.clone())));
         }
         let (stamp, opened) = (Stamp::from(file.metadata()?), self.files_opened());

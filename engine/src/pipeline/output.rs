@@ -196,8 +196,8 @@ impl<'a> Writer<'_, 'a> {
                 || ["obj", "csv", "svg", "html"].contains(&format.name());
             Target::from_stream(pipe_name, run.job.observer.standard_output(is_text)?)
         } else {
-            // Not only at the end, which may be hours away.
-            if self.writing.takes_every_frame() {
+            // Not only at the end, which may be hours away. A batch has just chosen the name.
+            if !run.is_one_of_many() {
                 self.allow_replacing(&path)?;
             }
             Target::create(&path)?

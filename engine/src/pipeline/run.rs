@@ -137,6 +137,10 @@ impl<'a> Run<'a> {
         Ok(Some(scene))
     }
 
+    pub(super) fn is_one_of_many(&self) -> bool {
+        self.batch.is_some_and(|batch| batch.site.is_some())
+    }
+
     /// Learns of a scene that no stage has made.
     pub(super) fn take_in(&self, scene: &Scene) {
         if let Some(known) = &mut *self.unfinite.borrow_mut() {
