@@ -102,6 +102,7 @@ pub(crate) fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
             files.push(library);
         }
     }
+    files.dedup();
     Some(files)
 }
 
