@@ -39,6 +39,7 @@ pub mod catalog {
 /// What the `cellwright` program needs beyond the library. It is not promised.
 #[doc(hidden)]
 pub mod program {
+    pub use crate::files::some_of;
     pub use crate::formats::Reach;
     pub use crate::parameters::spell;
     pub use crate::pipeline::{BUILT_IN, is_pipeline_file};

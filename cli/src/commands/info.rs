@@ -3,6 +3,7 @@
 use crate::console;
 use crate::flags::Given;
 use cellwright::{Description, Job, Result};
+use cellwright_engine::program::some_of;
 use serde_json::Value;
 
 pub(super) fn run(
@@ -53,15 +54,6 @@ fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value);
     let plain = rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs());
     if plain { (rounded + 0.0).to_string() } else { format!("{rounded:e}") }
-}
-
-fn some_of(mut items: Vec<String>) -> String {
-    const SHOWN: usize = 12;
-    if items.len() > SHOWN {
-        let more = format!("and {} more", items.len() - SHOWN);
-        items.splice(SHOWN.., [more]);
-    }
-    items.join(", ")
 }
 
 fn brief(value: &Value) -> String {

@@ -9,11 +9,7 @@ use rayon::prelude::*;
 impl Diagnosis<'_> {
     /// The vertices that are in no cell, and are not drawn as points.
     pub fn unused_vertices(&self) -> Vec<u32> {
-        let mesh = self.mesh;
-        let mut used = vec![mesh.is_point_cloud(); mesh.count(0)];
-        for vertices in [mesh.faces.items(), mesh.edges.as_flattened(), &mesh.points] {
-            vertices.iter().for_each(|&vertex| used[vertex as usize] = true);
-        }
+        let used = self.mesh.used_vertices();
         those(used.len(), |vertex| !used[vertex])
     }
 

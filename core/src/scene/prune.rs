@@ -108,11 +108,17 @@ impl Mesh {
         columns.flat_map(Attribute::used_labels).filter(|name| !name.is_empty())
     }
 
-    fn prune_vertices(&mut self) -> usize {
+    /// For each vertex, whether some cell has it. A point cloud uses them all.
+    pub(crate) fn used_vertices(&self) -> Vec<bool> {
         let mut used = vec![self.is_point_cloud(); self.positions.len()];
         for vertices in [self.faces.items(), self.edges.as_flattened(), &self.points] {
             vertices.iter().for_each(|&vertex| used[vertex as usize] = true);
         }
+        used
+    }
+
+    fn prune_vertices(&mut self) -> usize {
+        let used = self.used_vertices();
         if used.contains(&false) {
             *self = self.subset(|dim, cell| dim > 0 || used[cell]);
         }

@@ -54,6 +54,11 @@ impl Mesh {
 }
 
 impl Attribute {
+    /// Whether these are normals or tangents, which no longer fit once the shape changes.
+    pub fn is_direction(&self) -> bool {
+        [names::NORMAL, names::TANGENT].contains(&self.name.as_str())
+    }
+
     /// Maps the first three numbers of each row as a direction, and makes it a unit vector.
     pub fn map_directions(&mut self, map: impl Fn(DVec3) -> DVec3) {
         if self.values.scalar_type().is_integer() {

@@ -1,6 +1,6 @@
 //! Editing objects by the lengths and angles that they have in the world.
 
-use super::{Attribute, Lists, Mesh, Object, Scene, names};
+use super::{Attribute, Lists, Mesh, Object, Scene};
 use crate::{Context, Result};
 use glam::{DAffine3, DMat3, DVec3};
 use rustc_hash::FxHashMap;
@@ -146,12 +146,11 @@ impl Shape {
 fn is_alike(a: &Mesh, b: &Mesh) -> bool {
     let reach = a.positions.iter().map(|p| p.abs().max_element()).fold(0.0, f64::max);
     let same_column = |(a, b): (&Attribute, &Attribute)| {
-        let is_direction = [names::NORMAL, names::TANGENT].contains(&a.name.as_str());
         let is_near = |i: usize| (a.values.get(i) - b.values.get(i)).abs() <= SAME_SCALE;
         (&a.name, a.domain, a.values.len(), &a.table)
             == (&b.name, b.domain, b.values.len(), &b.table)
             && (a.values.as_bytes() == b.values.as_bytes()
-                || is_direction && (0..a.values.len()).all(is_near))
+                || a.is_direction() && (0..a.values.len()).all(is_near))
     };
     (&a.points, &a.edges, &a.faces) == (&b.points, &b.edges, &b.faces)
         && (&a.face_edges, &a.solids) == (&b.face_edges, &b.solids)

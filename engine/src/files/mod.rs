@@ -46,7 +46,7 @@ pub(crate) fn name_of(file: &Path) -> String {
 }
 
 /// The first of some things, for a message.
-pub(crate) fn some_of(mut things: Vec<String>) -> String {
+pub fn some_of(mut things: Vec<String>) -> String {
     const SHOWN: usize = 12;
     if things.len() > SHOWN {
         let more = format!("and {} more", things.len() - SHOWN);

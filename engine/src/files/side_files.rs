@@ -4,11 +4,8 @@ use crate::Job;
 use crate::formats::{Access, FileFormat, extension};
 use cellwright_core::plugin::draft::folder_of;
 use std::collections::BTreeSet;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
-/// How much of a model is searched for names.
-const SEARCHED: u64 = 4 << 20;
 /// How many of its words are looked for as files.
 const MOST_NAMES: usize = 10_000;
 
@@ -49,9 +46,8 @@ impl<'a> Job<'a> {
 }
 
 pub(super) fn start_of(model: &Path) -> String {
-    let mut bytes = Vec::new();
     // What cannot be read mentions nothing.
-    let _ = std::fs::File::open(model).and_then(|file| file.take(SEARCHED).read_to_end(&mut bytes));
+    let bytes = cellwright_common::files::start_of(model).unwrap_or_default();
     String::from_utf8_lossy(&bytes).into_owned()
 }
 

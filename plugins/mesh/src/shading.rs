@@ -45,9 +45,8 @@ fn corners(mesh: &Mesh) -> impl Iterator<Item = (usize, usize)> {
 /// Takes out the normals and tangents of a mesh whose faces will be replaced. Warns of the tangents,
 /// and of the normals unless new ones `will_follow`. Returns whether those are now owed.
 pub(crate) fn take_out(mesh: &mut Mesh, will_follow: bool, context: &Context) -> bool {
-    let is_direction = |a: &mut Attribute| [names::NORMAL, names::TANGENT].contains(&&*a.name);
     let mut are_owed = false;
-    for Attribute { name, domain, .. } in mesh.attributes.extract_if(.., is_direction) {
+    for Attribute { name, domain, .. } in mesh.attributes.extract_if(.., |a| a.is_direction()) {
         if will_follow && name == names::NORMAL {
             are_owed = true;
         } else {

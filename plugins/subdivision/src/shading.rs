@@ -3,15 +3,11 @@
 use cellwright_core::scene::names;
 use cellwright_core::{Attribute, Context, DVec3, Domain, Mesh};
 
-fn is_direction(attribute: &Attribute) -> bool {
-    [names::NORMAL, names::TANGENT].contains(&&*attribute.name)
-}
-
 /// Takes out the directions of a mesh that is about to move, and says whether to
 /// [renew its normals](renew_normals). Only a surface's can be found again.
 pub(crate) fn take_directions(mesh: &mut Mesh, context: &Context) -> bool {
     let (is_surface, mut renews) = (mesh.dimension() == 2, false);
-    for Attribute { name, .. } in mesh.attributes.extract_if(.., |column| is_direction(column)) {
+    for Attribute { name, .. } in mesh.attributes.extract_if(.., |column| column.is_direction()) {
         if is_surface && name == names::NORMAL {
             renews = true;
         } else {
@@ -39,7 +35,7 @@ pub(crate) fn set_normals(mesh: &mut Mesh, domain: Domain, normals: &[DVec3]) {
 /// A mean of unit vectors is shorter than they are.
 pub(crate) fn restore_lengths(mesh: &mut Mesh) {
     let is_vector = |a: &Attribute| a.width >= 3 && !a.values.scalar_type().is_integer();
-    for column in mesh.attributes.iter_mut().filter(|a| is_direction(a) && is_vector(a)) {
+    for column in mesh.attributes.iter_mut().filter(|a| a.is_direction() && is_vector(a)) {
         for row in 0..column.len() {
             let unit = DVec3::from(column.row::<3>(row)).normalize_or_zero();
             (0..3).for_each(|axis| column.values.set(row * column.width + axis, unit[axis]));

@@ -1,6 +1,6 @@
 //! What the simulators that work on a user's tissue have in common.
 
-use cellwright_core::scene::{Object, names};
+use cellwright_core::scene::Object;
 use cellwright_core::{Attribute, Context, Error, Mesh, Result, Scene, ensure, serde_json};
 
 /// A scene without its geometry, which its one mesh is put back into for each snapshot.
@@ -35,8 +35,7 @@ impl Setting {
 
 /// Takes out the normals and tangents of a mesh whose vertices move.
 pub(crate) fn drop_directions(mesh: &mut Mesh, context: &Context) {
-    let is_direction = |a: &mut Attribute| [names::NORMAL, names::TANGENT].contains(&&*a.name);
-    for Attribute { name, .. } in mesh.attributes.extract_if(.., is_direction) {
+    for Attribute { name, .. } in mesh.attributes.extract_if(.., |a| a.is_direction()) {
         context.warn(format!("left out attribute `{name}`, which would not fit the new shape"));
     }
 }

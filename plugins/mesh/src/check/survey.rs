@@ -34,9 +34,7 @@ pub(super) struct Survey {
 impl Survey {
     pub(super) fn of(scene: &Scene, context: &Context) -> Result<Self> {
         let instances = scene.instances();
-        let size = |mesh: &Mesh| (0..=mesh.dimension()).map(|dim| mesh.count(dim)).sum::<usize>();
-        let sizes = instances.iter().map(|instance| size(&scene.objects[instance.object].mesh));
-        context.allow_cells(sizes.sum::<usize>() as f64)?;
+        context.allow_cells(scene.cells_in_world())?;
 
         let unmarked = |mesh: &Mesh| vec![None; mesh.count(mesh.dimension())];
         let marks = scene.objects.iter().map(|object| unmarked(&object.mesh)).collect();

@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 /// Turns each stored normal as the faces that share it have turned since the vertices were
 /// `before`, which keeps sharp edges sharp. What cannot follow is left out, with a warning.
 pub(super) fn follow(mesh: &mut Mesh, before: &[DVec3], context: &Context) {
-    let is_direction = |a: &Attribute| [names::NORMAL, names::TANGENT].contains(&a.name.as_str());
-    if !mesh.attributes.iter().any(is_direction) || is_shifted(before, &mesh.positions) {
+    if !mesh.attributes.iter().any(Attribute::is_direction) || is_shifted(before, &mesh.positions) {
         return;
     }
     for mut attribute in std::mem::take(&mut mesh.attributes) {
@@ -22,7 +21,7 @@ pub(super) fn follow(mesh: &mut Mesh, before: &[DVec3], context: &Context) {
             && !mesh.faces.is_empty()
         {
             attribute = turned(&attribute, mesh, before);
-        } else if is_direction(&attribute) {
+        } else if attribute.is_direction() {
             let Attribute { name, domain, .. } = attribute;
             context.warn(format!("left out `{name}` on {domain}, which no longer fits the shape"));
             continue;
