@@ -16,7 +16,9 @@ mod plan;
 mod png;
 mod raster;
 mod scale;
+mod scenery;
 mod shape;
+mod spheres;
 mod svg;
 #[cfg(test)]
 mod tests;

@@ -28,6 +28,8 @@ pub struct Appearance {
     pub up: Option<[f64; 3]>,
     /// Draw without perspective.
     pub orthographic: bool,
+    /// Draw each vertex as a sphere of its `radius`, in place of the mesh.
+    pub spheres: bool,
 }
 
 /// How a still or animated picture is laid out.

@@ -50,7 +50,7 @@ impl Format for Png {
     ) -> Result<()> {
         let PngOptions { appearance, canvas, shadow } = options;
         let size = canvas.size_or([1600, 1200])?;
-        let frames = [World::new(scene, context)?];
+        let frames = [World::new(scene, appearance, context)?];
         let plan = Plan::new(&frames, appearance, canvas, size, Framing::Fixed)?;
         let textures = Textures::decode(scene, &plan, context);
         let image = render(&frames[0], &plan, &textures, *shadow, &|done| context.progress(done))?;

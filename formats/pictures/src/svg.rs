@@ -49,7 +49,7 @@ impl Format for Svg {
     ) -> Result<()> {
         let SvgOptions { appearance, canvas } = options;
         let framing = if canvas.size.is_some() { Framing::Fixed } else { Framing::Cropped };
-        let frames = [World::new(scene, context)?];
+        let frames = [World::new(scene, &options.appearance, context)?];
         let plan = Plan::new(&frames, appearance, canvas, canvas.size_or([800, 600])?, framing)?;
         if !plan.camera.is_flat {
             context.note("the scene is not flat, so whole cells are stacked by depth; PNG hides surfaces exactly");

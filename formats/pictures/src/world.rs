@@ -1,12 +1,13 @@
 //! A scene made ready to draw: checked, in world coordinates, and projected into three dimensions.
 
+use crate::{Appearance, scenery, spheres};
 use cellwright_core::glam::DAffine3;
 use cellwright_core::scene::{Alpha, Look, Material, names};
 use cellwright_core::{Attribute, Context, DVec3, Domain, Error, Mesh, Result, Scene, bail};
 use cellwright_numerics::Aabb;
 use std::borrow::Cow;
 
-/// One frame, with an object for each of the scene's instances, in their order.
+/// One frame, with an object for each of the scene's instances, in their order, and then its scenery.
 pub(crate) struct World<'a> {
     pub(crate) scene: Cow<'a, Scene>,
     /// Each object's positions, if the scene reaches beyond three dimensions.
@@ -21,15 +22,26 @@ pub(crate) fn nothing_to_draw() -> Error {
 }
 
 impl<'a> World<'a> {
-    pub(crate) fn new(scene: &'a Scene, context: &Context) -> Result<Self> {
+    pub(crate) fn new(
+        scene: &'a Scene,
+        appearance: &Appearance,
+        context: &Context,
+    ) -> Result<Self> {
+        let props = scenery::of(scene, context);
         let instances = scene.instances();
         let in_place = instances.len() == scene.objects.len()
             && scene.nodes.is_empty()
             && instances.iter().all(|instance| instance.transform == DAffine3::IDENTITY);
         let mut scene = Cow::Borrowed(scene);
+        if appearance.spheres {
+            spheres::substitute(scene.to_mut(), context)?;
+        }
         if !in_place {
             context.allow_cells(scene.cells_in_world())?;
             scene.to_mut().bake();
+        }
+        if !props.is_empty() {
+            scene.to_mut().objects.extend(props);
         }
         for object in &scene.objects {
             if let Some(vertex) = first_non_finite(&object.mesh) {

@@ -85,7 +85,7 @@ impl Format for Gif {
         options.appearance.check()?;
         options.canvas.size_or([800, 600])?;
         color::parse(&options.canvas.background)?;
-        self.frames.push(World::new(scene, context)?.into_owned());
+        self.frames.push(World::new(scene, &options.appearance, context)?.into_owned());
         Ok(())
     }
 

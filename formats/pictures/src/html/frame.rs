@@ -11,13 +11,15 @@ use serde_json::{Value, json};
 pub(super) fn describe(scene: &Scene, world: &World, arrays: &mut Arrays) -> Value {
     // Single precision is enough once the frame is moved into the unit cube.
     let (middle, reach) = middle_and_reach(world.points());
-    let describe = |(index, instance): (usize, &Instance)| {
+    // Scenery comes after the instances.
+    let instances = scene.instances();
+    let describe = |index: usize| {
         let (object, positions) = (&world.scene.objects[index], world.positions(index));
         let near: Vec<[f32; 3]> =
             positions.iter().map(|&p| ((p - middle) / reach).as_vec3().into()).collect();
         let mut part = cells(&object.mesh, positions, arrays);
         part["name"] = json!(object.name);
-        part["parents"] = json!(parents(scene, instance));
+        part["parents"] = json!(instances.get(index).map_or(Vec::new(), |one| parents(scene, one)));
         part["positions"] = arrays.numbers(near.as_flattened());
         // Coordinates that the drawn ones do not give back.
         let exact = if world.is_projected() { &object.mesh.positions[..] } else { &[] };
@@ -25,7 +27,7 @@ pub(super) fn describe(scene: &Scene, world: &World, arrays: &mut Arrays) -> Val
             arrays.numbers(&Vec::from_iter(exact.iter().flat_map(DVec3::to_array)));
         part
     };
-    let parts: Vec<Value> = scene.instances().iter().enumerate().map(describe).collect();
+    let parts: Vec<Value> = (0..world.scene.objects.len()).map(describe).collect();
     // Many materials may show one image, which is then hashed once.
     let mut images = vec![None; scene.images.len()];
     let mut image = |number: usize| {

@@ -84,7 +84,7 @@ impl Format for Html {
     ) -> Result<()> {
         let appearance = &options.appearance;
         appearance.check()?;
-        let world = World::new(scene, context)?;
+        let world = World::new(scene, &options.appearance, context)?;
         if self.frames.is_empty() {
             let stem = out.path().file_stem().unwrap_or_default().to_string_lossy();
             let title = escaped(options.title.as_deref().unwrap_or(&stem));

@@ -48,6 +48,7 @@ fn what_cannot_be_drawn_is_named() {
     assert_refused(samples::strata(1), json!({"color_by": "agee"}), "no attribute `agee`");
     assert_refused(samples::strata(1), json!({"view": [0, 0, 0]}), "--view");
     assert_refused(samples::strata(1), json!({"range": [2, 1]}), "--range");
+    assert_refused(samples::strata(1), json!({"spheres": true}), "`radius` on the vertices");
 }
 
 #[test]

@@ -191,3 +191,35 @@ fn a_flat_model_turns_in_its_plane_and_its_frames_share_one_turn() {
     let shares: Vec<f64> = areas.iter().map(|area| (area / areas[0] * 4.0).round() / 4.0).collect();
     assert_eq!((shares, is_clipped), (vec![1.0, 1.0, 1.0, 2.0, 2.0, 2.0], false));
 }
+
+fn with_radii(mut mesh: Mesh, radii: &[f64]) -> Scene {
+    mesh.attributes.push(Attribute::new("radius", Domain::VERTICES, 1, radii.to_vec()));
+    Scene::of("cells", mesh)
+}
+
+#[test]
+fn spheres_and_discs_cover_the_areas_of_their_radii() {
+    let corners = [[-3.0, 0.0], [2.0, 0.0], [0.0, 1.0]];
+    let cloud = Mesh::from_points(corners.map(|[x, y]| DVec3::new(x, y, y)).into());
+    let options = json!({"spheres": true, "view": [0, 0, 1], "orthographic": true});
+    for (mesh, margin) in [(cloud, 0.085), (polygon(corners.into_iter()), 0.05)] {
+        // From -4 to 4, and one vertex without a size.
+        let pixels = png(with_radii(mesh, &[1.0, 2.0, f64::NAN]), options.clone());
+        let scale = (1.0 - 2.0 * margin) * SIDE as f64 / 8.0;
+        let ratio = area(&pixels) / (std::f64::consts::PI * 5.0 * scale * scale);
+        assert!((ratio - 1.0).abs() < 0.015, "{ratio}");
+    }
+}
+
+#[test]
+fn scenery_in_a_memo_is_drawn_unless_it_is_no_mesh() {
+    let covered = |faces: Value| {
+        let mut scene =
+            Scene::of("model", polygon([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].into_iter()));
+        let prop = json!({"positions": [[1, 0, 0], [1, 1, 0], [0, 1, 0]], "faces": faces});
+        scene.memo.insert("simulator".into(), json!({"scenery": [prop]}));
+        area(&png(scene, json!({"edges": false}))) / (0.9 * SIDE as f64).powi(2)
+    };
+    assert!((covered(json!([[0, 1, 2]])) - 1.0).abs() < 0.01);
+    assert!((covered(json!([[0, 1, 7]])) - 0.5).abs() < 0.01);
+}
