@@ -3,10 +3,13 @@
 
 mod body;
 mod cleavage;
+mod crossings;
 mod diffusion;
+mod gradient;
 mod limb;
 mod model;
 mod organism;
+mod packing;
 mod physics;
 mod process;
 mod run;

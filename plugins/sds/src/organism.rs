@@ -113,9 +113,19 @@ impl<const N: usize> Organism<N> {
     /// Divides a cell into halves, no further from it than `room`. The one in the given direction
     /// is new, and is returned.
     pub(crate) fn divide(&mut self, mother: u32, direction: DVec3, room: f64) -> Option<u32> {
-        let patch = self.patch(mother);
+        self.divide_under(&self.patch(mother), mother, direction, room)
+    }
+
+    /// The same, where `patch` is the part of the mother's skin that says which way is out.
+    pub(crate) fn divide_under(
+        &mut self,
+        patch: &[Side<N>],
+        mother: u32,
+        direction: DVec3,
+        room: f64,
+    ) -> Option<u32> {
         let reach = room.min(self.radius(mother) * if patch.is_empty() { 0.8 } else { 0.55 });
-        let cleavage = Cleavage { mother, direction, reach, patch: &patch };
+        let cleavage = Cleavage { mother, direction, reach, patch };
         let (edit, is_outward) = cleave(&mut self.mesh, &cleavage)?;
 
         let radius = ball_radius::<N>(self.mass(mother) / 2.0);
@@ -167,13 +177,14 @@ impl<const N: usize> Organism<N> {
         }
     }
 
-    fn remove(&mut self, corners: [u32; N], slack: f64) -> bool {
+    /// Replaces a simplex by better ones, if the volume then changes by no more than `slack`.
+    pub(crate) fn remove(&mut self, corners: [u32; N], slack: f64) -> bool {
         let simplex = self.mesh.around(&corners).next();
         let edit = simplex.and_then(|simplex| self.mesh.removal(simplex, slack));
         edit.inspect(|edit| self.apply(edit)).is_some()
     }
 
-    fn apply(&mut self, edit: &Edit<N>) {
+    pub(crate) fn apply(&mut self, edit: &Edit<N>) {
         let touched = self.mesh.touched(edit);
         for simplex in distinct(edit.old.iter().copied()).into_iter().rev() {
             self.multipliers.swap_remove(simplex as usize);

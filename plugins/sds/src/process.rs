@@ -6,7 +6,6 @@ use crate::model::rules::{Action, Direction, Rule};
 use crate::organism::{Cell, Organism};
 use crate::physics::TICK;
 use cellwright_core::expression::{Expression, cell_random, mean_of_neighbours};
-use cellwright_core::glam::DMat3;
 use cellwright_core::{DVec3, Error, Random, Result};
 use cellwright_numerics::simplex::ball_volume;
 
@@ -35,6 +34,8 @@ pub(crate) struct Wishes {
 pub(crate) struct Division {
     pub(crate) mother: u32,
     pub(crate) direction: DVec3,
+    /// The morphogen that has given the direction, if one that spreads has.
+    pub(crate) guide: Option<usize>,
     /// The type of the rear daughter, if that changes.
     pub(crate) rear: Option<usize>,
 }
@@ -137,21 +138,12 @@ impl<const N: usize> Agent<'_, N> {
         self.organism.mesh.normal(&self.organism.patch(self.cell))
     }
 
-    /// A value's gradient, by least squares, and its mean in the neighbours.
+    /// A value's gradient, and its mean in the neighbours.
     fn survey(&self, value: usize) -> (DVec3, f64) {
         let (organism, links) = (self.organism, &self.organism.links[self.cell as usize]);
         let level = |cell: u32| organism.cells[cell as usize].values[value];
-        let mut spread =
-            DMat3::from_diagonal(DVec3::new(1e-12, 1e-12, if N == 3 { 1.0 } else { 1e-12 }));
-        let mut rise = DVec3::ZERO;
-        for link in links {
-            let way = organism.mesh.at(link.to) - organism.mesh.at(self.cell);
-            let weighted = way / way.length_squared();
-            spread += DMat3::from_cols(weighted * way.x, weighted * way.y, weighted * way.z);
-            rise += weighted * (level(link.to) - level(self.cell));
-        }
         let mean = mean_of_neighbours(level(self.cell), links.iter().map(|link| level(link.to)));
-        (spread.inverse() * rise, mean)
+        (organism.gradient(self.cell, value), mean)
     }
 
     fn value(&self, formula: &Expression) -> Option<f64> {
@@ -172,12 +164,13 @@ impl<const N: usize> Agent<'_, N> {
                 return Some(());
             }
             Action::Divide(direction, rear) => {
+                let (mother, guide) = (self.cell, direction.guide(&turn.model.morphogens));
                 let mut direction = self.direction(direction)?;
                 if direction == DVec3::ZERO {
                     direction = self.direction(&Direction::Random)?;
                 }
-                if wishes.divisions.last().is_none_or(|last| last.mother != self.cell) {
-                    wishes.divisions.push(Division { mother: self.cell, direction, rear: *rear });
+                if wishes.divisions.last().is_none_or(|last| last.mother != mother) {
+                    wishes.divisions.push(Division { mother, direction, guide, rear: *rear });
                 }
                 return Some(());
             }
@@ -200,7 +193,7 @@ impl<const N: usize> Agent<'_, N> {
         let way = match direction {
             Direction::Normal => self.normal(),
             Direction::Random => self.random.direction(),
-            Direction::Gradient(input) => DVec3::from_slice(&self.inputs[*input..]),
+            Direction::Gradient { input, .. } => DVec3::from_slice(&self.inputs[*input..]),
             Direction::Against(other) => -self.direction(other)?,
             Direction::Vector(parts) => {
                 let z = parts.get(2).map_or(Some(0.0), |z| self.value(z))?;

@@ -1,6 +1,7 @@
 //! An organism's life, one tick after another.
 
 use crate::diffusion;
+use crate::gradient::Polarity;
 use crate::limb::{self, Bulk};
 use crate::model::Model;
 use crate::organism::{Cell, Organism};
@@ -8,6 +9,7 @@ use crate::physics::{self, TICK};
 use crate::process::{Division, SIZE_RANGE, Turn};
 use cellwright_core::{Context, Error, Random, Result, ensure};
 use cellwright_numerics::simplicial::Simplices;
+use std::collections::BTreeMap;
 
 pub(crate) struct Run<const N: usize> {
     pub(crate) model: Model,
@@ -108,7 +110,13 @@ impl<const N: usize> Run<N> {
         let seed = Random::stream(seed, ticks).bits();
         let turn = Turn { model: &self.model, time: self.time(), unit, seed };
         let cells: Vec<u32> = self.organism.mesh.vertices().collect();
+        let radii: Vec<f64> = self.organism.cells.iter().map(|cell| cell.radius).collect();
         let mut wishes = turn.run(&mut self.organism, &self.model.rules, &cells)?;
+        if self.model.is_packed {
+            let grows = |&cell: &u32| self.organism.radius(cell) > radii[cell as usize];
+            let growing: Vec<u32> = cells.into_iter().filter(grows).collect();
+            self.organism.repack(&growing, ticks);
+        }
         self.divide(&wishes.divisions, context)?;
         wishes.pushes.resize(self.organism.cells.len(), Default::default());
         let steps = physics::advance(&mut self.organism, &self.model, unit, &wishes.pushes);
@@ -120,7 +128,12 @@ impl<const N: usize> Run<N> {
 
     fn divide(&mut self, divisions: &[Division], context: &Context) -> Result<()> {
         let most = self.model.body.most_cells;
-        for &Division { mother, direction, rear } in divisions {
+        let mut polarities = BTreeMap::new();
+        for guide in divisions.iter().filter_map(|d| d.guide).filter(|_| self.model.is_packed) {
+            let polarity = || Polarity::of(&self.organism, guide, self.model.physics.persistence);
+            polarities.entry(guide).or_insert_with(polarity);
+        }
+        for &Division { mother, direction, guide, rear } in divisions {
             if self.organism.cells.len() >= most {
                 if !std::mem::replace(&mut self.clock.is_full, true) {
                     context
@@ -130,8 +143,16 @@ impl<const N: usize> Run<N> {
             }
             let radius = self.organism.radius(mother);
             let room = 0.7 * self.room(mother, 2.0 * radius);
-            let is_large = radius > self.clock.unit / SIZE_RANGE;
-            if is_large && self.organism.divide(mother, direction, room).is_some() {
+            let daughter = match guide.and_then(|guide| polarities.get(&guide)) {
+                _ if radius <= self.clock.unit / SIZE_RANGE => None,
+                Some(polarity) => {
+                    let axis = polarity.axis(&self.organism, mother, direction);
+                    let skin = self.organism.skins[mother as usize].clone();
+                    self.organism.divide_under(&skin, mother, axis, room)
+                }
+                None => self.organism.divide(mother, direction, room),
+            };
+            if daughter.is_some() {
                 let mother = &mut self.organism.cells[mother as usize];
                 mother.kind = rear.unwrap_or(mother.kind);
             }

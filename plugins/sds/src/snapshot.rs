@@ -5,6 +5,7 @@ use crate::model::{Cage, Model};
 use crate::organism::{Cell, Organism};
 use crate::run::{Clock, Run};
 use cellwright_core::scene::Object;
+use cellwright_core::serde_json::{Value, json, to_value};
 use cellwright_core::{Attribute, DVec3, Domain, Lists, Mesh, Result, Scene, ensure};
 use cellwright_numerics::simplex::volume;
 use cellwright_numerics::simplicial::Simplices;
@@ -30,12 +31,10 @@ impl<const N: usize> Run<N> {
     pub(crate) fn scene(&self, origin: &Origin, scenery: bool) -> Result<Scene> {
         let (organism, model) = (&self.organism, &self.model);
         let mut scene = Scene::of("organism", self.mesh());
-        if scenery {
-            let obstacles = model.obstacles.iter().map(|o| Object::new("obstacle", o.mesh.clone()));
-            scene.objects.extend(obstacles.chain(model.cage.iter().map(frame::<N>)));
-        }
+        let obstacles = model.obstacles.iter().map(|o| Object::new("obstacle", o.mesh.clone()));
+        let props = obstacles.chain(model.cage.iter().map(frame::<N>));
         scene.time = self.time();
-        scene.look = model.look.clone();
+        scene.look = model.look.scene.clone();
         scene.look.color_by.get_or_insert_with(|| "type".into());
         let volumes =
             organism.mesh.all().iter().map(|&corners| volume(&organism.mesh.points(corners)));
@@ -46,7 +45,13 @@ impl<const N: usize> Run<N> {
         scene.record("steps", self.clock.steps);
         let Organism { divisions, moves, .. } = *organism;
         let memo = Memo { model: origin.clone(), clock: self.clock, divisions, moves };
-        scene.memo.insert("sds".into(), cellwright_core::serde_json::to_value(memo)?);
+        let mut memo = to_value(memo)?;
+        if scenery {
+            scene.objects.extend(props);
+        } else if model.look.scenery {
+            memo["scenery"] = props.map(for_pictures).collect();
+        }
+        scene.memo.insert("sds".into(), memo);
         Ok(scene)
     }
 
@@ -142,6 +147,13 @@ pub(crate) fn restore<const N: usize>(
         "the organism has a radius, velocity or multiplier that is not possible"
     );
     Ok(Some(organism))
+}
+
+/// An object as the picture formats look for it in a memo.
+fn for_pictures(Object { name, mesh, .. }: Object) -> Value {
+    let positions: Vec<_> = mesh.positions.iter().map(DVec3::to_array).collect();
+    let faces: Vec<_> = mesh.faces.iter().collect();
+    json!({ "name": name, "positions": positions, "faces": faces, "edges": mesh.edges })
 }
 
 /// The edges of the box.

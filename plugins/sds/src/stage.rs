@@ -36,6 +36,14 @@ pub struct Sds {
 pub struct State {
     origin: Origin,
     pub(crate) life: Life,
+    /// Whether the user has been warned that the organism passes through itself.
+    is_crossed: bool,
+}
+
+impl State {
+    fn new(origin: Origin, life: Life) -> Self {
+        Self { origin, life, is_crossed: false }
+    }
 }
 
 pub(crate) enum Life {
@@ -62,8 +70,18 @@ impl Stage for Sds {
     const NAME: &str = "sds";
     const INPUT: Input = Input::Optional;
     const ARGUMENT: Option<&str> = Some("file");
-    const PRESETS: &[Preset] =
-        presets!["limb", "six-limbs", "rock", "attractor", "buds", "starfish", "turing"];
+    const PRESETS: &[Preset] = presets![
+        "limb",
+        "six-limbs",
+        "rock",
+        "attractor",
+        "buds",
+        "starfish",
+        "turing",
+        "morphogen-limb",
+        "morphogen-six-limbs",
+        "morphogen-starfish"
+    ];
 }
 
 impl Sds {
@@ -133,7 +151,8 @@ impl Simulator for Sds {
             context.warn(format!("only the shape is taken as the body, and not {lost}"));
         }
         let origin = self.origin();
-        Ok(State { life: self.begin(read(&origin, context)?, input, context)?, origin })
+        let life = self.begin(read(&origin, context)?, input, context)?;
+        Ok(State::new(origin, life))
     }
 
     /// Goes on under the model that is named, or else under the one that the run had. Another
@@ -148,20 +167,17 @@ impl Simulator for Sds {
         if let Some(object) = snapshot.objects.first().filter(|_| origin.is_same(&memo.model)) {
             if body::is_flat(&object.mesh) {
                 if let Some(organism) = restore(&object.mesh, &model, &memo)? {
-                    return Ok(State {
+                    return Ok(State::new(
                         origin,
-                        life: Life::Flat(Run::new(model, organism, memo.clock)),
-                    });
+                        Life::Flat(Run::new(model, organism, memo.clock)),
+                    ));
                 }
             } else if let Some(organism) = restore(&object.mesh, &model, &memo)? {
-                return Ok(State {
-                    origin,
-                    life: Life::Solid(Run::new(model, organism, memo.clock)),
-                });
+                return Ok(State::new(origin, Life::Solid(Run::new(model, organism, memo.clock))));
             }
         }
         context.note("a new run starts, with the organism as its body");
-        Ok(State { life: self.begin(model, snapshot, context)?, origin })
+        Ok(State::new(origin, self.begin(model, snapshot, context)?))
     }
 
     fn span(&self, state: &State) -> (f64, f64) {
@@ -175,6 +191,7 @@ impl Simulator for Sds {
                 context.progress(run.time() / end)?;
                 run.tick(context)?;
             }
+            state.is_crossed = state.is_crossed || run.warn_of_crossings(context)?;
         });
         Ok(())
     }

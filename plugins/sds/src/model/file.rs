@@ -36,7 +36,16 @@ pub(super) struct File {
     #[serde(rename = "box")]
     pub(super) cage: Option<Spanned<Cage>>,
     #[serde(default)]
-    pub(super) look: cellwright_core::scene::Look,
+    pub(super) look: Look,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct Look {
+    #[serde(flatten)]
+    pub(crate) scene: cellwright_core::scene::Look,
+    /// Whether pictures show the obstacles and the box, though they are no part of the scene.
+    pub(crate) scenery: bool,
 }
 
 #[derive(Deserialize)]
@@ -88,12 +97,26 @@ pub(crate) struct Physics {
     pub(crate) drag: f64,
     #[serde(deserialize_with = "point")]
     pub(crate) gravity: DVec3,
+    pub(super) packing: Option<bool>,
+    /// Over how many cells a gradient is averaged, where cells are packed.
+    #[serde(deserialize_with = "not_negative")]
+    pub(crate) persistence: f64,
+    pub(super) edge_collisions: Option<bool>,
 }
 
 impl Default for Physics {
     fn default() -> Self {
-        let (surface, inner) = Default::default();
-        Self { surface, inner, smoothing: 1.0, damping: 1.0, drag: 0.5, gravity: DVec3::ZERO }
+        Self {
+            surface: Coefficients::default(),
+            inner: Coefficients::default(),
+            smoothing: 1.0,
+            damping: 1.0,
+            drag: 0.5,
+            gravity: DVec3::ZERO,
+            packing: None,
+            persistence: 30.0,
+            edge_collisions: None,
+        }
     }
 }
 

@@ -7,19 +7,21 @@ pub(crate) mod rules;
 
 use crate::limb;
 use cellwright_core::model::ModelFile;
-use cellwright_core::scene::Look;
 use cellwright_core::{Context, DVec3, Error, Result};
 pub(crate) use file::{Body, Cage, Limb, Morphogen, Physics, Shape};
-use file::{File, Text, Type};
+use file::{File, Look, Text, Type};
 use names::Names;
 use obstacle::Obstacle;
-use rules::{Parser, Rule};
+use rules::{Action, Parser, Rule};
 
 pub(crate) struct Model {
     pub(crate) source: ModelFile,
     pub(crate) time: f64,
     pub(crate) body: Body,
     pub(crate) physics: Physics,
+    /// Whether growing cells [change places](crate::packing), and follow gradients from afar.
+    pub(crate) is_packed: bool,
+    pub(crate) has_edge_collisions: bool,
     pub(crate) names: Names,
     /// In the order of [`Names::types`]. All cells start as the first.
     pub(crate) types: Vec<Type>,
@@ -106,6 +108,8 @@ impl Model {
         {
             return Err(fault("the box's `min` is beyond its `max`", cage.span().start));
         }
+        let is_packed = file.physics.packing.unwrap_or_else(|| are_guided(&rules, &morphogens));
+        let has_edge_collisions = file.physics.edge_collisions.unwrap_or(is_packed);
         let limbs = file.limb.iter().map(|limb| *limb.get_ref()).collect();
         let File { time, body, physics, look, cage, .. } = file;
         let cage = cage.map(toml::Spanned::into_inner);
@@ -114,6 +118,8 @@ impl Model {
             time,
             body,
             physics,
+            is_packed,
+            has_edge_collisions,
             names,
             types,
             morphogens,
@@ -127,6 +133,16 @@ impl Model {
             look,
         })
     }
+}
+
+/// Whether cells divide, and only ever along the gradients of morphogens.
+fn are_guided(rules: &[Rule], morphogens: &[Morphogen]) -> bool {
+    let actions = rules.iter().flat_map(|rule| &rule.actions);
+    let guides = actions.filter_map(|(_, action)| match action {
+        Action::Divide(direction, _) => Some(direction.guide(morphogens).is_some()),
+        _ => None,
+    });
+    guides.reduce(|a, b| a && b).unwrap_or(false)
 }
 
 /// The names of types, morphogens and variables; the morphogens; and the values at the start.

@@ -1,5 +1,6 @@
 //! Reading rules: `condition -> action; action`.
 
+use super::Morphogen;
 use super::names::{Names, RADIUS, SENSES, TYPE};
 use cellwright_core::expression::Expression;
 use cellwright_core::text::suggestion;
@@ -24,10 +25,26 @@ pub(crate) enum Action {
 pub(crate) enum Direction {
     Normal,
     Random,
-    /// Of the value whose surveys begin at this input.
-    Gradient(usize),
+    /// Of a value, whose surveys begin at an input.
+    Gradient {
+        value: usize,
+        input: usize,
+    },
     Vector(Vec<Expression>),
     Against(Box<Direction>),
+}
+
+impl Direction {
+    /// The morphogen whose gradient this follows, if that spreads through the whole organism.
+    pub(crate) fn guide(&self, morphogens: &[Morphogen]) -> Option<usize> {
+        match self {
+            &Self::Gradient { value, .. } => {
+                morphogens.get(value).filter(|m| m.diffusion > 0.0 && !m.surface).map(|_| value)
+            }
+            Self::Against(other) => other.guide(morphogens),
+            _ => None,
+        }
+    }
 }
 
 /// Reads the parts of one rule, which are all slices of its text.
@@ -136,7 +153,7 @@ impl Parser<'_> {
             ("normal", "", _) => Ok(Direction::Normal),
             ("random", "", _) => Ok(Direction::Random),
             ("grad", _, Some(&[name])) => match self.names.value(name) {
-                Some(value) => Ok(Direction::Gradient(self.names.survey(value))),
+                Some(value) => Ok(Direction::Gradient { value, input: self.names.survey(value) }),
                 None => Err(self.fault(name, Error::new(self.names.unknown(name)))),
             },
             _ => {

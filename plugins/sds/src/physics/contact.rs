@@ -4,6 +4,7 @@
 //! keeps cells on the right side of those planes.
 
 use super::TICK;
+use super::grazing::Graze;
 use crate::model::Model;
 use crate::organism::Organism;
 use cellwright_core::DVec3;
@@ -36,6 +37,7 @@ struct Wall {
 
 pub(super) struct Contacts {
     touches: Vec<Touch>,
+    grazes: Vec<Graze>,
     /// In the order of their cells.
     walls: Vec<Wall>,
 }
@@ -76,7 +78,10 @@ impl Contacts {
                 }
             }
         }
-        Self { touches: touches(organism, strides), walls }
+        // In the plane, edges can only meet at a cell.
+        let has_grazes = N == 4 && model.has_edge_collisions;
+        let grazes = if has_grazes { Graze::find(organism, strides) } else { Vec::new() };
+        Self { touches: touches(organism, strides), grazes, walls }
     }
 
     pub(super) fn resolve(&self, positions: &[DVec3], inertia: &[f64], targets: &mut [DVec3]) {
@@ -93,6 +98,7 @@ impl Contacts {
                 (0..3).for_each(|i| targets[side[i] as usize] -= impulse * shares[i]);
             }
         }
+        self.grazes.iter().for_each(|graze| graze.resolve(inertia, targets));
         for wall in &self.walls {
             let (position, target) =
                 (positions[wall.cell as usize], &mut targets[wall.cell as usize]);

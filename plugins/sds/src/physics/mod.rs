@@ -1,6 +1,7 @@
 //! Moving the cells through one tick.
 
 mod contact;
+mod grazing;
 pub(crate) mod inversion;
 mod springs;
 

@@ -3,6 +3,7 @@
 use super::TICK;
 use crate::model::Model;
 use crate::organism::{Organism, touching_volume};
+use crate::packing::TAUT;
 use cellwright_core::{DVec3, Lists};
 use cellwright_numerics::simplex::{ball_volume, gather, gradients, regular_volume, volume};
 
@@ -10,7 +11,8 @@ use cellwright_numerics::simplex::{ball_volume, gather, gradients, regular_volum
 const EDGE_RATE: f64 = 1000.0;
 const VOLUME_RATE: f64 = 600.0;
 const SMOOTHING_RATE: f64 = 2500.0;
-/// The age at which a cell is smoothed fully. Any sooner, and a new one would be pressed back in.
+/// The age at which a cell is smoothed fully, unless cells are packed. Any sooner, and one that was
+/// born on top of the skin would be pressed back in.
 const SETTLING_TIME: f64 = 3.0;
 /// For how long a stretch is damped as if it went on, when `damping` is 1.
 const DAMPING_TIME: f64 = 0.003;
@@ -46,6 +48,7 @@ impl<const N: usize> Springs<N> {
         let stiff: Vec<f64> =
             organism.cells.iter().map(|c| model.types[c.kind].stiffness).collect();
         let layer = |is_outer: bool| if is_outer { physics.surface } else { physics.inner };
+        let is_born = |cell: u32| organism.cells[cell as usize].generation > 0;
         // Gershgorin's bound on each cell's row of the stiffness matrix.
         let mut rows = vec![0.0; radii.len()];
 
@@ -57,7 +60,8 @@ impl<const N: usize> Springs<N> {
             let stiffness = rate * ball_volume::<N>(radius) * (unit * unit) / (radius * radius);
             rows[a] += 2.0 * stiffness;
             rows[b] += 2.0 * stiffness;
-            let rest = link.multiplier * (radii[a] + radii[b]);
+            let is_taut = model.is_packed && link.on_surface && (is_born(from) || is_born(link.to));
+            let rest = link.multiplier * (radii[a] + radii[b]) * if is_taut { TAUT } else { 1.0 };
             edges.push(Spring { cells: [from, link.to], rest, stiffness });
         }
 
@@ -90,10 +94,13 @@ impl<const N: usize> Springs<N> {
 
         // The first body keeps its creases.
         let (mut smoothed, mut rings) = (Vec::new(), Lists::new());
-        let is_born = |&cell: &u32| organism.cells[cell as usize].generation > 0;
-        for cell in mesh.vertices().filter(|&cell| organism.is_outer(cell)).filter(is_born) {
+        let is_smoothed = |&cell: &u32| {
+            is_born(cell) || model.is_packed && organism.skin_neighbours(cell).any(is_born)
+        };
+        for cell in mesh.vertices().filter(|&cell| organism.is_outer(cell)).filter(is_smoothed) {
             let rate = SMOOTHING_RATE * physics.smoothing * (unit / radii[cell as usize]).powi(2);
-            let settled = (organism.cells[cell as usize].age / SETTLING_TIME).min(1.0);
+            let age = organism.cells[cell as usize].age;
+            let settled = if model.is_packed { 1.0 } else { (age / SETTLING_TIME).min(1.0) };
             let stiffness = rate * settled * settled * organism.mass(cell);
             rings.push(organism.skin_neighbours(cell));
             let ring = &rings[smoothed.len()];

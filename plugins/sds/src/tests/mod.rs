@@ -2,6 +2,7 @@ mod diffusion;
 mod edits;
 mod filling;
 mod language;
+mod limbs;
 mod mechanics;
 mod presets;
 

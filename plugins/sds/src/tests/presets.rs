@@ -5,12 +5,12 @@ use cellwright_core::plugin::simulate;
 use cellwright_core::{Random, Stage};
 use std::f64::consts::PI;
 
-fn text(name: &str) -> &'static str {
+pub(super) fn text(name: &str) -> &'static str {
     Sds::PRESETS.iter().find(|preset| preset.name == name).unwrap().text
 }
 
 /// Runs to the end, and checks frames on the way.
-fn live<const N: usize>(mut run: Run<N>, frames: u32) -> Run<N> {
+pub(super) fn live<const N: usize>(mut run: Run<N>, frames: u32) -> Run<N> {
     for frame in 0..=frames {
         let time = run.model.time * f64::from(frame) / f64::from(frames);
         until(&mut run, time);
@@ -39,7 +39,10 @@ fn live<const N: usize>(mut run: Run<N>, frames: u32) -> Run<N> {
     run
 }
 
-fn of_type<'a, const N: usize>(run: &'a Run<N>, name: &str) -> impl Iterator<Item = DVec3> + 'a {
+pub(super) fn of_type<'a, const N: usize>(
+    run: &'a Run<N>,
+    name: &str,
+) -> impl Iterator<Item = DVec3> + 'a {
     let kind = run.model.names.kind(name).unwrap();
     let cells = run.organism.cells.iter().zip(&run.organism.mesh.positions);
     cells.filter(move |(cell, _)| cell.kind == kind).map(|(_, &position)| position)
@@ -81,6 +84,13 @@ fn rock_is_draped_with_striped_limbs() {
     let stripe = run.model.names.value("stripe").unwrap();
     let striped = run.organism.cells.iter().filter(|cell| cell.values[stripe] == 1.0).count();
     assert_near(striped as f64 / of_type(&run, "limb").count() as f64, 0.5, 0.1);
+}
+
+#[test]
+fn the_rock_is_for_pictures_and_no_part_of_the_model() {
+    let scene = solid(text("rock")).scene(&Default::default(), false).unwrap();
+    assert_eq!(scene.objects.len(), 1);
+    assert_eq!(scene.memo["sds"]["scenery"][0]["faces"].as_array().unwrap().len(), 1280);
 }
 
 #[test]
@@ -157,7 +167,7 @@ fn a_resumed_run_is_the_unbroken_one() {
         let stage = Sds { preset: preset.map(Into::into), time: Some(time), ..Sds::default() };
         simulate(&stage, input, frames, &recorder.context()).unwrap()
     };
-    for preset in ["rock", "starfish"].map(Some) {
+    for preset in ["rock", "starfish", "morphogen-starfish", "morphogen-limb"].map(Some) {
         let whole = run(preset, 3.0, Scene::default(), 1);
         let part = run(preset, 1.73, Scene::default(), 4);
         assert!(run(preset, 3.0, part.clone(), 3) == whole);
