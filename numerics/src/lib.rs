@@ -6,6 +6,7 @@
 //! | Whether segments and triangles cross, and their closest points | [`crossing`], [`closest`] |
 //! | The faces of a model that cross, and its shells that face the wrong way | [`intersection`] |
 //! | Laplacians of a mesh, a complex or its dual, and diffusion | [`Laplacian`], [`diffusion`] |
+//! | A model whose topology changes at times that can be predicted | [`events`] |
 //! | Linear systems | [`solve`] |
 //! | The rest shape of an energy | [`minimize`] |
 //! | Triangles or tetrahedra on points, or inside a surface | [`fill`], [`simplicial`], [`simplex`] |
@@ -51,6 +52,7 @@ pub mod bvh;
 pub mod closest;
 pub mod crossing;
 pub mod diffusion;
+pub mod events;
 pub mod fill;
 pub mod intersection;
 mod laplacian;

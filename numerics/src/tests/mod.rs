@@ -1,3 +1,4 @@
+mod events;
 mod filling;
 mod geometry;
 mod heat;

@@ -1,9 +1,9 @@
 //! Geological animation, after Léon, Skapin and Meseure, "A topology-based animation model for the
 //! description of 2D models with a dynamic structure".
 //!
-//! A `scenario` lists actions. The `events` engine predicts when they change the topology, and asks
-//! the patterns of the `phenomena` how. What they do is recorded in the `structure`, under the names
-//! of the `semantic` model.
+//! A `scenario` lists actions. `events` predicts when they change the topology, and the shared
+//! engine asks the patterns of the `phenomena` how. What they do is recorded in the `structure`,
+//! under the names of the `semantic` model.
 
 mod events;
 mod output;

@@ -6,10 +6,10 @@ use cellwright_core::{Cell, CellComplex, DVec2, Result, ensure};
 use std::collections::VecDeque;
 
 /// The surface has come down to the underside of the ground, at this point.
-pub(super) struct Breach(pub(super) DVec2);
+pub(crate) struct Breach(pub(crate) DVec2);
 
 impl World {
-    pub(super) fn is_stale(&self, event: Event) -> bool {
+    pub(crate) fn is_stale(&self, event: Event) -> bool {
         let is_gone = |vertex| !self.section.complex.contains(vertex);
         match event {
             Event::Shrink { edge, stamp } => {
@@ -24,7 +24,7 @@ impl World {
     }
 
     /// Renews the collisions of a vertex and its edges, up to the time `horizon`.
-    pub(super) fn predict(&mut self, vertex: Cell, horizon: f64) -> Result<()> {
+    pub(crate) fn predict(&mut self, vertex: Cell, horizon: f64) -> Result<()> {
         let stamp = slot(&mut self.vertex_stamps, vertex.index());
         *stamp += 1;
         let (stamp, velocity) = (*stamp, self.section.trajectory(vertex).velocity);
@@ -34,7 +34,7 @@ impl World {
                 self.index.first_below(self.position(vertex), self.tolerance)
         {
             let event = Event::VertexHitsEdge { vertex, stamp, segment };
-            self.expect(self.now - drop / velocity.y, event);
+            self.expect(self.now() - drop / velocity.y, event);
         }
         for edge in self.section.complex.coboundary(vertex)? {
             let name = self.section.name(edge.cell);
@@ -42,7 +42,7 @@ impl World {
             *stamp += 1;
             let event = Event::Shrink { edge: name, stamp: *stamp };
             if let Some(time) = self.vanishes(edge.cell)?.filter(|&time| time <= horizon) {
-                self.queue.push(time, event);
+                self.agenda.expect(time, event);
             }
         }
         Ok(())
@@ -55,18 +55,18 @@ impl World {
         if a.velocity == b.velocity || a.velocity.x != 0.0 && b.velocity.x != 0.0 {
             return Ok(None);
         }
-        let (a, b) = (a.from(self.now), b.from(self.now));
-        let direction = self.line(edge).direction(self.now);
+        let (a, b) = (a.from(self.now()), b.from(self.now()));
+        let direction = self.line(edge).direction(self.now());
         let axis = if direction.x == 0.0 { direction } else { direction.with_y(0.0) };
         let length = (b.origin - a.origin).dot(axis).max(0.0);
         let closing = (a.velocity - b.velocity).dot(axis);
         let slowed = closing - (a.braking + b.braking) * length;
-        Ok((closing > 0.0 && slowed > 0.0).then(|| self.now + length / slowed))
+        Ok((closing > 0.0 && slowed > 0.0).then(|| self.now() + length / slowed))
     }
 
     /// Makes one vertex of all that these simultaneous events bring to one point, and removes the
     /// faces that have fallen flat. The vertices are left to the patterns.
-    pub(super) fn join(&mut self, events: &[Event]) -> Result<Option<Breach>> {
+    pub(crate) fn join(&mut self, events: &[Event]) -> Result<Option<Breach>> {
         let mut touched = VecDeque::new();
         for &event in events {
             if let Event::Shrink { edge, .. } = event

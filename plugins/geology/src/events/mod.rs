@@ -1,16 +1,37 @@
-//! The event model. It knows moving edges and their collisions, and no geology: [`Rules`] say what
-//! moves, and their [`Pattern`]s what becomes of a vertex at which something has happened.
+//! The events of a section of the ground: its moving edges, their collisions, and the sites that
+//! those leave to the patterns of the `phenomena`.
 
 mod collisions;
-mod engine;
 mod index;
-mod queue;
 mod site;
 mod surface;
 mod world;
 
-pub(crate) use engine::{Outcome, Pattern, Rules, brief, run};
+use crate::semantic::Name;
+use cellwright_core::Cell;
+pub(crate) use cellwright_numerics::events::Outcome;
+pub(crate) use collisions::Breach;
 pub(crate) use index::{Index, Reach};
-pub(crate) use queue::Event;
 pub(crate) use site::{Ray, Side, Site};
 pub(crate) use world::{Line, World};
+
+/// Something that is expected to happen. A `stamp` counts the predictions made for a cell, and an
+/// event with an old one is stale.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Event {
+    /// The ends of an edge collide.
+    Shrink { edge: Name, stamp: u32 },
+    /// A sinking vertex reaches a segment of the index.
+    VertexHitsEdge { vertex: Cell, stamp: u32, segment: u32 },
+    /// The sinking surface reaches a buried vertex.
+    EdgeHitsVertex { vertex: Cell },
+    /// The patterns must look at a vertex again.
+    Visit { vertex: Cell, stamp: u32 },
+    /// A time that the actions have asked to be called at, with a number of their choice.
+    Cue(usize),
+}
+
+/// A number for a message, without the digits that only rounding has made.
+pub(crate) fn brief(number: f64) -> f64 {
+    format!("{number:.8e}").parse().unwrap_or(number)
+}

@@ -91,7 +91,7 @@ impl World {
         let mut rays = SmallVec::<[Ray; 6]>::new();
         for tuple in start.rotation(1, 2) {
             let (edge, face) = (tuple.cell(1), tuple.cell(2));
-            let ([from, to], direction) = (self.ends(edge)?, self.line(edge).direction(self.now));
+            let ([from, to], direction) = (self.ends(edge)?, self.line(edge).direction(self.now()));
             let (far, direction) =
                 if from == vertex { (to, direction) } else { (from, -direction) };
             rays.push(Ray { edge, far, direction, face });

@@ -19,7 +19,7 @@ impl World {
         })
     }
 
-    pub(super) fn add_landmark(&mut self, vertex: Cell) {
+    pub(crate) fn add_landmark(&mut self, vertex: Cell) {
         self.landmarks.insert(self.stretch(self.position(vertex).x), vertex);
     }
 

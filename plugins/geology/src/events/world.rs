@@ -1,12 +1,12 @@
 //! The section while it is being simulated. Every edit here is recorded, and has the predictions
 //! round it renewed.
 
-use super::queue::Queue;
 use super::{Event, Index};
 use crate::semantic::Name;
 use crate::structure::{Operation, Section, Trajectory};
 use cellwright_core::{Cell, CellComplex, DVec2, Result};
-use std::collections::{BTreeMap, VecDeque};
+use cellwright_numerics::events::Agenda;
+use std::collections::BTreeMap;
 
 /// The line that an edge lies on. Unlike the edge, it has a direction even when it has no length.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,18 +46,11 @@ impl Line {
 
 pub(crate) struct World {
     pub(crate) section: Section,
-    pub(crate) now: f64,
+    pub(crate) agenda: Agenda<Event>,
     /// Points closer than this are one.
     pub(crate) tolerance: f64,
     pub(crate) index: Index,
-    pub(super) operations: Vec<Operation>,
-    pub(super) queue: Queue,
-    /// Vertices that the patterns have yet to look at.
-    pending: VecDeque<Cell>,
-    /// The same vertices, by their indices.
-    waiting: Vec<Option<Cell>>,
-    /// Vertices whose predictions are out of date.
-    pub(super) changed: Vec<Cell>,
+    pub(crate) operations: Vec<Operation>,
     /// Vertices that were on the surface, by where: places to start a search from.
     pub(super) landmarks: BTreeMap<i64, Cell>,
     /// By the edges' names.
@@ -71,14 +64,10 @@ impl World {
         let edges: Vec<Cell> = section.complex.cells(1).collect();
         let mut world = Self {
             section,
-            now,
+            agenda: Agenda::new(now),
             tolerance,
             index: Index::default(),
             operations: Vec::new(),
-            queue: Queue::default(),
-            pending: VecDeque::new(),
-            waiting: Vec::new(),
-            changed: Vec::new(),
             landmarks: BTreeMap::new(),
             lines: Vec::new(),
             edge_stamps: Vec::new(),
@@ -93,8 +82,12 @@ impl World {
         Ok(world)
     }
 
+    pub(crate) fn now(&self) -> f64 {
+        self.agenda.now()
+    }
+
     pub(crate) fn position(&self, vertex: Cell) -> DVec2 {
-        self.section.trajectory(vertex).at(self.now)
+        self.section.trajectory(vertex).at(self.now())
     }
 
     pub(crate) fn ends(&self, edge: Cell) -> Result<[Cell; 2]> {
@@ -114,20 +107,12 @@ impl World {
     }
 
     pub(crate) fn expect(&mut self, time: f64, event: Event) {
-        self.queue.push(time, event);
+        self.agenda.expect(time, event);
     }
 
     /// Has the patterns look at a vertex in this instant.
     pub(crate) fn visit(&mut self, vertex: Cell) {
-        if slot(&mut self.waiting, vertex.index()).replace(vertex) != Some(vertex) {
-            self.pending.push_back(vertex);
-        }
-    }
-
-    pub(super) fn next_visit(&mut self) -> Option<Cell> {
-        let vertex = self.pending.pop_front()?;
-        self.waiting[vertex.index()].take_if(|waiting| *waiting == vertex);
-        Some(vertex)
+        self.agenda.visit(vertex);
     }
 
     /// Has them look at it later, unless something else happens to it first.
@@ -137,7 +122,7 @@ impl World {
     }
 
     fn apply(&mut self, operation: Operation) -> Result<Cell> {
-        let made = self.section.apply(&operation, self.now)?;
+        let made = self.section.apply(&operation, self.now())?;
         self.operations.push(operation);
         Ok(made)
     }
@@ -145,12 +130,12 @@ impl World {
     /// Sends a vertex off from where it is. See [`Trajectory`].
     pub(crate) fn launch(&mut self, vertex: Cell, velocity: DVec2, braking: f64) -> Result<()> {
         let old = self.section.trajectory(vertex);
-        self.changed.push(vertex);
+        self.agenda.revise(vertex);
         if old.velocity == velocity && old.braking == 0.0 && braking == 0.0 {
             return Ok(());
         }
         let trajectory =
-            Trajectory { origin: old.at(self.now), velocity, braking, since: self.now };
+            Trajectory { origin: old.at(self.now()), velocity, braking, since: self.now() };
         self.apply(Operation::Move { vertex, trajectory }).map(drop)
     }
 
@@ -169,7 +154,7 @@ impl World {
         for part in self.section.complex.coboundary(vertex)? {
             *slot(&mut self.lines, self.section.name(part.cell).index()) = line;
         }
-        self.changed.push(vertex);
+        self.agenda.revise(vertex);
         Ok(vertex)
     }
 
@@ -183,7 +168,7 @@ impl World {
     ) -> Result<Cell> {
         let edge = self.apply(Operation::Create { ends, face, under, layer })?;
         self.set_line(edge, line);
-        self.changed.extend(ends);
+        ends.into_iter().for_each(|end| self.agenda.revise(end));
         Ok(edge)
     }
 
@@ -199,7 +184,7 @@ impl World {
         let edge = self.apply(Operation::Unidentify { vertex, moved, under })?;
         self.set_line(edge, line);
         let ends = self.ends(edge)?;
-        self.changed.extend(ends);
+        ends.into_iter().for_each(|end| self.agenda.revise(end));
         Ok((edge, ends[1]))
     }
 

@@ -45,7 +45,7 @@ impl Cut {
 
     /// The surface tilts no further, unless another erosion says so.
     pub(super) fn stop(self, world: &mut World) -> Result<()> {
-        let now = world.now;
+        let now = world.now();
         for (edge, _) in self.area.slopes(world)? {
             world.line_mut(edge).set_tilt(0.0, now);
         }
@@ -116,7 +116,7 @@ pub(super) fn survey(cuts: &[Cut], world: &mut World) -> Result<()> {
         return Ok(());
     };
     cuts.iter().try_for_each(|cut| cut.area.visit(world))?;
-    let (now, tolerance) = (world.now, world.tolerance);
+    let (now, tolerance) = (world.now(), world.tolerance);
     let duration = cuts.iter().map(|cut| cut.end - now).fold(f64::INFINITY, f64::min);
     let speed = |x, side| Sinking::beside(cuts, x, side, tolerance).speed;
     let slopes: Vec<[DVec2; 2]> = area.slopes(world)?.into_iter().map(|(_, ends)| ends).collect();
@@ -180,7 +180,7 @@ struct Flank {
 impl Flank {
     fn new(ground: &Ground, world: &mut World, site: &Site, side: Side) -> Self {
         let (sinking, surface, now) =
-            (ground.sinking(world, site, side), site.surface(side), world.now);
+            (ground.sinking(world, site, side), site.surface(side), world.now());
         world.line_mut(surface.edge).set_tilt(-sinking.gradient, now);
         let mut flank = Self { sinking, speed: sinking.speed, sliders: SmallVec::new() };
         for depth in 1..site.rays.len() - 1 {

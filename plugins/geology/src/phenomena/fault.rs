@@ -58,7 +58,7 @@ impl Slip {
             hanging: BTreeSet::new(),
         };
         let (plane, foot) = slip.cut(world, column[0])?;
-        let parting = world.now + (foot - slip.outcrop).length() / slip.speed;
+        let parting = world.now() + (foot - slip.outcrop).length() / slip.speed;
         if parting - action.end <= 1000.0 * world.tolerance / slip.speed {
             return Err(Error::new(format!(
                 "its blocks would lose touch at t = {}",

@@ -3,8 +3,9 @@
 mod erosion;
 mod fault;
 mod sedimentation;
+mod simulation;
 
-use crate::events::{self, Event, Outcome, Pattern, Rules, Side, Site, World, brief};
+use crate::events::{Event, Side, World, brief};
 use crate::scenario::{Action, Bound, Kind, Scenario};
 use crate::semantic::Name;
 use crate::structure::{Animation, Player, Section};
@@ -34,8 +35,9 @@ pub(crate) fn simulate(scenario: Scenario, context: &Context) -> Result<Player> 
         world.expect(action.begin, Event::Cue(2 * i));
         world.expect(action.end, Event::Cue(2 * i + 1));
     }
-    let mut ground = Ground { actions, groups, lakes: Vec::new(), cuts: Vec::new(), slip: None };
-    let (operations, instants, last) = events::run(world, &mut ground, end, context)?;
+    let ground = Ground { actions, groups, lakes: Vec::new(), cuts: Vec::new(), slip: None };
+    let (World { operations, section: last, .. }, instants) =
+        simulation::run(world, ground, end, context)?;
     Ok(Player::new(Animation { profile, floor, first, operations, instants }, last))
 }
 
@@ -62,7 +64,7 @@ impl Area {
         let vertices = world.surface_between(self.0)?;
         let edges = vertices.windows(2).filter_map(|pair| {
             let (edge, _) = world.step(pair[0], Side::Right)?;
-            let is_slope = world.line(edge).direction(world.now).x != 0.0;
+            let is_slope = world.line(edge).direction(world.now()).x != 0.0;
             is_slope.then(|| (edge, [pair[0], pair[1]].map(|end| world.position(end))))
         });
         Ok(edges.collect())
@@ -84,23 +86,13 @@ struct Ground {
     slip: Option<Slip>,
 }
 
-impl Rules for Ground {
-    const PATTERNS: &'static [Pattern<Self>] = &[
-        fault::slip,
-        buried,
-        sedimentation::cover,
-        sedimentation::merge,
-        sedimentation::slide,
-        sedimentation::wedge,
-        sedimentation::wall,
-        erosion::fan_out,
-    ];
-
+impl Ground {
+    /// Answers the cues of one instant, after its collisions have been joined.
     fn cue(&mut self, world: &mut World, cues: &[usize]) -> Result<()> {
         let mut cues: Vec<usize> = cues.iter().copied().filter(|&c| c != LEVELS_CROSS).collect();
         // Those that end make way for those that begin.
         cues.sort_unstable_by_key(|&cue| (cue % 2 == 0, cue));
-        let now = world.now;
+        let now = world.now();
         for &cue in &cues {
             let done =
                 if cue % 2 == 0 { self.begin(world, cue / 2) } else { self.end(world, cue / 2) };
@@ -115,25 +107,21 @@ impl Rules for Ground {
         Ok(())
     }
 
-    fn predict(&self, world: &mut World, vertex: Cell) {
-        self.lakes.iter().for_each(|lake| lake.predict(world, vertex));
-    }
-
+    /// The greatest speed at which anything is being driven.
     fn speed(&self) -> f64 {
         let at_work = self.at_work().map(|(action, _)| self.actions[action].speed());
         let any = || self.actions.iter().map(Action::speed).reduce(f64::max);
         at_work.reduce(f64::max).or_else(any).unwrap_or(1.0)
     }
 
+    /// The actions that are at work, at one place or anywhere, for a message.
     fn blame(&self, place: Option<DVec2>) -> String {
         let is_near = |area: Area, x| area.contains(x, 1e-9 * (area.0[1] - area.0[0]).min(1e9));
         let near = self.at_work().filter(|&(_, area)| place.is_none_or(|p| is_near(area, p.x)));
         let names: Vec<String> = near.map(|(action, _)| self.actions[action].to_string()).collect();
         if names.is_empty() { "the terrain".to_owned() } else { names.join(" and ") }
     }
-}
 
-impl Ground {
     fn at_work(&self) -> impl Iterator<Item = (usize, Area)> {
         let lakes = self.lakes.iter().map(|lake| (lake.action, lake.area));
         let cuts = self.cuts.iter().map(|cut| (cut.action, cut.area));
@@ -191,15 +179,6 @@ impl Ground {
         self.cuts.extract_if(.., |cut| cut.action == action).try_for_each(|cut| cut.stop(world))?;
         area.map_or(Ok(()), |(_, area)| area.visit(world))
     }
-}
-
-/// What is below the surface lies still.
-fn buried(_: &Ground, world: &mut World, site: &Site) -> Result<Outcome> {
-    if site.on_surface {
-        return Ok(Outcome::NoMatch);
-    }
-    world.halt(site.vertex)?;
-    Ok(Outcome::Settled)
 }
 
 /// The area between an action's `from` and `to`, on the ground as it is now.

@@ -39,7 +39,7 @@ impl Lake {
             top,
             bottom,
             rate,
-            begin: world.now,
+            begin: world.now(),
             end: action.end,
         })
     }
@@ -49,7 +49,7 @@ impl Lake {
     }
 
     fn is_at(&self, height: f64, world: &World) -> bool {
-        (self.level(world.now) - height).abs() <= world.tolerance
+        (self.level(world.now()) - height).abs() <= world.tolerance
     }
 
     fn is_faster(&self, other: &Self) -> bool {
@@ -58,7 +58,7 @@ impl Lake {
 
     /// When one of two levels overtakes the other over the same ground.
     pub(super) fn passes(&self, other: &Self, world: &World) -> Option<f64> {
-        let now = world.now;
+        let now = world.now();
         let time = now + (other.level(now) - self.level(now)) / (self.rate - other.rate);
         let matters = self.area.overlaps(other.area, 0.0) && time < self.end.min(other.end);
         (matters && time > now && !self.is_at(other.level(now), world)).then_some(time)
@@ -67,7 +67,7 @@ impl Lake {
     /// Asks for a visit when the level reaches a vertex.
     pub(super) fn predict(&self, world: &mut World, vertex: Cell) {
         let (path, level) =
-            (world.section.trajectory(vertex).from(world.now), self.level(world.now));
+            (world.section.trajectory(vertex).from(world.now()), self.level(world.now()));
         let is_above = path.origin.y > level + world.tolerance;
         if is_above
             && (path.velocity.x != 0.0 || self.area.contains(path.origin.x, world.tolerance))
