@@ -1,6 +1,6 @@
 //! Boundary-controlled systems in TOML.
 
-use super::model::{Model, Net, Part, Pick, State, allow_unknowns};
+use super::model::{Model, Net, Part, Pick, Scheme, State, allow_unknowns};
 use super::{path, reference};
 use crate::notation::{
     Appearance, DEEPEST, Number, Rows, check_state_names, find_state, matrix, position,
@@ -20,6 +20,7 @@ pub(super) struct Written {
     depth: Option<u32>,
     roughness: Option<Number>,
     surface: bool,
+    scheme: Option<Scheme>,
     points: Rows,
     patches: Vec<Spanned<WrittenPick>>,
     parameters: BTreeMap<String, Spanned<String>>,
@@ -102,7 +103,7 @@ impl Written {
         }
         model.depth = self.depth.unwrap_or(model.depth);
         model.roughness = self.roughness.map_or(0.0, |roughness| roughness.0);
-        model.is_surface = self.surface;
+        (model.is_surface, model.scheme) = (self.surface, self.scheme);
         model.look = self.look.unwrap_or(model.look);
         check(&model).map_err(in_file).map(|()| model)
     }
@@ -146,8 +147,8 @@ impl Model {
     pub(super) fn of(states: Vec<State>) -> Self {
         let last = states.len() - 1;
         let net = Net { points: Vec::new(), patches: vec![Pick::whole(last, states[last].size)] };
-        let (parameters, values, look) = Default::default();
-        Self { states, parameters, values, net, depth: 3, roughness: 0.0, is_surface: false, look }
+        let (parameters, values, is_surface, scheme, look) = Default::default();
+        Self { states, parameters, values, net, depth: 3, roughness: 0.0, is_surface, scheme, look }
     }
 }
 

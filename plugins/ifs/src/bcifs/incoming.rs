@@ -7,12 +7,15 @@ use cellwright_core::text::counted;
 use cellwright_core::{Context, DVec3, Error, Mesh, Result, bail, ensure};
 use rustc_hash::FxHashMap;
 
-/// Puts the model on the mesh, in place of its own control points.
-pub(super) fn adopt(model: &mut Model, mut mesh: Mesh, context: &Context) -> Result<()> {
+pub(super) fn warn_of_losses(mesh: &Mesh, context: &Context) {
     if !mesh.attributes.is_empty() {
         let names: Vec<&str> = mesh.attributes.iter().map(|attribute| &*attribute.name).collect();
         context.warn(format!("only positions are taken from the mesh, not {}", names.join(", ")));
     }
+}
+
+/// Puts the model on the mesh, in place of its own control points.
+pub(super) fn adopt(model: &mut Model, mut mesh: Mesh, context: &Context) -> Result<()> {
     let dimension = model.dimension();
     if mesh.is_point_cloud() || dimension == 3 {
         let used = model.net.patches.iter().flat_map(|patch| &patch.points).max();

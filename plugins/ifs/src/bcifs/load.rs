@@ -26,7 +26,7 @@ impl Loader {
             Ok((name.trim().to_owned(), value.0, false))
         };
         let mut loader = Self { definitions: define.iter().map(parse).collect::<Result<_>>()? };
-        let model = match times {
+        let mut model = match times {
             Some(other) => {
                 let mut model = loader.product([file, &factor(other, Path::new(other))?], 0)?;
                 loader.define(&mut model);
@@ -34,11 +34,15 @@ impl Loader {
             }
             None => loader.model(file, 0)?,
         };
-        match loader.definitions.iter().find(|(_, _, is_taken)| !is_taken) {
-            Some((name, ..)) => Err(Error::usage(format!("the model has no parameter `{name}`"))
-                .hint("--explain lists them")),
-            None => Ok(model),
+        for (name, value, _) in loader.definitions.into_iter().filter(|(.., is_taken)| !is_taken) {
+            // It may name a state that is yet to be derived from a mesh.
+            if model.scheme.is_none() {
+                return Err(unknown(&name));
+            }
+            model.values.retain(|(known, _)| *known != name);
+            model.values.push((name, value));
         }
+        Ok(model)
     }
 
     fn model(&mut self, file: &ModelFile, nesting: usize) -> Result<Model> {
@@ -78,6 +82,16 @@ impl Loader {
             (model.values, *is_taken) = (values, true);
         }
     }
+}
+
+/// Refuses a value that has no entry to go to, now that the states are final.
+pub(super) fn check_values(model: &Model) -> Result<()> {
+    let stray = model.values.iter().find(|(name, _)| model.entry(name).is_none());
+    stray.map_or(Ok(()), |(name, _)| Err(unknown(name)))
+}
+
+fn unknown(name: &str) -> Error {
+    Error::usage(format!("the model has no parameter `{name}`")).hint("--explain lists them")
 }
 
 /// A name with an extension is a file; any other is a preset.

@@ -2,6 +2,7 @@
 //! by `rule` as statements that two cells are one. Geometry and topology never consult each other.
 
 mod attractor;
+mod doo_sabin;
 mod explain;
 mod file;
 mod fit;
@@ -25,7 +26,8 @@ use solver::Matrices;
 use std::path::PathBuf;
 
 /// Solves the constraints of a boundary-controlled iterated function system, and builds its cells.
-/// If a mesh comes before it, each face of that gets a patch.
+/// If a mesh comes before it, each face of that gets a patch; the preset `doo-sabin` gives its limit
+/// surface.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -79,16 +81,25 @@ impl Operator for Bcifs {
         let (file, mut model) = self.load()?;
         let in_file = |error: Error| error.at(file.name());
         let has_input = !input.is_empty();
+        let mut is_derived = false;
         if has_input {
             context.allow_cells(input.cells_in_world())?;
-            incoming::adopt(&mut model, input.take_merged(), context).map_err(in_file)?;
+            let mesh = input.take_merged();
+            is_derived = model.scheme.is_some() && !mesh.is_point_cloud();
+            incoming::warn_of_losses(&mesh, context);
+            let adopt = if is_derived { doo_sabin::adopt } else { incoming::adopt };
+            adopt(&mut model, mesh, context).map_err(in_file)?;
         }
+        load::check_values(&model)?;
         let roughness = self.roughness.unwrap_or(model.roughness);
         let solution = solver::solve(&model, roughness, self.seed).map_err(in_file)?;
         if self.explain {
             explain::lines(&model, &solution).iter().for_each(|line| context.note(line));
         }
-        let depth = self.depth.unwrap_or(model.depth);
+        let depth = match self.depth {
+            None if is_derived => doo_sabin::usual_depth(&model, context),
+            depth => depth.unwrap_or(model.depth),
+        };
         let mut mesh = build(&model, &solution.matrices, depth, context).map_err(in_file)?;
         if model.is_surface && !self.volumes && mesh.dimension() == 3 {
             context.progress(1.0)?;

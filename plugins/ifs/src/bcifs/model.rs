@@ -18,7 +18,15 @@ pub(super) struct Model {
     pub(super) roughness: f64,
     /// Whether only the outer surface of the volumes is wanted.
     pub(super) is_surface: bool,
+    /// The subdivision from which the states are derived, if a mesh comes before the stage.
+    pub(super) scheme: Option<Scheme>,
     pub(super) look: Appearance,
+}
+
+#[derive(Clone, Copy, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Scheme {
+    DooSabin,
 }
 
 /// The control points in space, and the cells that are built on them.

@@ -1,4 +1,5 @@
 mod boundary;
+mod doo_sabin;
 mod plain;
 
 use cellwright_core::plugin::Recorder;

@@ -1,0 +1,51 @@
+//! The limit surface of any polygon mesh under the subdivision of Doo and Sabin, "Behaviour of
+//! Recursive Division Surfaces near Extraordinary Points", as a boundary-controlled system.
+//!
+//! Each corner of a face gets a patch, which reaches from a *star* at the face's centre to one at
+//! the vertex. `net` finds the control points and `states` the matrices.
+
+mod net;
+mod states;
+
+use super::model::{Model, Pick};
+use cellwright_core::{Context, Mesh, Result, ensure};
+
+/// The most faces that a limit surface gets unless a depth is asked for.
+const USUAL_FACES: f64 = 1e6;
+
+/// Replaces the model's states and control points by those of the mesh's limit surface.
+pub(super) fn adopt(model: &mut Model, mut mesh: Mesh, context: &Context) -> Result<()> {
+    if mesh.dimension() == 3 {
+        context.note("the surface of the solid is taken");
+        mesh = mesh.boundary();
+    }
+    ensure!(mesh.dimension() <= 2, "a control mesh has at most three dimensions");
+    mesh.join_seams();
+    mesh.remove_degenerate(context);
+    mesh.list_edges();
+    ensure!(mesh.count(2) > 0, "the mesh has no face to put a patch on");
+    context.allow_cells(4.0 * mesh.faces.items().len() as f64)?;
+
+    let (points, patches) = net::of(&mesh, context)?;
+    let mut states = states::States::new()?;
+    let pick = |patch: &net::Patch| {
+        Ok(Pick { state: states.corner(patch.stars)?, points: patch.points.into() })
+    };
+    model.net.patches = patches.iter().map(pick).collect::<Result<_>>()?;
+    (model.net.points, model.states) = (points, states.into());
+    model.parameters.clear();
+    // The patches' edges would hide a surface of any size.
+    model.look = Default::default();
+    Ok(())
+}
+
+/// The file's depth, less what would take the limit surface of a large mesh past [`USUAL_FACES`].
+pub(super) fn usual_depth(model: &Model, context: &Context) -> u32 {
+    let faces = |depth: u32| model.net.patches.len() as f64 * 4_f64.powf(depth.into());
+    if faces(model.depth) <= USUAL_FACES {
+        return model.depth;
+    }
+    let depth = (0..model.depth).rfind(|&depth| faces(depth) <= USUAL_FACES).unwrap_or(0);
+    context.note(format!("the mesh is large, so the depth is {depth}; --depth sets another"));
+    depth
+}
