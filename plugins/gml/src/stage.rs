@@ -40,6 +40,8 @@ pub struct Gml {
     pub tolerance: Option<f64>,
     /// Subdivide the faces more that are near this point.
     pub camera: Option<[f64; 3]>,
+    /// With a camera, subdivide the faces that look away from it only once.
+    pub coarse_backfaces: bool,
     /// Give the control mesh, with its sharp edges as the attribute `crease`.
     pub control: bool,
     /// The most steps that the program may take: one for each token and each element visited.
@@ -65,6 +67,7 @@ impl Default for Gml {
             levels: None,
             tolerance: None,
             camera: None,
+            coarse_backfaces: false,
             control: false,
             max_steps: 500_000_000,
             max_memory: 1024,
@@ -90,6 +93,9 @@ impl Stage for Gml {
             return Err(Error::usage(
                 "--control goes with none of --levels, --tolerance and --camera",
             ));
+        }
+        if self.coarse_backfaces && self.camera.is_none() {
+            return Err(Error::usage("--coarse-backfaces needs --camera"));
         }
         self.define.iter().try_for_each(|text| definition(text).map(drop))?;
         self.pick.iter().try_for_each(|text| ray(text).map(drop))
@@ -185,7 +191,11 @@ impl Gml {
     fn quality(&self) -> Quality {
         let tolerance = match (self.tolerance, self.camera.map(DVec3::from)) {
             (None, None) => None,
-            (error, camera) => Some(Tolerance { error: error.unwrap_or(0.0005), camera }),
+            (error, camera) => Some(Tolerance {
+                error: error.unwrap_or(0.0005),
+                camera,
+                coarse_backfaces: self.coarse_backfaces,
+            }),
         };
         match self.levels.unwrap_or(if tolerance.is_some() { 4 } else { 2 }) {
             _ if self.control => Quality::Control,

@@ -23,6 +23,8 @@ pub(crate) struct Tolerance {
     pub(crate) error: f64,
     /// If there is one, the error is a share of the distance from it.
     pub(crate) camera: Option<DVec3>,
+    /// Whether what looks away from the camera stays at the first level.
+    pub(crate) coarse_backfaces: bool,
 }
 
 #[derive(Clone, Copy)]

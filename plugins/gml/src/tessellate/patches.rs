@@ -64,7 +64,12 @@ impl<'a> Patches<'a> {
         }
         patches.gather();
         subdivide(&mut patches.fine, Scheme::CatmullClark, levels, context)?;
-        tolerance.into_iter().for_each(|tolerance| patches.relax(tolerance));
+        if let Some(tolerance) = tolerance {
+            patches.relax(tolerance);
+            if let Some(camera) = tolerance.camera.filter(|_| tolerance.coarse_backfaces) {
+                patches.coarsen_backfaces(camera);
+            }
+        }
         Ok(patches)
     }
 
@@ -107,7 +112,7 @@ impl<'a> Patches<'a> {
     }
 
     /// Lowers each face to the first level that is near enough, and each edge to that of its faces.
-    fn relax(&mut self, Tolerance { error, camera }: Tolerance) {
+    fn relax(&mut self, Tolerance { error, camera, .. }: Tolerance) {
         let is_near = |point: DVec3, guess: DVec3| {
             // One more level closes three quarters of the gap to the surface.
             point.distance(guess) <= 0.75 * error * camera.map_or(1.0, |eye| eye.distance(point))
@@ -138,14 +143,57 @@ impl<'a> Patches<'a> {
         self.faces = faces;
     }
 
+    /// Lowers to the first level each face that looks away, and each edge between two of them. A
+    /// face on the silhouette has a part that does not, and so keeps its level and its edges'.
+    fn coarsen_backfaces(&mut self, camera: DVec3) {
+        let brep = self.control.brep;
+        let away = brep.faces().filter(|&face| self.looks_away(face, camera));
+        let away: FxHashSet<Loop> = away.map(|face| brep.face_of(face)).collect();
+        for (_, face) in self.faces.iter_mut().filter(|(face, _)| away.contains(face)) {
+            face.level = 1;
+        }
+        for half in brep.edges() {
+            if let Some(curve) = &mut self.curves[half.edge()]
+                && [half, half.mate()].iter().all(|&side| away.contains(&brep.face_of(side)))
+            {
+                curve.level = 1;
+            }
+        }
+    }
+
+    /// Whether all of a face looks away from the camera, both at the first level and at the last.
+    fn looks_away(&self, face: Half, camera: DVec3) -> bool {
+        let brep = self.control.brep;
+        let Some(SmoothFace { quads, .. }) = self.faces.get(&brep.loop_of(face)) else {
+            let is_behind = |normal: DVec3| {
+                brep.along(face).all(|half| normal.dot(camera - brep.position(half)) < 0.0)
+            };
+            return brep.normal(face).is_some_and(is_behind);
+        };
+        let is_behind = |quad: Quad| {
+            let corners = [0, 1, 2, 3].map(|k| self.position(quad, k));
+            (0..4).all(|k| {
+                let [ahead, behind] = [1, 3].map(|step| corners[(k + step) % 4] - corners[k]);
+                ahead.cross(behind).dot(camera - corners[k]) <= 0.0
+            })
+        };
+        [1, self.levels].into_iter().all(|level| {
+            let [start, end] = [quads.start, quads.end].map(|q| q << (2 * (level - 1)));
+            (start..end).all(|index| is_behind(Quad { index, level }))
+        })
+    }
+
     /// Whether the points of the next level lie near a quad's own middles.
     fn is_flat(&self, quad: Quad, is_near: impl Fn(DVec3, DVec3) -> bool) -> bool {
-        let at =
-            |quad, k| self.fine.positions[self.fine.faces.items()[self.corner(quad, k)] as usize];
+        let at = |quad, k| self.position(quad, k);
         let corners = [0, 1, 2, 3].map(|k| at(quad, k));
         is_near(at(quad.child(0), 2), corners.iter().sum::<DVec3>() / 4.0)
             && (0..4)
                 .all(|k| is_near(at(quad.child(k), 1), corners[k].midpoint(corners[(k + 1) % 4])))
+    }
+
+    fn position(&self, quad: Quad, corner: usize) -> DVec3 {
+        self.fine.positions[self.fine.faces.items()[self.corner(quad, corner)] as usize]
     }
 
     /// The corner of the fine mesh that lies in a corner of a quad.

@@ -99,7 +99,7 @@ fn random_operators_keep_the_euler_formula_and_always_tessellate() {
             assert_eq!(validate(&brep), 2 * shells_less_holes);
         }
         use crate::tessellate::{Quality, Tolerance};
-        let tolerance = Some(Tolerance { error: 0.02, camera: None });
+        let tolerance = Some(Tolerance { error: 0.02, camera: None, coarse_backfaces: false });
         for quality in [Quality::Control, Quality::Surface { levels: 2, tolerance }] {
             let mesh = crate::tessellate::mesh(&brep, quality, &[], &Recorder::default().context());
             mesh.unwrap().check().unwrap();

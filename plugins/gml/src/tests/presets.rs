@@ -1,4 +1,7 @@
 use super::*;
+use cellwright_core::Domain;
+use cellwright_core::geometry::vector_area;
+use cellwright_core::scene::names;
 
 fn preset(name: &str, defines: &[&str]) -> Gml {
     let define = defines.iter().map(|&text| text.into()).collect();
@@ -39,6 +42,42 @@ fn both_styles_fit_any_ground_polygon() {
         for (style, shells) in [("style=building", 1), ("style=arcade", 3)] {
             let house = scene(&Gml { levels: Some(1), ..preset("arcade", &[ground, style]) });
             assert!(volume(&house) > 3000.0 && counts(&house)[4] == shells);
+        }
+    }
+}
+
+/// The areas of stone and of glass that face the front.
+fn front_areas(window: &Scene) -> [f64; 2] {
+    let mesh = &window.objects[0].mesh;
+    let materials = mesh.attribute(Domain::FACES, names::MATERIAL).unwrap();
+    let mut areas = [0.0; 2];
+    for (face, &material) in mesh.faces.iter().zip(materials.values.as_slice::<u32>().unwrap()) {
+        let area = vector_area(face.iter().map(|&vertex| mesh.positions[vertex as usize]));
+        areas[usize::from(material > 1)] += area.z.max(0.0);
+    }
+    areas
+}
+
+#[test]
+fn a_coarse_window_keeps_its_glass_clear_of_stone() {
+    for (style, depth) in [("plain", 4), ("early", 0), ("early", 2), ("rayonnant", 1)] {
+        let window = |segments| {
+            let defines = [
+                format!("style={style}"),
+                format!("depth={depth}"),
+                format!("segments={segments}"),
+            ];
+            let defines = defines.each_ref().map(String::as_str);
+            scene(&Gml { levels: Some(1), ..preset("gothic-window", &defines) })
+        };
+        let (fine, mut faces) = (front_areas(&window(6))[1], 0);
+        for coarse in (1..5).map(window) {
+            // Anything in front of the glass would count twice in the area of the gabled wall.
+            let [stone, glass] = front_areas(&coarse);
+            assert_near(stone + glass, 3.0 * (1.9 + 1.75 + 1.25 / 2.0));
+            assert!(volume(&coarse) > 0.0 && glass > 0.7 * fine, "{style} {depth}: {glass}");
+            assert!(counts(&coarse)[2] > faces);
+            faces = counts(&coarse)[2];
         }
     }
 }

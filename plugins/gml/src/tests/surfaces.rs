@@ -102,3 +102,27 @@ fn normals_are_smooth_round_a_cylinder_and_break_at_its_rims() {
         }
     }
 }
+
+#[test]
+fn backfaces_stay_coarse_and_all_that_is_seen_stays_as_it_was() {
+    use cellwright_core::{DVec3, geometry::vector_area};
+    let tower = "(0,0,0) (0,0,1) 12 circle 1 poly2doubleface
+        [ (0,1,0) (0.4,2,0) (-0.5,3,0) (0.3,4,1) ] extrude";
+    for camera in [[6.0, 1.0, 2.0], [0.5, 0.0, -7.0], [-3.0, 2.0, 9.0]] {
+        let [whole, culled] = [false, true].map(|coarse_backfaces| {
+            scene(&Gml { camera: Some(camera), coarse_backfaces, ..eval(tower) })
+        });
+        assert!(volume(&culled) > 0.95 * volume(&whole));
+        let [whole, culled] = [whole, culled].map(|mut scene| scene.objects.remove(0).mesh);
+        let seen = |mesh: &Mesh| -> Vec<Vec<DVec3>> {
+            let corners = |face: &[u32]| face.iter().map(|&v| mesh.positions[v as usize]).collect();
+            let is_seen = |face: &Vec<DVec3>| {
+                vector_area(face.iter().copied()).dot(DVec3::from(camera) - face[0]) > 0.0
+            };
+            mesh.faces.iter().map(corners).filter(is_seen).collect()
+        };
+        assert!(seen(&whole) == seen(&culled), "{camera:?}");
+        assert!(5 * culled.count(2) < 4 * whole.count(2), "{camera:?}");
+    }
+    assert!(failure(&Gml { coarse_backfaces: true, ..eval(tower) }).contains("needs --camera"));
+}
