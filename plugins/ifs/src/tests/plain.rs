@@ -70,3 +70,11 @@ fn fractint_entries_are_read_by_name() {
     assert_refused(entry("short"), "a 2D row has 7");
     assert_refused(entry("farn"), "`Fern`");
 }
+
+#[test]
+fn no_two_pieces_of_a_penrose_tile_coincide() {
+    let scene = run::<Ifs>(json!({"preset": "penrose", "depth": 14}));
+    let points = &mesh(&scene).positions;
+    let places = points.iter().map(|point| (point * 1e7).round().as_i64vec3().to_array());
+    assert_eq!(places.collect::<std::collections::BTreeSet<_>>().len(), 1 << 14);
+}
