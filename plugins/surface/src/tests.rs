@@ -176,3 +176,31 @@ fn what_is_no_sphere_is_named() {
         assert!(error.message().contains(fault), "{error}");
     }
 }
+
+#[test]
+fn the_frames_of_shrink_wrapping_lie_on_their_levels_and_end_in_the_result() {
+    let wrap = |frames| {
+        let (stage, recorder) =
+            (ShrinkWrap { frames, ..ShrinkWrap::default() }, Recorder::default());
+        let last = stage.apply(Scene::default(), &recorder.context()).unwrap();
+        [recorder.take_frames(), vec![last]].concat()
+    };
+    let ball = |point: DVec3, x: f64| {
+        let r = point.distance(x * DVec3::X).min(1.0);
+        1.0 - (22.0 * r.powi(2) - 17.0 * r.powi(4) + 4.0 * r.powi(6)) / 9.0
+    };
+    let [whole] = wrap(None).try_into().unwrap();
+    for count in [1, 5, 40] {
+        let frames = wrap(Some(count));
+        assert!(frames.len() == count as usize && frames.last().unwrap().objects == whole.objects);
+        assert!(frames.windows(2).all(|two| two[0].time < two[1].time));
+    }
+    let frames = wrap(Some(5));
+    let levels: Vec<f64> =
+        frames.iter().map(|frame| frame.report["iso"].as_f64().unwrap()).collect();
+    assert!(levels.is_sorted_by(|a, b| a < b) && levels[4] == 0.5, "{levels:?}");
+    for (frame, level) in frames.iter().zip(levels).skip(1) {
+        let is_on = |&p: &DVec3| (ball(p, -0.65) + ball(p, 0.65) - level).abs() < 1e-9;
+        assert!(frame.objects[0].mesh.positions.iter().all(is_on));
+    }
+}

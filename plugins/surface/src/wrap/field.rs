@@ -61,6 +61,11 @@ impl Field {
         self.sign * (formula + self.balls.iter().map(|ball| ball.at(point)).sum::<f64>() - self.iso)
     }
 
+    /// The user's value of the field where [`at`](Self::at) gives `level`.
+    pub(super) fn value_at(&self, level: f64) -> f64 {
+        self.iso + self.sign * level
+    }
+
     pub(super) fn gradient(&self, point: DVec3) -> DVec3 {
         let step = 1e-6 * self.scale;
         DVec3::AXES

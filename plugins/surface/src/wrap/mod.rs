@@ -9,11 +9,13 @@ use cellwright_core::expression::Expression;
 use cellwright_core::model::{ModelFile, Preset};
 use cellwright_core::{Context, Error, Input, Operator, Result, Scene, Stage};
 use field::{Ball, Field};
+use skin::Skin;
 use std::path::PathBuf;
 
 /// Wraps triangles round the surface where a field has a given value, small ones where it bends.
 ///
-/// The surface must be one closed piece without handles.
+/// The surface must be one closed piece without handles. The report has `epsilon`, and the `iso`
+/// value that a frame has reached.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -32,6 +34,9 @@ pub struct ShrinkWrap {
     /// Look for the surface this far from the origin, and no further.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub extent: Option<f64>,
+    /// Emit this many evenly spaced steps of the shrinking, from the first to the last, instead of only the last.
+    #[schemars(range(min = 1, max = 100_000))]
+    pub frames: Option<u32>,
 }
 
 #[derive(serde::Deserialize)]
@@ -86,9 +91,24 @@ impl Operator for ShrinkWrap {
         let epsilon = self.epsilon.unwrap_or(survey.size() / 1000.0);
         // About what a sphere of that size needs.
         context.allow_cells(15.0 * survey.size() / epsilon)?;
-        let mut scene = Scene::of(Self::NAME, skin::wrap(&field, &survey, epsilon, context)?);
-        scene.record("epsilon", epsilon);
-        scene.look.edges = Some(true);
+
+        let last = self.frames.unwrap_or(1).max(1) - 1;
+        let time = |frame: u32| f64::from(frame) * f64::from(skin::STEPS) / f64::from(last.max(1));
+        let scene = |skin: &Skin, frame: u32| {
+            let mut scene = Scene::of(Self::NAME, skin.mesh());
+            scene.record("epsilon", epsilon);
+            scene.record("iso", field.value_at(skin.level));
+            (scene.time, scene.look.edges) = (time(frame), Some(true));
+            scene
+        };
+        let mut skin = Skin::new(&field, &survey, epsilon, context)?;
+        for frame in 0..last {
+            skin.advance(time(frame) as u32)?;
+            context.emit(scene(&skin, frame))?;
+        }
+        skin.advance(skin::STEPS)?;
+        let scene = scene(&skin, last);
+        skin.warn_of_folds(&scene.objects[0].mesh);
         Ok(scene)
     }
 }

@@ -9,59 +9,26 @@ use cellwright_core::{
 };
 
 const LEVELS: u32 = 8;
+/// The steps on each level, the first included.
+const PASSES: u32 = 3;
+/// All those, and one that refines until every edge is acceptable.
+pub(super) const STEPS: u32 = (LEVELS + 1) * PASSES + 1;
 /// Each round halves the edges that are unacceptable, so these reach any size that a float can tell.
 const MOST_ROUNDS: usize = 60;
 /// The cosine of the most that the surface may turn along an edge.
 const LEAST_AGREEMENT: f64 = 0.85;
 
-struct Skin<'a> {
+pub(super) struct Skin<'a> {
     complex: Complex,
     field: &'a Field,
-    level: f64,
+    survey: &'a Survey,
+    epsilon: f64,
+    steps: u32,
+    pub(super) level: f64,
     tolerance: f64,
     context: &'a Context<'a>,
     /// The fraction of the work that is done.
     done: f64,
-}
-
-pub(super) fn wrap(
-    field: &Field,
-    survey: &Survey,
-    epsilon: f64,
-    context: &Context,
-) -> Result<Mesh> {
-    let mut start = cellwright_mesh::shapes::icosphere(1);
-    start.positions.iter_mut().for_each(|p| *p = outermost_crossing(field, survey, *p));
-    let mut skin = Skin {
-        complex: Complex::from_mesh(start)?,
-        field,
-        level: 0.0,
-        tolerance: epsilon,
-        context,
-        done: 0.0,
-    };
-
-    // The tolerance tightens as the level nears the wanted one, so early triangles are not wasted.
-    let loosest = (survey.size() / 100.0 / epsilon).max(1.0);
-    for step in 0..=LEVELS {
-        let to_go = 1.0 - f64::from(step) / f64::from(LEVELS);
-        (skin.level, skin.tolerance) =
-            (survey.first_level * to_go * to_go, epsilon * loosest.powf(to_go));
-        skin.done = loosest.powf(-to_go);
-        for _ in 0..3 {
-            skin.relax()?;
-            skin.refine()?;
-            context.allow_cells(skin.complex.size() as f64)?;
-        }
-    }
-    for _ in 0..MOST_ROUNDS {
-        context.allow_cells(skin.complex.size() as f64)?;
-        skin.flip_edges()?;
-        if skin.refine()? == 0 {
-            break;
-        }
-    }
-    Ok(skin.finish())
 }
 
 fn outermost_crossing(field: &Field, survey: &Survey, direction: DVec3) -> DVec3 {
@@ -71,7 +38,65 @@ fn outermost_crossing(field: &Field, survey: &Survey, direction: DVec3) -> DVec3
     along.into_iter().find(|&point| field.at(point) < survey.first_level).unwrap_or(survey.centre)
 }
 
-impl Skin<'_> {
+impl<'a> Skin<'a> {
+    /// A coarse sphere on the first level.
+    pub(super) fn new(
+        field: &'a Field,
+        survey: &'a Survey,
+        epsilon: f64,
+        context: &'a Context<'a>,
+    ) -> Result<Self> {
+        let mut start = cellwright_mesh::shapes::icosphere(1);
+        start.positions.iter_mut().for_each(|p| *p = outermost_crossing(field, survey, *p));
+        let (complex, level) = (Complex::from_mesh(start)?, survey.first_level);
+        Ok(Self {
+            complex,
+            field,
+            survey,
+            epsilon,
+            steps: 0,
+            level,
+            tolerance: epsilon,
+            context,
+            done: 0.0,
+        })
+    }
+
+    /// Goes on until so many of the [`STEPS`] are done.
+    pub(super) fn advance(&mut self, steps: u32) -> Result<()> {
+        while self.steps < steps {
+            match self.steps / PASSES {
+                level @ ..=LEVELS => self.shrink(level)?,
+                _ => self.finish()?,
+            }
+            self.steps += 1;
+        }
+        Ok(())
+    }
+
+    fn shrink(&mut self, level: u32) -> Result<()> {
+        // The tolerance tightens as the level nears the wanted one, so early triangles are not wasted.
+        let loosest = (self.survey.size() / 100.0 / self.epsilon).max(1.0);
+        let to_go = 1.0 - f64::from(level) / f64::from(LEVELS);
+        (self.level, self.tolerance) =
+            (self.survey.first_level * to_go * to_go, self.epsilon * loosest.powf(to_go));
+        self.done = loosest.powf(-to_go);
+        self.relax()?;
+        self.refine()?;
+        self.context.allow_cells(self.complex.size() as f64)
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        for _ in 0..MOST_ROUNDS {
+            self.context.allow_cells(self.complex.size() as f64)?;
+            self.flip_edges()?;
+            if self.refine()? == 0 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     fn all(&self, dim: usize) -> Vec<Cell> {
         self.complex.cells(dim).collect()
     }
@@ -208,8 +233,7 @@ impl Skin<'_> {
         Ok(())
     }
 
-    fn finish(self) -> Mesh {
-        let mut mesh = self.complex.to_mesh();
+    pub(super) fn warn_of_folds(&self, mesh: &Mesh) {
         let is_wrong = |&face: &usize| {
             let centre = mesh.centroid(2, face);
             let facing = mesh.vector_area(face).normalize_or_zero().dot(self.normal(centre));
@@ -223,6 +247,10 @@ impl Skin<'_> {
                 "{count} folded over or stayed off the surface, such as the one at {place}"
             ));
         }
+    }
+
+    pub(super) fn mesh(&self) -> Mesh {
+        let mut mesh = self.complex.to_mesh();
         let normals: Vec<f64> =
             mesh.positions.iter().flat_map(|&p| self.normal(p).to_array()).collect();
         mesh.set_attribute(Attribute::new(names::NORMAL, Domain::VERTICES, 3, normals));
