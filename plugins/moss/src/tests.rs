@@ -2,7 +2,7 @@ use crate::apex::MossApex;
 use crate::leaf::MossLeaf;
 use cellwright_core::plugin::{Recorder, simulate};
 use cellwright_core::serde_json::{Value, from_value, json};
-use cellwright_core::{Complex, DVec2, Domain, Mesh, Scene, Simulator};
+use cellwright_core::{Complex, DVec2, DVec3, Domain, Mesh, Scene, Simulator};
 
 fn run<S: Simulator>(parameters: Value) -> (Mesh, Scene) {
     let recorder = Recorder::default();
@@ -70,32 +70,88 @@ fn leaves_grow_on_older_initials() {
     }
 }
 
+/// No walls cross, no cell is turned over, and no junction has four ways.
+#[track_caller]
+fn assert_sound(leaf: &Mesh) {
+    let walls: Vec<[DVec2; 2]> =
+        leaf.edges.iter().map(|e| e.map(|v| leaf.positions[v as usize].truncate())).collect();
+    let parts = |[a, b]: [DVec2; 2], [p, q]: [DVec2; 2]| {
+        (b - a).perp_dot(p - a) * (b - a).perp_dot(q - a) < -1e-18
+    };
+    assert!(!walls.iter().any(|&a| walls.iter().any(|&b| parts(a, b) && parts(b, a))));
+    assert!((0..leaf.count(2)).all(|face| leaf.vector_area(face).z > 0.0));
+    assert!(
+        leaf.coboundaries(1).iter().all(|walls| walls.len() <= 3),
+        "a four-way junction is left"
+    );
+}
+
+fn mean_width(leaf: &Mesh, cells: &[usize]) -> f64 {
+    let height = |face: usize| {
+        let heights = leaf.faces[face].iter().map(|&v| leaf.positions[v as usize].y);
+        heights.clone().fold(f64::MIN, f64::max) - heights.fold(f64::MAX, f64::min)
+    };
+    cells.iter().map(|&face| leaf.measure(2, face) / height(face)).sum::<f64>() / cells.len() as f64
+}
+
 #[test]
 fn the_leaf_reaches_500_cells_with_no_crossing_walls() {
-    for seed in 0..3 {
-        let (mesh, _) = run::<MossLeaf>(json!({"seed": seed}));
+    for (seed, tapered) in (0..3).flat_map(|seed| [(seed, false), (seed, true)]) {
+        let (mesh, _) = run::<MossLeaf>(json!({"seed": seed, "tapered": tapered}));
         assert_eq!(mesh.count(2), 500);
-        let walls: Vec<[DVec2; 2]> =
-            mesh.edges.iter().map(|e| e.map(|v| mesh.positions[v as usize].truncate())).collect();
-        let parts = |[a, b]: [DVec2; 2], [p, q]: [DVec2; 2]| {
-            (b - a).perp_dot(p - a) * (b - a).perp_dot(q - a) < 0.0
-        };
-        assert!(!walls.iter().any(|&a| walls.iter().any(|&b| parts(a, b) && parts(b, a))));
-        assert!((0..500).all(|face| mesh.vector_area(face).z > 0.0));
-        assert!(
-            mesh.coboundaries(1).iter().all(|walls| walls.len() <= 3),
-            "a four-way junction is left"
-        );
-
-        let width = |kind| {
-            let height = |face: usize| {
-                let heights = mesh.faces[face].iter().map(|&v| mesh.positions[v as usize].y);
-                heights.clone().fold(f64::MIN, f64::max) - heights.fold(f64::MAX, f64::min)
-            };
-            let cells = of_kind(&mesh, kind);
-            cells.iter().map(|&face| mesh.measure(2, face) / height(face)).sum::<f64>()
-                / cells.len() as f64
-        };
+        assert_sound(&mesh);
+        let width = |kind| mean_width(&mesh, &of_kind(&mesh, kind));
         assert!(width("margin").max(width("midrib")) < 0.7 * width("blade"));
     }
+}
+
+#[test]
+fn the_tapered_leaf_is_sound_at_any_size_and_width() {
+    for (seed, cells) in [1, 2, 3, 5, 8, 13, 30, 90, 1200].into_iter().enumerate() {
+        for widening in [0.0, 0.3, 1.0] {
+            let options =
+                json!({"tapered": true, "cells": cells, "widening": widening, "seed": seed});
+            let (leaf, _) = run::<MossLeaf>(options);
+            assert_eq!((leaf.count(2), of_kind(&leaf, "apical").len()), (cells, 1));
+            assert_sound(&leaf);
+        }
+    }
+}
+
+#[test]
+fn the_tapered_leaf_has_a_smooth_margin_up_to_a_pointed_tip_of_diagonal_walls() {
+    let mut divisions = Vec::new();
+    for cells in [150, 500, 1000] {
+        let (leaf, _) = run::<MossLeaf>(json!({"tapered": true, "cells": cells}));
+        let (apical, margin) = (of_kind(&leaf, "apical")[0], of_kind(&leaf, "margin"));
+        divisions.push(leaf.attribute(Domain::FACES, "generation").unwrap().get(apical, 0));
+        let (walls, sides) = (leaf.attribute(Domain::EDGES, "wall").unwrap(), leaf.coboundaries(2));
+        let of = |course| (0..walls.len()).filter(move |&edge| walls.label(edge) == Some(course));
+        let way = |edge: usize| {
+            let [a, b] = leaf.edges[edge].map(|end| leaf.positions[end as usize]);
+            (b - a) * (b - a).y.signum()
+        };
+        let (height, top) = (|edge| leaf.centroid(1, edge).y, leaf.bounds().unwrap()[1].y);
+
+        let owner = |edge: usize| sides[edge][0].index();
+        assert!(of("rim").all(|edge| owner(edge) == apical || margin.contains(&owner(edge))));
+        let upper: Vec<usize> =
+            margin.iter().copied().filter(|&cell| leaf.centroid(2, cell).y > 0.6 * top).collect();
+        assert!(mean_width(&leaf, &upper) < 0.6 * mean_width(&leaf, &of_kind(&leaf, "blade")));
+        for side in [-1.0, 1.0] {
+            let mut rim: Vec<usize> =
+                of("rim").filter(|&e| side * leaf.centroid(1, e).x > 0.0).collect();
+            rim.sort_by(|&a, &b| height(a).total_cmp(&height(b)));
+            assert!(rim.windows(2).all(|two| way(two[0]).angle_between(way(two[1])) < 0.08));
+            assert!((0.3..0.6).contains(&way(rim[rim.len() - 1]).angle_between(DVec3::Y)));
+        }
+
+        let slope = |edge: usize| way(edge).y.atan2(way(edge).x.abs()).to_degrees();
+        let mean_slope = |from: f64, to: f64| {
+            let within = of("across").filter(|&edge| (from..to).contains(&height(edge)));
+            within.clone().map(slope).sum::<f64>() / within.count() as f64
+        };
+        assert!(mean_slope(top - 6.0, top) > 30.0 && mean_slope(0.0, top / 2.0) < 6.0);
+    }
+    assert!(divisions.windows(2).all(|two| two[1] >= two[0] + 2.0), "{divisions:?}");
 }

@@ -1,5 +1,6 @@
 //! The leaf's cells and walls, their growth, and their springs.
 
+use super::tapered::Chart;
 use cellwright_core::complex::{Column, Labels};
 use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::{Cell, CellComplex, Complex, Context, DVec3, Mesh, Random, Result, Rule};
@@ -8,9 +9,9 @@ use cellwright_tissue::mechanics::{Corner, Energy, Spring, minimize};
 use std::f64::consts::FRAC_PI_2;
 
 /// The relative growth along the leaf in one step.
-const STEP: f64 = 0.04;
+pub(super) const STEP: f64 = 0.04;
 /// The rest length of the cross walls in the margin and the midrib. Those of the blade start at 1.
-const NARROW: f64 = 0.5;
+pub(super) const NARROW: f64 = 0.5;
 const BENDING: f64 = 0.3;
 /// The fraction of its strain that a growing wall gives in to in one step.
 const YIELDING: f64 = 0.3;
@@ -61,6 +62,8 @@ pub struct Blade {
     pub(super) complex: Complex,
     /// Whether the herringbone has been turned into files.
     pub(super) has_files: bool,
+    /// A tapered leaf's shape. The positions are then those in its chart.
+    pub(super) chart: Option<Chart>,
     pub(super) rest: Column<f64>,
     pub(super) random: Random,
     /// A factor on the area at which each cell divides.
@@ -83,6 +86,7 @@ impl Blade {
         let mut blade = Self {
             complex,
             has_files: false,
+            chart: None,
             rest,
             random: Random::new(seed),
             patience,

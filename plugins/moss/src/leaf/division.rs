@@ -6,10 +6,15 @@ use cellwright_core::{Cell, CellComplex, DVec3, Result};
 /// The length at which a cell of width 1 divides, at the base and at the tip.
 const LONGEST: [f64; 2] = [3.6, 2.0];
 /// A cell that is wider than this divides lengthwise, which starts a new file.
-const WIDEST: f64 = 1.7;
+pub(super) const WIDEST: f64 = 1.7;
 /// A new wall keeps this far from a junction. Meeting it would make a four-way junction, into which an
 /// edge of this length would be put.
-const STAGGER: f64 = 0.3;
+pub(super) const STAGGER: f64 = 0.3;
+
+/// The length at which a cell divides, at a height from 0 to 1.
+pub(super) fn longest(height: f64) -> f64 {
+    LONGEST[0] + (LONGEST[1] - LONGEST[0]) * height
+}
 
 /// A cell's centroid, the direction of its file, and its width and length.
 fn extent(blade: &Blade, cell: Cell) -> Result<(DVec3, DVec3, [f64; 2])> {
@@ -36,7 +41,7 @@ pub(super) fn divide_one(blade: &mut Blade) -> Result<bool> {
     {
         let (centre, along, [width, length]) = extent(blade, cell)?;
         let patience = blade.complex.get(blade.patience, cell);
-        let longest = LONGEST[0] + (LONGEST[1] - LONGEST[0]) * height(centre.y);
+        let longest = longest(height(centre.y));
         let (course, normal) = match blade.kind(cell) {
             Kind::Blade if width > WIDEST * patience => (Course::Along, along.cross(DVec3::Z)),
             Kind::Blade if length > longest * patience => (Course::Across, along),

@@ -3,6 +3,7 @@
 mod blade;
 mod division;
 mod herringbone;
+mod tapered;
 
 use blade::Blade;
 use cellwright_core::scene::names;
@@ -25,11 +26,13 @@ pub struct MossLeaf {
     pub widening: f64,
     /// The seed of the cells' sizes at division.
     pub seed: u64,
+    /// Keep the apical cell dividing, for a pointed tip with diagonal walls and a margin all the way up.
+    pub tapered: bool,
 }
 
 impl Default for MossLeaf {
     fn default() -> Self {
-        Self { cells: 500, widening: 0.55, seed: 0 }
+        Self { cells: 500, widening: 0.55, seed: 0, tapered: false }
     }
 }
 
@@ -42,6 +45,9 @@ impl Simulator for MossLeaf {
     type State = Blade;
 
     fn start(&self, _: Scene, _: &Context) -> Result<Blade> {
+        if self.tapered {
+            return tapered::primordium(self.widening, self.seed);
+        }
         Blade::new(herringbone::primordium(), self.seed)
     }
 
@@ -52,6 +58,10 @@ impl Simulator for MossLeaf {
     fn advance(&self, blade: &mut Blade, cells: f64, context: &Context) -> Result<()> {
         while (blade.complex.count(2) as f64) < cells.round() {
             context.progress((blade.complex.count(2) as f64 / self.cells as f64).powi(2))?;
+            if let Some(chart) = blade.chart {
+                tapered::step(blade, chart, self.seed)?;
+                continue;
+            }
             if herringbone::divide_one(blade)? {
                 continue;
             }
@@ -72,7 +82,10 @@ impl Simulator for MossLeaf {
         let colors: Vec<f32> =
             blade.complex.cells(2).flat_map(|cell| blade.kind(cell).color()).collect();
         mesh.set_attribute(Attribute::new(names::COLOR, Domain::FACES, 3, colors));
-        if !blade.has_files {
+        if let Some(chart) = blade.chart {
+            mesh.positions.iter_mut().for_each(|position| *position = chart.place(*position));
+            mesh.remove_attribute(Domain::EDGES, "rest_length");
+        } else if !blade.has_files {
             // The pattern is drawn on the primordium at its last size, so earlier ones are smaller.
             let scale = (mesh.count(2) as f64 / herringbone::CELLS).sqrt();
             mesh.positions.iter_mut().for_each(|position| *position *= scale);
