@@ -10,11 +10,10 @@ use cellwright_numerics::diffusion::BackwardEuler;
 use cellwright_numerics::{Laplacian, Link};
 
 const HETEROCYST: &str = "heterocyst";
-/// The time step, in which a vegetative cell grows by half a percent on average.
-const STEP: f64 = 0.5;
+/// The relative rate of growth, unless one is given.
 const GROWTH: f64 = 0.01;
-/// The length at which a vegetative cell divides. A heterocyst has length 1.
-const LONGEST: f64 = 1.2;
+/// The time step at that rate or less. In a step, a cell grows by at most half a percent on average.
+const STEP: f64 = 0.5;
 
 /// A filament of *Anabaena* that keeps its heterocysts evenly spaced as it grows.
 ///
@@ -27,7 +26,7 @@ pub struct Anabaena {
     /// Stop at about this many cells.
     #[schemars(range(min = 3))]
     pub cells: usize,
-    /// The mean rate at which the inhibitor passes a wall; each wall's is up to a quarter off.
+    /// The mean rate at which the inhibitor passes a wall.
     #[schemars(range(min = 0.05, max = 1000))]
     pub diffusion: f64,
     /// The rate at which vegetative cells break it down.
@@ -40,11 +39,30 @@ pub struct Anabaena {
     pub straight: bool,
     /// The seed of the walls' rates and the cells' growth.
     pub seed: u64,
+    /// The factor by which a vegetative cell lengthens in a unit of time; about 1.01 unless given.
+    #[schemars(range(min = 1.001, max = 10))]
+    pub growth: Option<f64>,
+    /// The length at which a vegetative cell divides. A heterocyst has length 1.
+    #[schemars(range(min = 0.1, max = 10))]
+    pub division_length: f64,
+    /// How far a wall's rate may be from the mean, as a fraction: at 1 it is from 0 to twice the mean.
+    #[schemars(range(min = 0, max = 1))]
+    pub spread: f64,
 }
 
 impl Default for Anabaena {
     fn default() -> Self {
-        Self { cells: 400, diffusion: 0.6, decay: 0.1, threshold: 0.1, straight: false, seed: 0 }
+        Self {
+            cells: 400,
+            diffusion: 0.6,
+            decay: 0.1,
+            threshold: 0.1,
+            straight: false,
+            seed: 0,
+            growth: None,
+            division_length: 1.2,
+            spread: 0.25,
+        }
     }
 }
 
@@ -68,8 +86,8 @@ impl Filament {
 }
 
 impl Anabaena {
-    fn spread(&self, filament: &mut Filament) -> Result<Vec<f64>> {
-        let Filament { complex, cells, .. } = &*filament;
+    fn diffuse(&self, filament: &Filament, step: f64) -> Result<Vec<f64>> {
+        let Filament { complex, cells, .. } = filament;
         let link = |i: usize| {
             let conductance =
                 self.diffusion * complex.get(filament.permeability, complex.ends(cells[i])?[0]);
@@ -82,16 +100,18 @@ impl Anabaena {
         let links = (1..cells.len()).map(link).collect::<Result<_>>()?;
         let level = |&cell: &Cell| {
             complex.get(filament.inhibitor, cell)
-                * (-self.decay * STEP * f64::from(!filament.is_heterocyst(cell))).exp()
+                * (-self.decay * step * f64::from(!filament.is_heterocyst(cell))).exp()
         };
         let diffusion =
             BackwardEuler::new(Laplacian::new(cells.iter().map(volume).collect(), links))?;
-        Ok(diffusion.step(&cells.iter().map(level).collect::<Vec<_>>(), STEP)?.values)
+        Ok(diffusion.step(&cells.iter().map(level).collect::<Vec<_>>(), step)?.values)
     }
 
     fn step(&self, filament: &mut Filament) -> Result<()> {
-        let levels = self.spread(filament)?;
-        filament.age += STEP;
+        let rate = self.growth.map_or(GROWTH, f64::ln);
+        let step = STEP * (GROWTH / rate).min(1.0);
+        let levels = self.diffuse(filament, step)?;
+        filament.age += step;
         for (i, cell) in std::mem::take(&mut filament.cells).into_iter().enumerate() {
             // Of cells that run short together, the lowest changes first and rescues the others.
             let is_lowest = levels[i.saturating_sub(3)..levels.len().min(i + 4)]
@@ -105,15 +125,16 @@ impl Anabaena {
                 complex.set(filament.length, cell, 1.0);
             } else {
                 *complex.get_mut(filament.length, cell) *=
-                    (GROWTH * STEP * random.between(0.0, 2.0)).exp();
+                    (rate * step * random.between(0.0, 2.0)).exp();
             }
             complex.set(filament.inhibitor, cell, if fixes_nitrogen { 1.0 } else { levels[i] });
-            if complex.get(filament.length, cell) < LONGEST {
+            if fixes_nitrogen || complex.get(filament.length, cell) < self.division_length {
                 cells.push(cell);
                 continue;
             }
             let split = complex.split_edge(cell, random.between(0.42, 0.58))?;
-            complex.set(filament.permeability, split.membrane, random.between(0.75, 1.25));
+            let permeability = random.between(1.0 - self.spread, 1.0 + self.spread);
+            complex.set(filament.permeability, split.membrane, permeability);
             filament.lineage.record(complex, &[split.left, split.right], filament.age);
             cells.extend([split.left, split.right]);
         }
