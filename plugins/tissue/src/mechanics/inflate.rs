@@ -1,7 +1,7 @@
 //! A cell wall under turgor pressure.
 
 use super::shell::{Membrane, Pressure};
-use super::{Energy, Hinge, hinges, minimize};
+use super::{Contact, Energy, Hinge, Skin, hinges, minimize, report_crossing, thickness};
 use cellwright_core::{
     Attribute, CellComplex, Complex, Context, Domain, Error, Input, Mesh, Operator, Result, Scene,
     Stage, ensure,
@@ -13,7 +13,8 @@ const FEWEST_TRIANGLES: usize = 300;
 
 /// Blows up a closed surface, or a hexagonal prism, as a thin elastic shell.
 ///
-/// Faces get `strain`, their relative change of area. The report has `volume`, `energy` and `converged`.
+/// Faces get `strain`, their relative change of area. The report has `volume`, `energy`, `converged`,
+/// and the number of faces that cross others, `crossing_cells`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -31,11 +32,20 @@ pub struct Inflate {
     pub bending: f64,
     /// First cut a surface of under 300 triangles into finer ones.
     pub refine: bool,
+    /// Keep the surface from passing through itself.
+    pub contact: bool,
 }
 
 impl Default for Inflate {
     fn default() -> Self {
-        Self { pressure: 0.2, young: 1.0, poisson: 0.3, bending: 0.0002, refine: true }
+        Self {
+            pressure: 0.2,
+            young: 1.0,
+            poisson: 0.3,
+            bending: 0.0002,
+            refine: true,
+            contact: false,
+        }
     }
 }
 
@@ -52,8 +62,10 @@ impl Operator for Inflate {
         context.allow_cells(scene.cells_in_world())?;
         scene.place_in_world();
         let (mut volume, mut energy, mut converged) = (0.0, 0.0, true);
+        let mut before = Vec::new();
         for mesh in scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()) {
             self.prepare(mesh, context)?;
+            before.extend(&mesh.positions);
             let areas: Vec<f64> = (0..mesh.count(2)).map(|face| mesh.measure(2, face)).collect();
             let length = (areas.iter().sum::<f64>() / areas.len() as f64).sqrt();
             let triangles =
@@ -65,7 +77,11 @@ impl Operator for Inflate {
             let outward = enclosed(&vessel, mesh).signum();
             vessel.pressure = outward * self.pressure;
 
-            let shell = (self.shell(mesh, &vessel.triangles)?, vessel);
+            let contact = self.contact.then(|| {
+                let points = &mesh.positions;
+                Contact::new(&Skin::of(mesh), points, |t| thickness(t, points), self.young, context)
+            });
+            let shell = ((self.shell(mesh, &vessel.triangles)?, contact.transpose()?), vessel);
             let tolerance = 1e-4 * (self.pressure.abs() * length).max(1e-6 * self.young) * length;
             let keep_going = || context.progress(0.0);
             let outcome =
@@ -84,7 +100,7 @@ impl Operator for Inflate {
         scene.record("volume", volume);
         scene.record("energy", energy);
         scene.record("converged", converged);
-        Ok(scene)
+        report_crossing(&mut scene, &before, self.contact, context).map(|()| scene)
     }
 }
 

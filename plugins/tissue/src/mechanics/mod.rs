@@ -1,12 +1,16 @@
 //! Elastic energies with analytic gradients, and the minimiser that finds their equilibria.
 
+mod contact;
 pub(crate) mod inflate;
 mod minimize;
 pub(crate) mod relax;
 pub(crate) mod shell;
+mod skin;
 mod springs;
 
+pub(crate) use contact::{Contact, FLATTEST, least_height, thickness};
 pub use minimize::{Equilibrium, minimize};
+pub(crate) use skin::{Skin, report_crossing};
 pub use springs::{Corner, Spring};
 pub(crate) use springs::{Hinge, Spokes, hinges};
 
@@ -21,6 +25,12 @@ pub trait Energy {
 impl<E: Energy> Energy for Vec<E> {
     fn evaluate(&self, points: &[DVec3], gradient: &mut [DVec3]) -> f64 {
         self.iter().map(|term| term.evaluate(points, gradient)).sum()
+    }
+}
+
+impl<E: Energy> Energy for Option<E> {
+    fn evaluate(&self, points: &[DVec3], gradient: &mut [DVec3]) -> f64 {
+        self.as_ref().map_or(0.0, |term| term.evaluate(points, gradient))
     }
 }
 

@@ -1,16 +1,22 @@
 //! Mass-spring equilibrium on a user's mesh.
 
-use super::{Corner, Hinge, Spring, hinges, minimize};
+use super::{
+    Contact, Corner, FLATTEST, Hinge, Skin, Spring, hinges, minimize, report_crossing, thickness,
+};
 use cellwright_core::scene::Facet;
 use cellwright_core::{
-    Complex, Context, Domain, Mesh, Operator, Random, Result, Scene, Stage, ensure,
+    Complex, Context, DVec2, DVec3, Domain, Mesh, Operator, Random, Result, Scene, Stage, ensure,
 };
+
+/// Under contact, a vertex's gap shrinks with its springs, down to this fraction.
+const LEAST_SHRINKAGE: f64 = 0.01;
 
 /// Brings linear and angular springs to rest.
 ///
 /// It reads `rest_length` and `stiffness` from the edges, `pin` from the vertices, and `rest_angle`
 /// (radians, 0 for flat) from the edges of a surface or the vertices of a curve. Without
-/// `rest_length`, every edge seeks the mean length. The report has `energy` and `converged`.
+/// `rest_length`, every edge seeks the mean length. The report has `energy`, `converged`, and the
+/// number of outer faces, or of a curve's edges, that cross others, `crossing_cells`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -28,11 +34,13 @@ pub struct Relax {
     pub jitter: f64,
     /// The seed of that shaking.
     pub seed: u64,
+    /// Keep the model from passing through itself.
+    pub contact: bool,
 }
 
 impl Default for Relax {
     fn default() -> Self {
-        Self { scale: 1.0, bending: None, pin_border: false, jitter: 0.0, seed: 0 }
+        Self { scale: 1.0, bending: None, pin_border: false, jitter: 0.0, seed: 0, contact: false }
     }
 }
 
@@ -49,7 +57,12 @@ impl Operator for Relax {
         context.allow_cells(scene.cells_in_world())?;
         scene.place_in_world();
         let (mut energy, mut converged) = (0.0, true);
-        for mesh in scene.meshes_mut().filter(|mesh| mesh.dimension() > 0) {
+        let mut before = Vec::new();
+        for mesh in scene.meshes_mut() {
+            if mesh.dimension() == 0 {
+                before.extend(&mesh.positions);
+                continue;
+            }
             ensure!(mesh.space() == 3, "springs work in three dimensions, and no more");
             if mesh.dimension() == 2 {
                 mesh.make_manifold(context);
@@ -60,14 +73,16 @@ impl Operator for Relax {
                 / mesh.count(1) as f64;
             let (springs, pinned) = (self.springs(mesh, mean)?, self.pinned(mesh));
             let stiffest = springs.iter().map(|spring| spring.stiffness).fold(0.0, f64::max);
-            let system = (springs, self.angular_springs(mesh, mean)?);
+            let angular = self.angular_springs(mesh, mean)?;
 
-            let mut random = Random::new(self.seed);
-            for (vertex, position) in mesh.positions.iter_mut().enumerate() {
-                if pinned.binary_search(&vertex).is_err() {
-                    *position += self.jitter * mean * random.direction();
-                }
+            before.extend(&mesh.positions);
+            if self.contact && pinned.is_empty() {
+                resize(&mut mesh.positions, &springs, mean);
             }
+            let contact = self.contact.then(|| contact(mesh, &springs, stiffest, context));
+            let contact = contact.transpose()?;
+            self.shake(&mut mesh.positions, &pinned, mean, contact.as_ref());
+            let system = ((springs, angular), contact);
             let limits = [1e-7 * stiffest * mean, mean * self.scale.max(1.0)];
             let outcome =
                 minimize(&system, &mut mesh.positions, &pinned, limits, &|| context.progress(0.0))?;
@@ -77,7 +92,7 @@ impl Operator for Relax {
         }
         scene.record("energy", energy);
         scene.record("converged", converged);
-        Ok(scene)
+        report_crossing(&mut scene, &before, self.contact, context).map(|()| scene)
     }
 }
 
@@ -90,7 +105,52 @@ fn given(mesh: &Mesh, name: &str, dim: usize, cell: usize) -> Option<f64> {
     }))
 }
 
+/// Scales a model that is far from the size of its springs. On its way there it would crumple, and
+/// contact would keep it so.
+fn resize(points: &mut [DVec3], springs: &[Spring], mean: f64) {
+    let rest = springs.iter().map(|spring| spring.rest).sum::<f64>() / springs.len() as f64;
+    if rest > 0.0 && mean > 0.0 && !(0.5..=2.0).contains(&(rest / mean)) {
+        let centre = points.iter().sum::<DVec3>() / points.len() as f64;
+        points.iter_mut().for_each(|point| *point = centre.lerp(*point, rest / mean));
+    }
+}
+
+/// Contact with gaps that are narrow enough for the springs to reach their rest lengths.
+fn contact(mesh: &Mesh, springs: &[Spring], stiffness: f64, context: &Context) -> Result<Contact> {
+    let points = &mesh.positions;
+    // At each vertex: the most that a spring will shrink, and the shortest that one will be.
+    let mut least = vec![DVec2::new(1.0, f64::INFINITY); points.len()];
+    for &Spring { ends: [a, b], rest, .. } in springs {
+        let length = points[a].distance(points[b]);
+        let rest = rest.max(LEAST_SHRINKAGE * length);
+        [a, b]
+            .into_iter()
+            .for_each(|end| least[end] = least[end].min(DVec2::new(rest / length, rest)));
+    }
+    let size = |corners: [u32; 3]| {
+        let [a, b, c] = corners.map(|corner| least[corner as usize]);
+        let [shrinkage, shortest] = a.min(b).min(c).to_array();
+        (shrinkage * thickness(corners, points)).max(FLATTEST * shortest)
+    };
+    Contact::new(&Skin::of(mesh), points, size, stiffness, context)
+}
+
 impl Relax {
+    /// Under contact, the shaking is halved until it causes no collision.
+    fn shake(&self, points: &mut [DVec3], pinned: &[usize], mean: f64, contact: Option<&Contact>) {
+        let (start, mut amount) = (points.to_vec(), self.jitter * mean);
+        loop {
+            let mut random = Random::new(self.seed);
+            for vertex in (0..points.len()).filter(|v| pinned.binary_search(v).is_err()) {
+                points[vertex] = start[vertex] + amount * random.direction();
+            }
+            if !amount.is_normal() || contact.is_none_or(|contact| contact.can_reach(points)) {
+                return;
+            }
+            amount /= 2.0;
+        }
+    }
+
     fn springs(&self, mesh: &Mesh, mean: f64) -> Result<Vec<Spring>> {
         let spring = |(edge, ends): (usize, &[u32; 2])| {
             let rest = self.scale * given(mesh, "rest_length", 1, edge).unwrap_or(mean);

@@ -13,7 +13,8 @@ const FLARE_LENGTH: f64 = 0.28;
 
 /// The corona of a daffodil: rings that grow ever faster, and angular springs that make even waves.
 ///
-/// The report has the largest `strain` of an edge, and the `sharpest_fold` in degrees.
+/// The report has the largest `strain` of an edge, the `sharpest_fold` in degrees, and the number of
+/// faces that cross others, `crossing_cells`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -32,11 +33,13 @@ pub struct Daffodil {
     pub bending: f64,
     /// The seed of the slight unevenness that the waves start from.
     pub seed: u64,
+    /// Keep the corona from passing through itself.
+    pub contact: bool,
 }
 
 impl Default for Daffodil {
     fn default() -> Self {
-        Self { rows: 26, sides: 96, flare: 3.0, bending: 0.01, seed: 0 }
+        Self { rows: 26, sides: 96, flare: 3.0, bending: 0.01, seed: 0, contact: false }
     }
 }
 
@@ -44,7 +47,7 @@ impl Daffodil {
     fn first_row(&self, context: &Context) -> Result<Sheet> {
         context.allow_cells(6.0 * f64::from(self.rows * self.sides))?;
         let turn = |i: u32| TAU * f64::from(i) / f64::from(self.sides);
-        Sheet::new((0..self.sides).map(|i| DVec3::X.rotate_y(turn(i))))
+        Sheet::new((0..self.sides).map(|i| DVec3::X.rotate_y(turn(i))), self.contact)
     }
 
     /// The rest length of the edges round a ring.

@@ -8,7 +8,8 @@ const COLORS: [DVec3; 2] = [DVec3::new(0.62, 0.76, 0.45), DVec3::new(0.10, 0.42,
 
 /// A kale leaf: each row has twice the cells of the last, so the margin buckles into waves on waves.
 ///
-/// The report has the largest `strain` of an edge, and the `sharpest_fold` in degrees.
+/// The report has the largest `strain` of an edge, the `sharpest_fold` in degrees, and the number of
+/// faces that cross others, `crossing_cells`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -19,18 +20,20 @@ pub struct Kale {
     /// The size of a row's cells against those of the last. At 0.5 the leaf is flat.
     #[schemars(range(min = 0.5, max = 0.9))]
     pub ratio: f64,
+    /// Keep the leaf from passing through itself.
+    pub contact: bool,
 }
 
 impl Default for Kale {
     fn default() -> Self {
-        Self { rows: 10, ratio: 0.5f64.sqrt() }
+        Self { rows: 10, ratio: 0.5f64.sqrt(), contact: false }
     }
 }
 
 impl Kale {
     fn first_row(&self, context: &Context) -> Result<Sheet> {
         context.allow_cells(20.0 * 2f64.powi(self.rows as i32))?;
-        Sheet::new([-1.0, 0.0, 1.0].into_iter().map(|x| x * DVec3::X))
+        Sheet::new([-1.0, 0.0, 1.0].into_iter().map(|x| x * DVec3::X), self.contact)
     }
 
     /// Puts three triangles on each leading edge. The middle vertex starts off the sheet, on one

@@ -13,6 +13,39 @@ fn heterocysts_keep_their_spacing_while_the_filament_grows_a_hundredfold() {
     }
 }
 
+/// Algorithm 1.1, run as it is printed, has gaps of 6.7 cells.
+#[test]
+fn anabaena_takes_the_values_of_the_thesis() {
+    let thesis = |spread: f64| {
+        let options = json!({
+            "diffusion": 1, "spread": spread, "decay": 0.5, "growth": 1.1, "division_length": 0.8,
+        });
+        run::<Anabaena>(Mesh::default(), options)
+    };
+    let filament = thesis(1.0);
+    assert!(number(&filament, "heterocysts") > 10.0);
+    assert_near(filament.report["spacing"][1].as_f64().unwrap(), 6.7, 1.0);
+    // A heterocyst is longer than the length at division, and still does not divide.
+    let kinds = mesh(&filament).attribute(Domain::EDGES, "kind").unwrap();
+    for (cell, length) in column(&filament, 1, "length").into_iter().enumerate() {
+        assert!(if kinds.label(cell) == Some("heterocyst") { length == 1.0 } else { length < 0.8 });
+    }
+    let rates = column(&filament, 0, "permeability");
+    assert!(rates.iter().all(|rate| (0.0..2.0).contains(rate)));
+    assert!(rates.iter().any(|&rate| rate < 0.1) && rates.iter().any(|&rate| rate > 1.9));
+    assert!(column(&thesis(0.0), 0, "permeability").iter().all(|&rate| rate == 1.0));
+}
+
+#[test]
+fn without_heterocysts_the_filament_grows_by_the_given_factor() {
+    for growth in [1.005f64, 1.1, 10.0] {
+        let filament = run::<Anabaena>(Mesh::default(), json!({"growth": growth, "threshold": 0}));
+        let age = column(&filament, 1, "birth").into_iter().fold(0.0, f64::max);
+        let length = column(&filament, 1, "length").iter().sum::<f64>() - 2.0;
+        assert_near(length.ln() / age / growth.ln(), 1.0, 0.04);
+    }
+}
+
 #[test]
 fn korn_spalding_doubles_its_regular_hexagons() {
     for (steps, frame) in
@@ -28,7 +61,7 @@ fn korn_spalding_doubles_its_regular_hexagons() {
 #[test]
 fn kale_buckles_at_its_rest_lengths_unless_it_fits_the_plane() {
     let depth = |scene: &Scene| scene.bounds().map(|[low, high]| high.z - low.z).unwrap();
-    let kale = run::<Kale>(Mesh::default(), json!({}));
+    let kale = run::<Kale>(Mesh::default(), json!({"contact": true}));
     assert_eq!(mesh(&kale).count(2), 3 * 2 * 1023);
     let rest = column(&kale, 1, "rest_length");
     measures(&kale, 1)
