@@ -26,8 +26,8 @@ bundle! {
     cellwright_subdivision: [Butterfly, CatmullClark, Loop, Midpoint, Sqrt3, UvRule],
     cellwright_surface: [Geodesic, ShrinkWrap, Turtle],
     cellwright_tissue: [
-        Allocation, Anabaena, Auxin, Daffodil, Diffuse, Divide, Inflate, Kale, KornSpalding, Relax,
-        Rule as DivisionRule
+        Allocation, Anabaena, Auxin, Daffodil, Diffuse, Divide, Glyphs, Inflate, Kale, KornSpalding,
+        Relax, Rule as DivisionRule
     ],
     cellwright_moss: [MossApex, MossLeaf],
     cellwright_ifs: [Bcifs, Ifs],

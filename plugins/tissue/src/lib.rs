@@ -2,6 +2,7 @@
 //! mechanics, division and transport, and the models that are built from them.
 
 pub mod division;
+mod glyphs;
 pub mod mechanics;
 mod models;
 mod snapshot;
@@ -11,6 +12,7 @@ mod transport;
 
 pub use division::divide::Divide;
 pub use division::wall::Rule;
+pub use glyphs::Glyphs;
 pub use mechanics::inflate::Inflate;
 pub use mechanics::relax::Relax;
 pub use models::{Anabaena, Daffodil, Kale, KornSpalding};
@@ -19,7 +21,7 @@ pub use transport::diffuse::Diffuse;
 pub use transport::pins::Allocation;
 
 cellwright_core::export_plugin!(
-    operators: [Relax, Inflate],
+    operators: [Relax, Inflate, Glyphs],
     simulators: [
         Diffuse,
         Divide,

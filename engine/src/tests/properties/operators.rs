@@ -66,4 +66,5 @@ pub(super) const OPERATORS: &[(&str, &[Law])] = &[
     ("gml --eval '0 pop'", &[Baking]),
     ("inflate --pressure 0", &[Euler, Manifold]),
     ("relax", &[Euler, Manifold]),
+    ("glyphs", &[Baking]),
 ];

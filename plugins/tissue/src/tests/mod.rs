@@ -1,4 +1,6 @@
+mod contact;
 mod division;
+mod glyphs;
 mod heat;
 mod mechanics;
 mod models;

@@ -80,3 +80,20 @@ fn auxin_forms_more_peaks_as_the_tissue_grows() {
         assert_near(areas.iter().sum(), 1.5 * 3f64.sqrt() * 2f64.exp(), 1e-6);
     }
 }
+
+#[test]
+fn pin_is_only_on_membranes_and_a_cell_has_one_unit_however_short_the_wall() {
+    let scene = run::<Auxin>(Mesh::default(), json!({"gap": 0}));
+    let (tissue, pins, lengths) = (mesh(&scene), column(&scene, 1, "pin"), measures(&scene, 1));
+    let unit = crate::transport::division_area(&scene).unwrap().sqrt();
+    let mut is_membrane = vec![false; pins.len()];
+    for face in (0..tissue.count(2)).filter(|&f| !crate::transport::is_intercellular(tissue, f)) {
+        let edges = tissue.face_edges[tissue.faces.range(face)].iter().map(|&edge| edge as usize);
+        assert!(edges.clone().map(|edge| pins[edge] * lengths[edge] / unit).sum::<f64>() < 1.001);
+        edges.for_each(|edge| is_membrane[edge] = true);
+    }
+    assert!((0..pins.len()).all(|edge| is_membrane[edge] || pins[edge] == 0.0));
+    let densest = (0..pins.len()).max_by(|&a, &b| pins[a].total_cmp(&pins[b])).unwrap();
+    assert!(pins[densest] > 100.0);
+    assert_near(pins[densest] * lengths[densest] / unit, 1.0, 1e-3);
+}

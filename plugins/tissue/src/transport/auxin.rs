@@ -76,6 +76,11 @@ struct Memo {
     positions: Vec<DVec3>,
 }
 
+/// The area at which cells divide, if the scene is a snapshot of [`Auxin`].
+pub(crate) fn division_area(scene: &Scene) -> Option<f64> {
+    scene.memo.get(Auxin::NAME)?["largest"].as_f64().filter(|&area| area > 0.0)
+}
+
 pub struct Meristem {
     setting: Setting,
     tissue: Spaced,
@@ -169,8 +174,23 @@ impl Meristem {
                 let wall = chooser.wall(&self.tissue.complex, cell, &mut Random::new(0))?;
                 let daughters = self.tissue.divide(cell, &wall)?;
                 self.lineage.record(&mut self.tissue.complex, &daughters, self.time);
+                self.clear_pin_round(daughters[0])?;
             }
         }
+        Ok(())
+    }
+
+    /// Division splits the ends of the new space off the old membranes, but they are none, and hold no PIN.
+    fn clear_pin_round(&mut self, daughter: Cell) -> Result<()> {
+        let (tissue, mut ends) = (&self.tissue, Vec::new());
+        for corner in tissue.complex.corners(daughter)? {
+            for (edge, _) in tissue.complex.adjacent(corner)? {
+                if !tissue.complex.coboundary(edge)?.any(|face| tissue.is_cell(face.cell)) {
+                    ends.push(edge);
+                }
+            }
+        }
+        ends.into_iter().for_each(|edge| self.tissue.complex.set(self.pin, edge, 0.0));
         Ok(())
     }
 }

@@ -3,11 +3,17 @@
 
 use crate::division::wall::{Landing, Wall};
 use cellwright_core::complex::{Labels, Split};
-use cellwright_core::{Cell, CellComplex, Complex, DVec3, Mesh, Result};
+use cellwright_core::{Cell, CellComplex, Complex, DVec3, Domain, Mesh, Result};
 
 const CELL: &str = "cell";
 const SPACE: &str = "space";
 const JUNCTION: &str = "junction";
+
+/// Whether a face is a space or a junction.
+pub(crate) fn is_intercellular(mesh: &Mesh, face: usize) -> bool {
+    let kind = mesh.attribute(Domain::FACES, "kind").and_then(|kinds| kinds.label(face));
+    matches!(kind, Some(SPACE | JUNCTION))
+}
 
 pub(super) struct Spaced {
     pub(super) complex: Complex,
