@@ -59,7 +59,7 @@ impl Operator for Glyphs {
         let in_cells = numbers(&tissue, 2, self.square.as_deref(), "auxin", context)?;
         let on_walls = numbers(&tissue, 1, self.bar.as_deref(), "pin", context)?;
         if in_cells.is_none() && on_walls.is_none() {
-            context.warn("drew only the walls: name attributes by --square and --bar");
+            context.note("drew only the walls: name attributes by --square and --bar");
         }
         let cells: Vec<Outline> = (0..tissue.count(2))
             .filter(|&face| !is_intercellular(&tissue, face))
