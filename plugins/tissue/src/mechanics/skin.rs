@@ -68,6 +68,7 @@ pub(crate) fn report_crossing(
     let old = skin.crossing(before, context)?;
     if cells.iter().any(|cell| old.binary_search(cell).is_err()) {
         let remedy = match (has_contact, scene.objects.len()) {
+            _ if !old.is_empty() => ", some of which did before",
             (false, 1) => "; --contact keeps it apart",
             (false, _) => "; `merge` and --contact keep it apart",
             (true, 1) => "; `triangulate` first, as a bent polygon has no one shape",

@@ -2,6 +2,7 @@
 
 use crate::mechanics::{Contact, FLATTEST, Skin, Spring, hinges, least_height, minimize};
 use cellwright_core::complex::Column;
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::scene::names;
 use cellwright_core::text::counted;
 use cellwright_core::{
@@ -177,7 +178,8 @@ impl Sheet {
             let mut is_caught = vec![false; planned.len()];
             let corners = crossing.iter().flat_map(|&face| &skin.faces[face as usize]);
             corners.for_each(|&vertex| is_caught[vertex as usize] = true);
-            for &vertex in self.leading.iter().filter(|vertex| is_caught[vertex.index()]) {
+            let pairs = cyclic_pairs(self.leading.iter().copied());
+            for [vertex, next] in pairs.filter(|[vertex, _]| is_caught[vertex.index()]) {
                 let behind: Vec<DVec3> = self.behind(vertex)?.collect();
                 let root = behind.iter().sum::<DVec3>() / behind.len() as f64;
                 let (way, count) = (planned[vertex.index()] - root, &mut retreats[vertex.index()]);
@@ -186,11 +188,10 @@ impl Sheet {
                     root + way * 0.6f64.powi(*count)
                 } else {
                     // Faces that cross at a common corner do so at any size, and must turn.
-                    // From near a corner, the row can follow the last one round a sharp fold.
-                    let corner = behind[random.below(behind.len())];
-                    let foot = corner.lerp(root, random.unit().powi(6));
-                    foot + (way + way.length() * random.direction())
-                        * 0.5f64.powf(random.between(3.0, 7.0))
+                    // If each starts at its forward corner, the row follows the last round any fold.
+                    let forward = self.behind(next)?.find(|corner| behind.contains(corner));
+                    let size = 0.5f64.powf(random.between(2.0, 8.0));
+                    forward.unwrap_or(root) + size * (way + 2.0 * way.length() * random.direction())
                 };
                 self.complex.set_position(vertex, place);
             }

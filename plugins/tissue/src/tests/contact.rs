@@ -59,6 +59,11 @@ fn contact_holds_where_the_rest_lengths_make_no_triangle() {
 }
 
 #[test]
+fn a_new_row_finds_room_on_a_sharply_folded_rim() {
+    assert_parted(json!({"flare": 4, "bending": 0, "sides": 12, "rows": 30}), grown::<Daffodil>);
+}
+
+#[test]
 fn a_sucked_in_cushion_does_not_turn_inside_out() {
     let mut cushion = icosphere(2);
     cushion.positions.iter_mut().for_each(|point| point.z *= 0.3);
