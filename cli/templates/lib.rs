@@ -53,6 +53,7 @@ impl Operator for Swell {
 struct Swelling {
     /// The number of steps.
     #[schemars(range(min = 1))]
+    #[schemars(extend("x-run" = "stop"))]
     steps: u32,
 }
 

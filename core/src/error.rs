@@ -58,6 +58,13 @@ impl Error {
         Self { message: format!("{place}: {}", self.message), ..self }
     }
 
+    /// Adds something else that the user must know, after the message.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn and(self, more: impl Display) -> Self {
+        Self { message: format!("{}; {more}", self.message), ..self }
+    }
+
     /// Why the job ended.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -4,6 +4,7 @@ use cellwright_core::scene::Extras;
 use cellwright_core::text::suggestion;
 use cellwright_core::{Error, Result};
 use serde_json::Value;
+use std::path::PathBuf;
 
 /// One field of a stage's or a format's parameter struct.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -25,6 +26,18 @@ pub struct Parameter {
     /// schema says so with `"x-further-arguments": true`.
     #[serde(skip)]
     pub takes_further_arguments: bool,
+    #[serde(skip)]
+    pub(crate) run_role: Option<RunRole>,
+}
+
+/// What a simulator's parameter is to a run, by `"x-run"` in its schema.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum RunRole {
+    /// It says where the run ends, and so is never inherited.
+    Stop,
+    /// It says what is simulated, so that another value makes another run.
+    Subject,
 }
 
 /// What a parameter takes.
@@ -76,6 +89,7 @@ pub(crate) fn from_schema(schema: &Value) -> Vec<Parameter> {
             kind: Kind::of(field),
             default: field["default"].clone(),
             is_output: field["writeOnly"] == true,
+            run_role: serde_json::from_value(field["x-run"].clone()).ok(),
             takes_further_arguments: field["x-further-arguments"] == true
                 && matches!(Kind::of(field), Kind::List { item, .. } if matches!(*item, Kind::Text)),
         })
@@ -90,6 +104,16 @@ pub(crate) fn paths_mut(value: &mut Value) -> impl Iterator<Item = &mut String> 
         Value::String(path) if path != "-" => Some(path),
         _ => None,
     })
+}
+
+/// The files that some values name for a stage to write, or else to read.
+pub(crate) fn files(known: &[Parameter], values: &Extras, written: bool) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for parameter in known.iter().filter(|p| p.is_path() && p.is_output == written) {
+        let mut value = values.get(&parameter.name).cloned().unwrap_or_default();
+        files.extend(paths_mut(&mut value).map(|path| PathBuf::from(&*path)));
+    }
+    files
 }
 
 /// A doc comment, with the lines of each paragraph joined.

@@ -23,6 +23,7 @@ struct Foam {
     bubbles: usize,
     /// When to stop.
     #[schemars(range(min = 0, max = 1e6))]
+    #[schemars(extend("x-run" = "stop"))]
     time: f64,
     /// Places the bubbles.
     seed: u64,

@@ -2,12 +2,14 @@
 
 mod assets;
 mod commands;
+mod continuing;
 mod crowd;
 mod diagnosis;
 mod docs;
 mod files;
 mod folders;
 mod operators;
+mod partial;
 mod pipelines;
 mod plugins;
 mod promises;
@@ -72,6 +74,14 @@ impl Desk {
         let output = self.run(line);
         assert!(output.status.success(), "{line}: {}", complaint(&output));
         String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// The notes and warnings of a command that must succeed.
+    #[track_caller]
+    fn remarks(&self, line: &str) -> String {
+        let output = self.run(line);
+        assert!(output.status.success(), "{line}: {}", complaint(&output));
+        complaint(&output)
     }
 
     #[track_caller]

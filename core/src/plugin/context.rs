@@ -46,6 +46,14 @@ pub trait Host {
     fn allow_writing(&self, _path: &Path) -> Result<()> {
         Ok(())
     }
+    /// How often a simulator should [save](Self::checkpoint) its state between frames, if at all.
+    fn checkpoint_interval(&self) -> Option<Duration> {
+        None
+    }
+    /// Keeps a snapshot that is no frame, for a run that fails to go on from.
+    fn checkpoint(&self, _snapshot: Scene) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// A running stage's line to its host.

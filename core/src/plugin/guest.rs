@@ -9,6 +9,7 @@ use super::{Contents, Context, Host, Notice, Source, Target};
 use crate::model::ModelFile;
 use crate::{Error, Result, Scene};
 use std::path::Path;
+use std::time::Duration;
 
 /// Makes a crate a plugin. Each list is optional:
 /// `export_plugin!(operators: [A, B], simulators: [C], formats: [D]);`
@@ -212,5 +213,15 @@ impl Host for Remote<'_> {
             return Ok(());
         };
         answer.body::<Option<Error>>()?.map_or(Ok(()), Err)
+    }
+
+    fn checkpoint_interval(&self) -> Option<Duration> {
+        // A host of the first release refuses the question, and keeps no checkpoints.
+        let seconds: Option<f64> = self.ask(Callback::CheckpointInterval).ok()?.body().ok()?;
+        Duration::try_from_secs_f64(seconds?).ok()
+    }
+
+    fn checkpoint(&self, snapshot: Scene) -> Result<()> {
+        (self.caller)(Parcel::new(Callback::Checkpoint)?.with_scene(snapshot)?).map(drop)
     }
 }

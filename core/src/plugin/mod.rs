@@ -34,6 +34,7 @@
 pub mod abi;
 #[doc(hidden)]
 pub mod catalog;
+mod checkpoints;
 mod context;
 #[doc(hidden)]
 pub mod draft;

@@ -105,4 +105,8 @@ pub enum Callback {
     AllowWriting {
         path: PathBuf,
     },
+    /// Answered with seconds, or null.
+    CheckpointInterval,
+    /// Comes with a scene.
+    Checkpoint,
 }

@@ -1,6 +1,7 @@
 //! The traits that a pipeline stage implements.
 
 use super::Context;
+use super::checkpoints::Checkpoints;
 use crate::model::Preset;
 use crate::{ErrorKind, Result, Scene};
 
@@ -59,7 +60,11 @@ pub trait Operator: Stage {
     fn apply(&self, scene: Scene, context: &Context) -> Result<Scene>;
 }
 
-/// A stage whose model changes with time. The host gives it the flag `--frames`.
+/// A stage whose model changes with time. The host gives it `--frames`, `--checkpoint`,
+/// `--history` and `--restart`.
+///
+/// Mark its stopping point with `#[schemars(extend("x-run" = "stop"))]`. A run that goes on from a
+/// snapshot then inherits every other parameter that it is not given.
 pub trait Simulator: Stage {
     /// Everything that changes.
     type State;
@@ -114,9 +119,16 @@ pub fn simulate<S: Simulator>(
         scene.memo.entry(S::NAME).or_insert(serde_json::Value::Null);
         Ok(scene)
     };
+    let mut checkpoints = Checkpoints::new(context.host(), (begin, end));
     for frame in 0..=last {
         let even = begin + (end - begin) * frame as f64 / last as f64;
-        match simulator.advance(&mut state, if frame == last { end } else { even }, context) {
+        let time = if frame == last { end } else { even };
+        let advance = |state: &mut S::State, time| simulator.advance(state, time, context);
+        let outcome = match &mut checkpoints {
+            Some(checkpoints) => checkpoints.advance(&mut state, time, advance, snapshot),
+            None => advance(&mut state, time),
+        };
+        match outcome {
             Err(error) if error.kind() == ErrorKind::Interrupted => break,
             outcome => outcome?,
         }

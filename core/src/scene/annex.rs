@@ -71,6 +71,12 @@ impl Scene {
         self.annex = annex;
     }
 
+    /// A number that changes with what a binding stands for. It holds within one process.
+    #[doc(hidden)]
+    pub fn fingerprint(&self, binding: Binding) -> u64 {
+        Fingerprints::new(self).get(binding)
+    }
+
     /// The names of the sealed parts whose bindings have changed since. The scene must pass
     /// [`check`](Self::check).
     pub fn stale_parts(&self) -> Vec<String> {

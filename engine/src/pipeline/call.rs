@@ -1,12 +1,14 @@
 //! One stage at work on one frame, and the host that it speaks to meanwhile.
 
+use super::figures::Figures;
 use super::output::Writer;
+use super::partial::{CHECKPOINT, Entry};
 use super::plan::{Action, PlannedStage, Running};
 use super::provenance::{self, Sources};
 use super::run::Run;
 use super::{annex, blame, finite};
-use crate::Description;
 use crate::files::{Placement, Role};
+use crate::{Description, parameters};
 use cellwright_core::plugin::protocol::Request;
 use cellwright_core::plugin::{Contents, Host, Notice};
 use cellwright_core::scene::{Annex, InputFile, Step};
@@ -14,18 +16,24 @@ use cellwright_core::{Context, Error, Input, Mesh, Result, Scene};
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// A stage sees only so many of the steps before it, or a pipeline's cost would be quadratic.
+const STEPS_SHOWN: usize = 64;
 
 pub(super) struct Call<'r, 'a> {
     pub(super) run: &'r Run<'a>,
-    index: usize,
+    pub(super) index: usize,
     /// What messages call the stage, or its file.
     pub(super) place: String,
-    started: Instant,
+    pub(super) started: Instant,
     /// Who answers for the scenes that come out.
     pub(super) author: String,
     /// The stages that made the input, and this one.
-    pub(super) lineage: Vec<Step>,
+    pub(super) lineage: RefCell<Vec<Step>>,
+    /// The files that inherited parameters name.
+    inherited_files: Vec<PathBuf>,
+    figures: Figures,
     sources: RefCell<Sources>,
     /// The parts of the input's annex that the stage does not get.
     held: Annex,
@@ -45,7 +53,9 @@ impl<'r, 'a> Call<'r, 'a> {
             place,
             started: Instant::now(),
             author: String::new(),
-            lineage: Vec::new(),
+            lineage: RefCell::default(),
+            inherited_files: Vec::new(),
+            figures: Figures::default(),
             sources: RefCell::default(),
             placement: RefCell::default(),
             held: Annex::new(),
@@ -103,7 +113,10 @@ impl<'r, 'a> Call<'r, 'a> {
     ) -> Result<Option<Cow<'s, Scene>>> {
         match self.action() {
             Action::Read(_) if !last => return Ok(None),
-            Action::Read(reading) => scene = Cow::Owned(self.read_input(reading)?),
+            Action::Read(reading) => {
+                self.warn_of_discarding(&scene);
+                scene = Cow::Owned(self.read_input(reading)?);
+            }
             Action::Write(writing) => {
                 let outputs = &mut self.run.states[self.index].outputs.borrow_mut();
                 Writer { call: self, writing, outputs, frame, last }.write(&mut scene)?;
@@ -114,9 +127,12 @@ impl<'r, 'a> Call<'r, 'a> {
                 self.run.job.observer.described(&Description::of(&scene, frame + 1), *json)?;
             }
             Action::Info { .. } => {}
+            Action::Run(running) if !last && running.simulating.has_history => {
+                self.keep(scene.to_mut(), Entry::Earlier);
+            }
             // Only an operator works frame by frame; the others start from the last.
-            Action::Run(Running { info, .. })
-                if !last && (info.simulator || info.input == Input::Ignored) =>
+            Action::Run(stage)
+                if !last && (stage.info.simulator || stage.info.input == Input::Ignored) =>
             {
                 return Ok(None);
             }
@@ -127,27 +143,60 @@ impl<'r, 'a> Call<'r, 'a> {
         Ok(Some(scene))
     }
 
+    /// Warns of a model that the stage has no use for, unless it has been written or described.
+    fn warn_of_discarding(&self, scene: &Scene) {
+        let before = self.index.checked_sub(1).map(|index| &self.run.stages[index].action);
+        if !scene.is_empty() && !matches!(before, Some(Action::Write(_) | Action::Info { .. })) {
+            Context::new(self).warn(
+                "the model before it is thrown away; to have both, write one and add it with `merge FILE`",
+            );
+        }
+    }
+
     fn run_stage(&mut self, running: &Running, mut scene: Scene) -> Result<Scene> {
-        let (Running { plugin, info, parameters, frames, recorded, files, outputs }, job) =
-            (running, self.run.job);
+        let (Running { plugin, info, recorded, files, outputs, .. }, job) = (running, self.run.job);
+        let (mut parameters, mut recorded) = (running.parameters.clone(), recorded.clone());
+        if let Some((own, unused)) =
+            parameters.get("seed").zip(job.seed).filter(|(own, seed)| *own != seed)
+        {
+            Context::new(self).note(format!(
+                "--seed {unused} has no effect, as the stage has its own seed, {own}; `--set {}.seed={unused}` changes that",
+                info.name
+            ));
+        }
+        if info.simulator {
+            let inherited = self.prepare(running, &mut scene);
+            let inherited = parameters::check(&running.known, &inherited)?;
+            self.inherited_files = parameters::files(&running.known, &inherited, false);
+            parameters.extend(inherited.clone());
+            recorded.parameters.extend(inherited);
+            plugin.check(&info.name, &parameters)?;
+        }
         if info.input == Input::Ignored && !scene.memo.contains_key(&info.name) {
+            if !running.simulating.has_history {
+                self.warn_of_discarding(&scene);
+            }
             scene = Scene::default();
         }
         self.author = plugin.author();
-        self.lineage = [&scene.pipeline[..], std::slice::from_ref(recorded)].concat();
+        self.figures = Figures::before(info, &scene, job);
+        let mut lineage = std::mem::take(&mut scene.pipeline);
+        scene.pipeline = lineage[lineage.len().saturating_sub(STEPS_SHOWN)..].to_vec();
+        lineage.push(recorded);
+        self.lineage.replace(lineage);
         self.held = annex::hold_back(&mut scene, &info.annex);
         // A plugin of the first release reports no file, so its flags must tell.
-        for file in files.iter().filter(|file| file.is_file()) {
+        for file in files.iter().chain(&self.inherited_files).filter(|file| file.is_file()) {
             self.note_opened(file, job.reader_of(file).map_or(Role::Input, |_| Role::Model));
         }
         for file in outputs {
             self.allow_writing(file).map_err(|error| error.at(file.display()))?;
         }
         self.sources.get_mut().inherited = scene.provenance.take().unwrap_or_default().inputs;
-        let (stage, parameters) = (info.name.clone(), parameters.clone());
-        let request = Request::Run { stage, parameters, frames: *frames, limits: job.limits() };
+        let (stage, frames) = (info.name.clone(), running.flags.frames.unwrap_or(1) as usize);
+        let request = Request::Run { stage, parameters, frames, limits: job.limits() };
         if !info.simulator {
-            return self.accept(plugin.run(request, scene, self)?);
+            return self.accept(plugin.run(request, scene, self)?, true);
         }
         let outer = self.run.simulating.get();
         self.run.simulating.set(outer.or(Some(self.index)));
@@ -155,7 +204,8 @@ impl<'r, 'a> Call<'r, 'a> {
         let outcome = plugin.run(request, scene, self);
         job.observer.simulating(false);
         self.run.simulating.set(outer);
-        self.accept(outcome?)
+        let mut last = self.accept(outcome?, true)?;
+        self.conclude(running, &mut last).map(|()| last)
     }
 
     /// Has a format write, with its side files named as the placement chooses.
@@ -194,8 +244,10 @@ impl<'r, 'a> Call<'r, 'a> {
         let files = self.sources.borrow_mut().for_next_frame(is_reader);
         let input = |file: PathBuf| {
             let mut input = InputFile::default();
-            (input.step, input.file) = (self.lineage.len() - 1, file.to_string_lossy().into());
-            let named = self.stage().named_files().iter().find(|named| **named == file);
+            (input.step, input.file) =
+                (self.lineage.borrow().len() - 1, file.to_string_lossy().into());
+            let mut named = self.stage().named_files().iter().chain(&self.inherited_files);
+            let named = named.find(|named| **named == file);
             input.given = named.map(|named| named.to_string_lossy().into());
             if self.run.needs_hashes {
                 input.sha256 = self.run.hashes.of(&file)?;
@@ -206,7 +258,7 @@ impl<'r, 'a> Call<'r, 'a> {
     }
 
     /// Checks a scene that the stage made, and records how it was made.
-    pub(super) fn accept(&self, mut scene: Scene) -> Result<Scene> {
+    pub(super) fn accept(&self, mut scene: Scene, is_last: bool) -> Result<Scene> {
         scene.check().map_err(|fault| blame(&self.author, &fault))?;
         let listed = |mesh: &Mesh| (0..=mesh.dimension()).map(|d| mesh.count(d)).sum::<usize>();
         let cells: usize = scene.objects.iter().map(|object| listed(&object.mesh)).sum();
@@ -222,16 +274,23 @@ impl<'r, 'a> Call<'r, 'a> {
                 return Ok(scene);
             }
             // What an operator has changed is no longer a simulator's snapshot.
-            Action::Run(Running { info, .. }) => scene.memo.retain(|key, _| *key == info.name),
+            Action::Run(running) => {
+                scene.memo.retain(|key, _| *key == running.info.name);
+                self.figures.drop_stale(&mut scene);
+            }
             _ => {}
         }
         let inputs = self.inputs();
         if let Some(replayed) = &self.stage().replayed {
             inputs.iter().for_each(|input| replayed.check_input(input, &Context::new(self)));
         }
-        let inputs = [&self.sources.borrow().inherited[..], &inputs].concat();
-        scene.provenance = Some(provenance::new(inputs));
-        scene.pipeline.clone_from(&self.lineage);
+        // The last frame takes the records themselves, which grow with the pipeline.
+        let (earlier, steps) =
+            (&mut self.sources.borrow_mut().inherited, &mut *self.lineage.borrow_mut());
+        let mut all = if is_last { std::mem::take(earlier) } else { earlier.clone() };
+        all.extend(inputs);
+        scene.provenance = Some(provenance::new(all));
+        scene.pipeline = if is_last { std::mem::take(steps) } else { steps.clone() };
         Ok(scene)
     }
 
@@ -277,7 +336,11 @@ impl Host for Call<'_, '_> {
             }
             return Ok(());
         }
-        self.run.feed(self.index + 1, Cow::Owned(self.accept(frame)?), false).map(drop)
+        let frame = self.accept(frame, false)?;
+        match self.simulator() {
+            Some(_) => self.emit_simulated(frame),
+            None => self.run.feed(self.index + 1, Cow::Owned(frame), false).map(drop),
+        }
     }
 
     fn max_cells(&self) -> u64 {
@@ -306,5 +369,20 @@ impl Host for Call<'_, '_> {
 
     fn allow_writing(&self, path: &Path) -> Result<()> {
         self.run.job.allow_replacing(path, None)
+    }
+
+    fn checkpoint_interval(&self) -> Option<Duration> {
+        self.simulation().knows_checkpoints.set(true);
+        self.simulator()?.simulating.checkpoint
+    }
+
+    fn checkpoint(&self, snapshot: Scene) -> Result<()> {
+        // A simulator may run another to make its first state.
+        if self.simulator().is_some_and(|stage| snapshot.memo.contains_key(&stage.info.name)) {
+            let mut snapshot = self.accept(snapshot, false)?;
+            snapshot.memo.insert(CHECKPOINT.into(), true.into());
+            self.keep(&mut snapshot, Entry::Checkpoint);
+        }
+        self.check()
     }
 }

@@ -22,17 +22,18 @@ impl Call<'_, '_> {
         };
         let format = reading.format.map_or_else(|| job.format_of(&source, self), Ok)?;
         self.author = format.author();
-        self.lineage = vec![self.stage().step.clone()];
+        self.lineage.replace(vec![self.stage().step.clone()]);
         let options = self.options_for(format, &reading.options)?;
         let last = self.decode(&mut source, format, &options, self)?;
         let count = self.frames_made.get() + 1;
-        self.accept(match reading.frame {
+        let chosen = match reading.frame {
             Some(wanted) if wanted != count - 1 => self.chosen.take().ok_or_else(|| {
                 Error::new(format!("there is no frame {wanted}"))
                     .hint(format!("it has {}, counted from 0", counted(count as usize, "frame")))
             })?,
             _ => last,
-        })
+        };
+        self.accept(chosen, true)
     }
 
     /// The last frame of a file that a stage asks for.

@@ -2,18 +2,23 @@
 
 mod annex;
 mod call;
+mod continuation;
 mod difference;
+mod figures;
 mod file;
 mod finite;
 mod flags;
 mod input;
 mod output;
+mod partial;
 mod pattern;
 mod plan;
 mod provenance;
 mod replay;
 mod run;
 mod signature;
+mod simulation;
+mod simulators;
 mod split;
 mod typed;
 mod words;

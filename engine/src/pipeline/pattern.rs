@@ -35,6 +35,16 @@ impl Pattern {
         Path::new(&self.0).ancestors().find(is_fixed).unwrap_or("".as_ref()).into()
     }
 
+    /// One name for the whole set, in the folder that it lies under: `out/a.flip` for `out/a-{frame}.png`.
+    pub(super) fn plain(&self) -> PathBuf {
+        let name = Path::new(&self.0).file_stem().unwrap_or_default().to_string_lossy();
+        let name = [FRAME, OBJECT, MATERIAL]
+            .iter()
+            .fold(name.into_owned(), |name, word| name.replace(word, ""));
+        let name = Some(name.trim_matches(['-', '_', '.', ' '])).filter(|name| !name.is_empty());
+        self.root().join(format!("{}.flip", name.unwrap_or("frames")))
+    }
+
     pub(super) fn for_part(&self, object: &str, material: &str) -> Self {
         let text = self.0.replace(OBJECT, &safe(object, "object"));
         Self(text.replace(MATERIAL, &safe(material, "none")))

@@ -2,10 +2,12 @@
 
 use super::pattern::Pattern;
 use super::replay::Replayed;
-use super::signature::{Frames, Info, Read, Write};
+use super::signature::{Info, Read, SimulatorFlags, Write};
+use super::simulators::{self, Simulating};
 use super::{Entry, Pipeline, Signature, file, words};
 use crate::files::real;
 use crate::formats::{Access, FileFormat, NATIVE, extension};
+use crate::parameters::Parameter;
 use crate::plugins::Plugin;
 use crate::{Job, parameters};
 use cellwright_core::plugin::protocol::StageInfo;
@@ -34,7 +36,7 @@ pub(super) enum Action<'a> {
     Read(Reading<'a>),
     Write(Writing<'a>),
     Info { json: bool },
-    Run(Running),
+    Run(Box<Running>),
 }
 
 pub(super) struct Reading<'a> {
@@ -60,13 +62,23 @@ pub(super) struct Running {
     pub(super) plugin: Arc<Plugin>,
     pub(super) info: Box<StageInfo>,
     pub(super) parameters: Extras,
-    pub(super) frames: usize,
+    /// Its own parameters, without the host's flags.
+    pub(super) known: Vec<Parameter>,
+    pub(super) flags: SimulatorFlags,
+    pub(super) simulating: Simulating,
     /// The step as the scenes that it makes record it.
     pub(super) recorded: Step,
     /// The files that its flags name for it to read.
     pub(super) files: Vec<PathBuf>,
     /// And those for it to write.
     pub(super) outputs: Vec<PathBuf>,
+}
+
+impl Running {
+    /// Whether the stage has a parameter of this name, in place of any flag of the host.
+    pub(super) fn has_own(&self, flag: &str) -> bool {
+        parameters::has(&self.known, flag)
+    }
 }
 
 pub(crate) fn is_standard_stream(file: &Path) -> bool {
@@ -111,7 +123,7 @@ impl<'a> Plan<'a> {
         if stages().any(PlannedStage::is_piped) && stages().filter(prints).count() > 1 {
             return Err(Error::usage("`write -` needs standard output to itself"));
         }
-        Ok(plan)
+        simulators::arrange(&mut plan.stages).map(|()| plan)
     }
 
     /// The stages, with checked values.
@@ -158,7 +170,9 @@ impl<'a> Plan<'a> {
                 .hint(format!("start with `read FILE ! {0}` or `cube ! {0}`", step.stage)));
         }
         let action = match (&signature.plugin, step.stage.as_str()) {
-            (Some(plugin), _) => self.running(plugin, &signature, &mut step).map(Action::Run),
+            (Some(plugin), _) => {
+                self.running(plugin, &signature, &mut step).map(Box::new).map(Action::Run)
+            }
             (None, "read") => self.reading(&signature, &step, path).map(Action::Read),
             (None, "write") => self.writing(&signature, &step, path, is_literal).map(Action::Write),
             (None, _) => parameters::check(&signature.parameters, &step.parameters)
@@ -183,22 +197,25 @@ impl<'a> Plan<'a> {
         if let Some(seed) = self.job.seed.filter(|_| parameters::has(known, "seed")) {
             step.parameters.entry("seed").or_insert(seed.into());
         }
-        let (Frames { frames }, parameters) = split(signature, &step.parameters)?;
+        let (flags, parameters) = split(signature, &step.parameters)?;
         plugin.check(&info.name, &parameters)?;
-        let mut files = [Vec::new(), Vec::new()];
-        for parameter in known.iter().filter(|parameter| parameter.is_path()) {
-            let mut value = parameters.get(&parameter.name).cloned().unwrap_or_default();
-            let paths = parameters::paths_mut(&mut value).map(|path| PathBuf::from(&*path));
-            files[usize::from(parameter.is_output)].extend(paths);
-        }
-        let [files, outputs] = files;
+        let [files, outputs] =
+            [false, true].map(|written| parameters::files(known, &parameters, written));
         // Under its plain name, a replay would take a plugin's that is installed later.
         let stage = if info.yields { plugin.qualified(info) } else { step.stage.clone() };
+        let own = known.iter().filter(|p| !parameters::has(&signature.host_flags, &p.name));
+        let mut recorded = Step { stage, parameters: step.parameters.clone() };
+        if parameters::has(&signature.host_flags, "checkpoint") {
+            // It has no bearing on the result, and a replay may write no file.
+            recorded.parameters.shift_remove("checkpoint");
+        }
         Ok(Running {
             plugin: plugin.clone(),
             info: Box::new(info.clone()),
-            frames: frames.unwrap_or(1) as usize,
-            recorded: Step { stage, parameters: step.parameters.clone() },
+            known: own.cloned().collect(),
+            flags,
+            simulating: Simulating::default(),
+            recorded,
             files,
             outputs,
             parameters,
@@ -216,10 +233,12 @@ impl<'a> Plan<'a> {
         let file = file.ok_or_else(|| Error::usage("name the file to read"))?;
         let format = format.map(|word| self.job.format(&word, Access::Read)).transpose()?;
         let options = parameters::check(&signature.parameters, &options)?;
-        let comes_earlier =
-            self.stages.iter().any(|stage| matches!(stage.action, Action::Write(_)));
-        if !is_standard_stream(&file) && !comes_earlier {
-            std::fs::metadata(&file)?;
+        let comes_earlier = || self.stages.iter().any(|s| matches!(s.action, Action::Write(_)));
+        if let Err(missing) = std::fs::metadata(&file)
+            && !is_standard_stream(&file)
+            && !comes_earlier()
+        {
+            return Err(missing.into());
         }
         Ok(Reading { file, format, frame, options })
     }

@@ -5,6 +5,7 @@ use super::finite;
 use super::output::Outputs;
 use super::plan::{Action, Plan, PlannedStage};
 use super::provenance::Hashes;
+use super::simulation::Simulation;
 use crate::Job;
 use crate::files::Site;
 use cellwright_core::plugin::Notice;
@@ -62,6 +63,7 @@ pub(super) struct Run<'a> {
 #[derive(Default)]
 pub(super) struct State<'a> {
     pub(super) outputs: RefCell<Outputs<'a>>,
+    pub(super) simulation: Simulation,
     frames_seen: Cell<usize>,
     time: Cell<Duration>,
 }
@@ -100,12 +102,14 @@ impl<'a> Run<'a> {
         let input = input.map(admit).transpose()?.unwrap_or_default();
         self.take_in(&input);
         let outcome = self.feed(0, input, true);
-        let last = outcome.map_err(|error| self.failure.take().unwrap_or(error))?;
+        let last = outcome
+            .map_err(|error| self.leave_partial_files(self.failure.take().unwrap_or(error)))?;
+        self.discard_partial_files();
         for (stage, state) in self.stages.iter().zip(&self.states) {
             self.job.observer.timed(&stage.step.stage, state.time.get());
         }
         match self.job.observer.cancellation() {
-            Some(_) => Err(Error::interrupted()),
+            Some(_) => Err(self.leave_partial_files(Error::interrupted())),
             None => Ok(last.unwrap_or_default()),
         }
     }

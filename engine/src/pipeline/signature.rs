@@ -51,13 +51,20 @@ pub(super) struct Info {
     pub(super) json: bool,
 }
 
-/// The flag that the host gives every simulator.
-#[derive(Default, Deserialize, JsonSchema)]
+/// The flags that the host gives every simulator.
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(default)]
-pub(super) struct Frames {
+pub(super) struct SimulatorFlags {
     /// Emit this many evenly spaced states, from the first to the last, instead of only the last.
     #[schemars(range(min = 1, max = 100_000))]
     pub(super) frames: Option<u32>,
+    /// Save the state this often, in seconds, in NAME.partial.flip beside the file that is written.
+    #[schemars(range(min = 0.001, max = 1e9))]
+    pub(super) checkpoint: Option<f64>,
+    /// Pass on the frames that come in, before the new ones. A run that is continued in place does.
+    pub(super) history: Option<bool>,
+    /// Start a new run from a state of this same stage. A repeat with the same flags does.
+    pub(super) restart: Option<bool>,
 }
 
 /// A stage's name, help and parameters.
@@ -152,7 +159,7 @@ impl Signature {
         }
         let mut host_flags = Vec::new();
         if info.simulator {
-            let offered = parameters::from_schema(schemars::schema_for!(Frames).as_value());
+            let offered = parameters::from_schema(schemars::schema_for!(SimulatorFlags).as_value());
             host_flags = released::yielding(offered, |flag| parameters::has(&parameters, flag));
             parameters.retain(|parameter| !parameters::has(&host_flags, &parameter.name));
             parameters.extend(host_flags.iter().cloned());

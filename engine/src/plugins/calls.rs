@@ -99,6 +99,10 @@ impl Plugin {
                 Callback::AllowWriting { path } => {
                     return Parcel::new(host.allow_writing(&path).err());
                 }
+                Callback::CheckpointInterval => {
+                    return Parcel::new(host.checkpoint_interval().map(|time| time.as_secs_f64()));
+                }
+                Callback::Checkpoint => host.checkpoint(self.scene(parcel)?)?,
                 Callback::NextFrame => {
                     let frame = frames.borrow_mut().next();
                     return Parcel::default()

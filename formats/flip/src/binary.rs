@@ -1,21 +1,23 @@
 //! The binary form: a header, and then chunks that each carry a checksum.
 
-use crate::{Frames, TYPES, VERSION, check_version, damaged};
+use crate::{Frames, TYPES, VERSION, check_version, damaged, partial};
 use cellwright_core::scene::{Packed, Values};
-use cellwright_core::{Error, Result, Source, Target};
+use cellwright_core::{Error, Result, Source};
 use crc32fast::Hasher;
 use std::io::{BufReader, ErrorKind, Read, Write};
+use std::path::Path;
 
 pub(crate) const MAGIC: &[u8; 8] = b"\x89FLIP\r\n\x1a";
 const OUTLINE: &[u8; 4] = b"OUTL";
 const COLUMN: &[u8; 4] = b"COLM";
 const FRAME_END: &[u8; 4] = b"FEND";
+const CUT_SHORT: &str = "it is cut short";
 const END: &[u8; 4] = b"DONE";
 
 pub(crate) fn frame(
     Packed { outline, columns }: Packed,
     first: bool,
-    target: &mut Target,
+    target: &mut dyn Write,
 ) -> Result<()> {
     if first {
         target.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())?;
@@ -33,11 +35,11 @@ pub(crate) fn frame(
     chunk(target, FRAME_END, &[])
 }
 
-pub(crate) fn end(target: &mut Target) -> Result<()> {
+pub(crate) fn end(target: &mut dyn Write) -> Result<()> {
     chunk(target, END, &[])
 }
 
-fn chunk(target: &mut Target, tag: &[u8; 4], parts: &[&[u8]]) -> Result<()> {
+fn chunk(target: &mut dyn Write, tag: &[u8; 4], parts: &[&[u8]]) -> Result<()> {
     let length = parts.iter().map(|part| part.len() as u64).sum::<u64>().to_le_bytes();
     let mut checksum = Hasher::new();
     for part in [&tag[..], &length].iter().chain(parts) {
@@ -64,7 +66,7 @@ struct Input<R> {
 impl<R: Read> Input<R> {
     fn fill(&mut self, bytes: &mut [u8]) -> Result<()> {
         self.reader.read_exact(bytes).map_err(|error| match error.kind() {
-            ErrorKind::UnexpectedEof => damaged("it is cut short"),
+            ErrorKind::UnexpectedEof => damaged(CUT_SHORT),
             _ => error.into(),
         })?;
         self.checksum.update(bytes);
@@ -84,7 +86,7 @@ impl<R: Read> Input<R> {
         let count = usize::try_from(bytes / scalar.size() as u64).unwrap_or(usize::MAX);
         let is_backed = self.size.map(|size| bytes <= size.saturating_sub(self.offset));
         if is_backed == Some(false) {
-            return Err(damaged("it is cut short"));
+            return Err(damaged(CUT_SHORT));
         }
         let mut values =
             Values::zeros(scalar, if is_backed.is_some() { count } else { count.min(1 << 16) });
@@ -119,6 +121,21 @@ impl<R: Read> Input<R> {
     }
 }
 
+/// A frame that has only its outline so far.
+fn opened(outline: &Values) -> Result<Packed> {
+    let outline = serde_json::from_slice(outline.as_bytes()).map_err(damaged)?;
+    Ok(Packed { outline, columns: Vec::new() })
+}
+
+pub(crate) fn first_outline(path: &Path) -> Option<Packed> {
+    let reader = std::fs::File::open(path).ok()?;
+    let size = Some(reader.metadata().ok()?.len());
+    let mut input = Input { reader, offset: 0, size, checksum: Hasher::new() };
+    input.array::<12>().ok().filter(|header| header.starts_with(MAGIC))?;
+    let (_, _, values) = input.chunk().ok().filter(|(tag, ..)| tag == OUTLINE)?;
+    opened(&values).ok()
+}
+
 pub(crate) fn read(source: &mut Source, frames: &mut Frames) -> Result<()> {
     let size = source.size();
     let reader = BufReader::new(source.reader()?);
@@ -127,20 +144,32 @@ pub(crate) fn read(source: &mut Source, frames: &mut Frames) -> Result<()> {
         return Err(damaged("its header has been changed, as by a copy in text mode"));
     }
     check_version(u32::from_le_bytes(input.array()?))?;
-    let mut open: Option<Packed> = None;
+    let (mut open, mut is_partial): (Option<Packed>, _) = (None, None);
     loop {
         let offset = input.offset;
         let here = |error: Error| error.at(format!("byte {offset}"));
         frames.context.progress(size.map_or(0.0, |size| offset as f64 / size as f64))?;
-        let (tag, name, values) = input.chunk().map_err(here)?;
+        let (tag, name, values) = match input.chunk() {
+            Err(error) if is_partial == Some(true) && frames.last.is_some() => {
+                // A crash of the whole machine can leave anything after the last frame.
+                if !error.message().ends_with(CUT_SHORT) {
+                    let cause = here(error);
+                    frames.context.warn(format!("only the frames before this are read: {cause}"));
+                }
+                return Ok(());
+            }
+            chunk => chunk.map_err(here)?,
+        };
         open = match (&tag, open) {
             (OUTLINE, None) => {
-                frames.begin()?;
-                let outline = serde_json::from_slice(values.as_bytes());
-                Some(Packed {
-                    outline: outline.map_err(damaged).map_err(here)?,
-                    columns: Vec::new(),
-                })
+                if is_partial != Some(true) {
+                    frames.begin()?;
+                }
+                let mut packed = opened(&values).map_err(here)?;
+                if is_partial.is_none() && *is_partial.insert(partial::take_mark(&mut packed)) {
+                    frames.context.note("it is partial: its run has not ended");
+                }
+                Some(packed)
             }
             (COLUMN, Some(mut packed)) => {
                 packed.columns.push((name, values));

@@ -1,6 +1,8 @@
 //! `.flip`, the native format: whole scenes and their frames, without loss. `docs/flip.md` specifies it.
 
 mod binary;
+#[doc(hidden)]
+pub mod partial;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -72,12 +74,7 @@ impl Format for Flip {
         context: &Context,
     ) -> Result<()> {
         let first = !std::mem::replace(&mut self.started, true);
-        check_numbers(scene)?;
-        let mut packed = unknown::pack(scene, context)?;
-        if nesting::exceeds(&packed.outline, MOST_LEVELS) {
-            nesting::cut(&mut packed.outline, MOST_LEVELS);
-            context.warn(format!("dropped, as .flip cannot hold it: {TOO_DEEP}"));
-        }
+        let packed = packed(scene, context)?;
         if options.ascii {
             self.text.frame(packed, &scene.objects, first, target)?
         } else {
@@ -92,6 +89,16 @@ impl Format for Flip {
     }
 }
 
+fn packed(scene: &Scene, context: &Context) -> Result<Packed> {
+    check_numbers(scene)?;
+    let mut packed = unknown::pack(scene, context)?;
+    if nesting::exceeds(&packed.outline, MOST_LEVELS) {
+        nesting::cut(&mut packed.outline, MOST_LEVELS);
+        context.warn(format!("dropped, as .flip cannot hold it: {TOO_DEEP}"));
+    }
+    Ok(packed)
+}
+
 /// Holds each frame back until it is known not to be the last.
 struct Frames<'a> {
     context: &'a Context<'a>,
@@ -104,7 +111,10 @@ impl Frames<'_> {
     }
 
     fn complete(&mut self, packed: Packed) -> Result<()> {
-        self.last = Some(unknown::unpack(packed).map_err(damaged)?);
+        let frame = unknown::unpack(packed).map_err(damaged)?;
+        // In a partial file, only a whole frame shows that the one before was not the last.
+        self.begin()?;
+        self.last = Some(frame);
         Ok(())
     }
 }

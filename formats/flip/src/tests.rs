@@ -94,3 +94,28 @@ fn a_number_that_json_cannot_hold_is_not_written() {
     let refusal = Flip::default().write(&scene, &mut target, &options, &recorder.context());
     assert!(refusal.unwrap_err().message().contains("`clay` has a number that is not finite"));
 }
+
+#[test]
+fn only_a_partial_file_may_end_anywhere_after_its_first_frame() {
+    let (recorder, mut bytes, mut ends) = (Recorder::default(), Vec::new(), Vec::new());
+    for number in 0..3 {
+        let mut scene = Scene::of("dot", Mesh::from_points(vec![DVec3::ONE]));
+        scene.time = f64::from(number);
+        crate::partial::append(&scene, number == 0, &mut bytes, &recorder.context()).unwrap();
+        ends.push(bytes.len());
+    }
+    crate::partial::close(&mut bytes).unwrap();
+    let frames = |bytes: &[u8]| {
+        let (recorder, mut source) =
+            (Recorder::default(), Source::from_bytes(None, bytes.to_vec()));
+        let last = Flip::read(&mut source, &Default::default(), &recorder.context()).ok()?;
+        assert!(last.annex.is_empty() && last.time == recorder.take_frames().len() as f64);
+        Some((last.time as usize + 1, recorder.warnings().len()))
+    };
+    for length in 0..=bytes.len() {
+        let whole = ends.iter().filter(|&&end| end <= length).count();
+        assert_eq!(frames(&bytes[..length]), (whole > 0).then_some((whole, 0)), "at {length}");
+    }
+    bytes[ends[1] + 20] ^= 1;
+    assert_eq!(frames(&bytes), Some((2, 1)));
+}

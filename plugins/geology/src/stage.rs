@@ -1,5 +1,6 @@
 //! The stage `geology`.
 
+use crate::phenomena::Failure;
 use crate::scenario::Scenario;
 use crate::semantic::script;
 use crate::structure::Player;
@@ -20,15 +21,19 @@ use std::path::{Path, PathBuf};
 #[non_exhaustive]
 pub struct Geology {
     /// A scenario in TOML, or an evolution script to replay.
+    #[schemars(extend("x-run" = "subject"))]
     pub file: Option<PathBuf>,
     /// A built-in scenario, in place of a file.
+    #[schemars(extend("x-run" = "subject"))]
     pub preset: Option<String>,
     /// The time to show, which is that of the last frame. By default, when the last action ends.
     #[schemars(range(min = -1e15, max = 1e15))]
+    #[schemars(extend("x-run" = "stop"))]
     pub time: Option<f64>,
     /// The time of the first frame. By default, when the first action begins. If it is later than
     /// `time`, the frames run backwards.
     #[schemars(range(min = -1e15, max = 1e15))]
+    #[schemars(extend("x-run" = "stop"))]
     pub start: Option<f64>,
     /// Write the evolution script, which lists every operation, to this file.
     #[schemars(extend("writeOnly" = true))]
@@ -44,6 +49,8 @@ pub struct Geology {
 
 pub struct State {
     player: Player,
+    /// What ends the animation before its time.
+    failure: Option<Failure>,
     report: Extras,
     time: f64,
     /// With `space-time`, the history so far.
@@ -77,7 +84,20 @@ impl Simulator for Geology {
 
     fn start(&self, _: Scene, context: &Context) -> Result<State> {
         let file = ModelFile::choose(self.file.as_deref(), self.preset.as_deref(), Self::PRESETS)?;
-        let player = load(&file, context)?;
+        let (player, failure) = load(&file, context)?;
+        if let Some(Failure { error, end }) = &failure {
+            // The frames before the failure are sound, but a script tells the whole history.
+            let is_reached = self
+                .start
+                .into_iter()
+                .chain([self.time.unwrap_or(*end)])
+                .any(|time| time > player.animation.span().1);
+            if self.script.is_some() {
+                return Err(error.clone());
+            } else if !is_reached {
+                context.warn(format!("the scenario fails later: {error}"));
+            }
+        }
         let times = player.animation.keyframe_times();
         let mut report = Extras::new();
         report.insert("keyframes".into(), times.len().into());
@@ -90,22 +110,28 @@ impl Simulator for Geology {
             script::write(&player.animation, &mut target, context)?;
             target.commit()?;
         }
-        Ok(State { time: player.animation.span().0, player, report, history: None })
+        Ok(State { time: player.animation.span().0, player, failure, report, history: None })
     }
 
     fn span(&self, state: &State) -> (f64, f64) {
         let (begin, end) = state.player.animation.span();
-        let last = self.time.unwrap_or(end);
+        let last = self.time.or(state.failure.as_ref().map(|failure| failure.end)).unwrap_or(end);
         (self.start.unwrap_or(begin.min(last)), last)
     }
 
     fn advance(&self, state: &mut State, time: f64, context: &Context) -> Result<()> {
+        let (start, _) = self.span(state);
+        let latest = if self.space_time { start.max(time) } else { time };
+        if let Some(failure) =
+            state.failure.as_ref().filter(|_| latest > state.player.animation.span().1)
+        {
+            return Err(failure.error.clone());
+        }
         // A seek that is stopped half way leaves no section worth showing.
         let stop = |error: Error| match error.kind() {
             ErrorKind::Interrupted => Error::new("interrupted"),
             _ => error,
         };
-        let (start, _) = self.span(state);
         if self.space_time && time != start {
             let (span, scale) =
                 ((start.min(time), start.max(time)), self.time_scale.unwrap_or(1.0));
@@ -136,13 +162,15 @@ impl Simulator for Geology {
     }
 }
 
-/// The animation of a scenario or a script, at its end.
-pub(crate) fn load(file: &ModelFile, context: &Context) -> Result<Player> {
+/// The animation of a scenario or a script, at its end or just before it fails.
+pub(crate) fn load(file: &ModelFile, context: &Context) -> Result<(Player, Option<Failure>)> {
     if script::is_script(file) {
-        return script::read(file, context);
+        return Ok((script::read(file, context)?, None));
     }
-    phenomena::simulate(Scenario::read(file)?, context).map_err(|error| match error.kind() {
+    let locate = |error: Error| match error.kind() {
         ErrorKind::Failed => error.at(file.name()),
         _ => error,
-    })
+    };
+    let (player, failure) = phenomena::simulate(Scenario::read(file)?, context).map_err(locate)?;
+    Ok((player, failure.map(|Failure { error, end }| Failure { error: locate(error), end })))
 }

@@ -18,14 +18,18 @@ use std::path::PathBuf;
 /// closed surface, or triangles in the plane z = 0.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"cells": ["cells"], "shape": ["min_volume"]}))]
 #[non_exhaustive]
 pub struct Sds {
     /// The model, in TOML.
+    #[schemars(extend("x-run" = "subject"))]
     pub file: Option<PathBuf>,
     /// A built-in model, in place of a file.
+    #[schemars(extend("x-run" = "subject"))]
     pub preset: Option<String>,
     /// The time at which the run ends, in place of the model's own.
     #[schemars(range(min = 0, max = 1_000_000))]
+    #[schemars(extend("x-run" = "stop"))]
     pub time: Option<f64>,
     /// Adds the obstacles and the edges of the box to the scene.
     pub scenery: bool,

@@ -10,6 +10,7 @@ use std::f64::consts::TAU;
 /// `stopped`.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"shape": ["end", "length"]}))]
 #[non_exhaustive]
 pub struct Geodesic {
     /// The paths start at the point of the surface that is nearest to this one.

@@ -8,8 +8,8 @@ mod simulation;
 use crate::events::{Event, Side, World, brief};
 use crate::scenario::{Action, Bound, Kind, Scenario};
 use crate::semantic::Name;
-use crate::structure::{Animation, Player, Section};
-use cellwright_core::{Cell, Context, DVec2, Error, Result, ensure};
+use crate::structure::{Animation, Instant, Player, Section};
+use cellwright_core::{Cell, Context, DVec2, Error, ErrorKind, Result, ensure};
 use erosion::Cut;
 use fault::Slip;
 use sedimentation::Lake;
@@ -17,9 +17,39 @@ use sedimentation::Lake;
 /// The cue at which one rising level passes another. Action `i` has the cues `2i` and `2i + 1`.
 const LEVELS_CROSS: usize = usize::MAX;
 
-/// Computes a scenario's whole animation.
-pub(crate) fn simulate(scenario: Scenario, context: &Context) -> Result<Player> {
-    let ((begin, end), tolerance) = (scenario.span(), scenario.tolerance());
+/// The part of a scenario's span by which the sound part of its animation ends before a failure.
+const MARGIN: f64 = 1e-6;
+
+/// Why a scenario cannot be run to its end.
+pub(crate) struct Failure {
+    pub(crate) error: Error,
+    /// When it should have ended.
+    pub(crate) end: f64,
+}
+
+/// Computes a scenario's whole animation, or as much of it as comes before a failure.
+pub(crate) fn simulate(scenario: Scenario, context: &Context) -> Result<(Player, Option<Failure>)> {
+    let (begin, end) = scenario.span();
+    let mut reached = begin;
+    let error = match simulate_until(scenario.clone(), end, &mut reached, context) {
+        Err(error) if error.kind() == ErrorKind::Failed => error,
+        outcome => return Ok((outcome?, None)),
+    };
+    let sound = reached - MARGIN * (end - begin);
+    let earlier = (sound > begin).then(|| simulate_until(scenario, sound, &mut reached, context));
+    let Some(Ok(mut player)) = earlier else { return Err(error) };
+    let done = player.animation.operations.len();
+    player.animation.instants.push(Instant { time: sound, joined: done, parted: done });
+    Ok((player, Some(Failure { error, end })))
+}
+
+fn simulate_until(
+    scenario: Scenario,
+    end: f64,
+    reached: &mut f64,
+    context: &Context,
+) -> Result<Player> {
+    let (begin, tolerance) = (scenario.span().0, scenario.tolerance());
     let Scenario { profile, floor, actions } = scenario;
     context.allow_cells(2.0 * profile.len() as f64)?;
     let mut first = Section::new(&profile, floor, begin)?;
@@ -37,7 +67,7 @@ pub(crate) fn simulate(scenario: Scenario, context: &Context) -> Result<Player> 
     }
     let ground = Ground { actions, groups, lakes: Vec::new(), cuts: Vec::new(), slip: None };
     let (World { operations, section: last, .. }, instants) =
-        simulation::run(world, ground, end, context)?;
+        simulation::run(world, ground, end, reached, context)?;
     Ok(Player::new(Animation { profile, floor, first, operations, instants }, last))
 }
 

@@ -30,16 +30,20 @@ struct Simulation {
     has_cue: bool,
 }
 
-/// Runs until the time `end`, and returns the world as it is then, and when it changed.
+/// Runs until the time `end`, and returns the world as it is then, and when it changed. `reached`
+/// learns how far it came, also if it fails.
 pub(super) fn run(
     world: World,
     ground: Ground,
     end: f64,
+    reached: &mut f64,
     context: &Context,
 ) -> Result<(World, Vec<Instant>)> {
     let (instants, joined, has_cue) = Default::default();
     let mut simulation = Simulation { world, ground, end, horizon: end, instants, joined, has_cue };
-    events::run(&mut simulation, PATTERNS, end, context)?;
+    let outcome = events::run(&mut simulation, PATTERNS, end, context);
+    *reached = simulation.world.now();
+    outcome?;
     Ok((simulation.world, simulation.instants))
 }
 

@@ -13,7 +13,9 @@ use cellwright_core::plugin::Recorder;
 use cellwright_core::{DVec2, Domain, Mesh, Result, Stage};
 
 fn load(text: &str) -> Result<Player> {
-    stage::load(&ModelFile::from_text("s.toml", text), &Recorder::default().context())
+    let (player, failure) =
+        stage::load(&ModelFile::from_text("s.toml", text), &Recorder::default().context())?;
+    failure.map_or(Ok(player), |failure| Err(failure.error))
 }
 
 fn preset(name: &str) -> &'static str {

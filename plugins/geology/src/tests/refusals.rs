@@ -1,9 +1,10 @@
 //! Scenarios and scripts that cannot work, and profiles in files.
 
 use super::{load, mesh_at, preset};
-use crate::stage;
+use crate::{Geology, stage};
+use cellwright_core::Scene;
 use cellwright_core::model::ModelFile;
-use cellwright_core::plugin::Recorder;
+use cellwright_core::plugin::{Recorder, simulate};
 
 #[track_caller]
 fn assert_refused(text: &str, expected: &str) {
@@ -88,6 +89,7 @@ fn a_profile_can_be_a_csv_file_beside_the_scenario() {
     let run = |csv: &str| {
         std::fs::write(folder.path().join("p.csv"), csv).unwrap();
         stage::load(&ModelFile::open(&scenario).unwrap(), &Recorder::default().context())
+            .map(|loaded| loaded.0)
     };
     let expected = mesh_at(&mut load(preset("channel")).unwrap(), 3.0);
     for csv in
@@ -96,4 +98,28 @@ fn a_profile_can_be_a_csv_file_beside_the_scenario() {
         assert_eq!(mesh_at(&mut run(csv).unwrap(), 3.0), expected);
     }
     assert!(run("0,3\n2,oops").unwrap_err().message().ends_with("p.csv:2: expected x and y"));
+}
+
+#[test]
+fn the_frames_before_a_failure_are_sound() {
+    let folder = tempfile::tempdir().unwrap();
+    let pit = "[[erosion]]\nname = 'pit'\nbegin = 0\nend = 4\ndepth = 4";
+    let file = folder.path().join("s.toml");
+    std::fs::write(&file, format!("[terrain]\nprofile = [[0, 3], [8, 3]]\nfloor = 0\n{pit}"))
+        .unwrap();
+    let run = |time: Option<f64>| {
+        let (recorder, stage) =
+            (Recorder::default(), Geology { file: Some(file.clone()), time, ..Default::default() });
+        let last = simulate(&stage, Scene::default(), 9, &recorder.context());
+        (last, recorder.take_frames(), recorder.warnings())
+    };
+    let (last, frames, _) = run(None);
+    assert!(last.unwrap_err().message().contains("cuts through the floor"));
+    assert_eq!(frames.len(), 6);
+    for mut frame in frames {
+        let (time, top) = (frame.time, frame.take_merged().bounds().unwrap()[1].y);
+        assert!((top - (3.0 - time)).abs() < 1e-9);
+    }
+    let (last, _, warnings) = run(Some(2.0));
+    assert!(last.is_ok() && warnings[0].contains("fails later"));
 }

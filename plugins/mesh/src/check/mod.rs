@@ -24,6 +24,7 @@ const DISPLACED: &str = "old_fault";
 /// get the label `fault`, which a picture then shows.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"shape": figures()}))]
 #[non_exhaustive]
 pub struct Check {
     /// Fail unless the model is `valid`, with no fault but holes and unused vertices, or
@@ -88,6 +89,11 @@ fn enforce(requirement: Requirement, survey: &Survey) -> Result<()> {
         false => Err(Error::new(format!("the model is not {word}: it has {}", reasons.join(", ")))
             .hint("to see its faults, leave out --require and write a picture")),
     }
+}
+
+/// The keys that [`record`] gives.
+fn figures() -> Vec<&'static str> {
+    [&Fault::KEYS[..], &["pieces", "min_dihedral", "betti", "valid", "printable"]].concat()
 }
 
 fn record(survey: &Survey, scene: &mut Scene) {

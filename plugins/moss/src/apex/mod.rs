@@ -33,10 +33,12 @@ const LEAF: &str = "leaf";
 /// `dome_volume` at the start, and the `apical_volume`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"shape": ["dome_volume", "apical_volume"]}))]
 #[non_exhaustive]
 pub struct MossApex {
     /// How many times the apical cell divides.
     #[schemars(range(max = 5000))]
+    #[schemars(extend("x-run" = "stop"))]
     pub divisions: u32,
     /// The degrees from one wall to the next, round the axis.
     #[schemars(range(min = 100, max = 170))]

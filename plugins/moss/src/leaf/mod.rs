@@ -20,6 +20,7 @@ use cellwright_core::{
 pub struct MossLeaf {
     /// Stop at this many cells.
     #[schemars(range(min = 1, max = 5000))]
+    #[schemars(extend("x-run" = "stop"))]
     pub cells: usize,
     /// The growth across the leaf at half its height, against that along it.
     #[schemars(range(min = 0, max = 1))]

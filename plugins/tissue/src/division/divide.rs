@@ -21,6 +21,7 @@ use std::collections::BinaryHeap;
 pub struct Divide {
     /// Stop at this many cells; unless given, at 256 or four times as many as came in.
     #[schemars(range(min = 1))]
+    #[schemars(extend("x-run" = "stop"))]
     pub cells: Option<usize>,
     /// The tissue's size grows as its number of cells to this power: 1 keeps their mean size.
     #[schemars(range(min = 0, max = 4))]

@@ -17,6 +17,7 @@ const FEWEST_TRIANGLES: usize = 300;
 /// and the number of faces that cross others, `crossing_cells`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"shape": ["volume", "energy", "crossing_cells"]}))]
 #[non_exhaustive]
 pub struct Inflate {
     /// The pressure inside, less that outside.

@@ -19,6 +19,7 @@ const LEAST_SHRINKAGE: f64 = 0.01;
 /// number of outer faces, or of a curve's edges, that cross others, `crossing_cells`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"shape": ["energy", "crossing_cells"]}))]
 #[non_exhaustive]
 pub struct Relax {
     /// A factor on every rest length.

@@ -21,10 +21,12 @@ const STEP: f64 = 0.5;
 /// the least, mean and greatest `spacing` between them, in cells.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"cells": ["heterocysts", "spacing"]}))]
 #[non_exhaustive]
 pub struct Anabaena {
     /// Stop at about this many cells.
     #[schemars(range(min = 3))]
+    #[schemars(extend("x-run" = "stop"))]
     pub cells: usize,
     /// The mean rate at which the inhibitor passes a wall.
     #[schemars(range(min = 0.05, max = 1000))]

@@ -17,10 +17,12 @@ const FLARE_LENGTH: f64 = 0.28;
 /// faces that cross others, `crossing_cells`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"shape": ["strain", "sharpest_fold", "crossing_cells"]}))]
 #[non_exhaustive]
 pub struct Daffodil {
     /// The number of rings.
     #[schemars(range(min = 4, max = 200))]
+    #[schemars(extend("x-run" = "stop"))]
     pub rows: u32,
     /// The number of vertices in a ring.
     #[schemars(range(min = 12, max = 1000))]

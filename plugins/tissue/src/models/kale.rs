@@ -12,10 +12,12 @@ const COLORS: [DVec3; 2] = [DVec3::new(0.62, 0.76, 0.45), DVec3::new(0.10, 0.42,
 /// faces that cross others, `crossing_cells`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"shape": ["strain", "sharpest_fold", "crossing_cells"]}))]
 #[non_exhaustive]
 pub struct Kale {
     /// The number of rows.
     #[schemars(range(min = 1, max = 16))]
+    #[schemars(extend("x-run" = "stop"))]
     pub rows: u32,
     /// The size of a row's cells against those of the last. At 0.5 the leaf is flat.
     #[schemars(range(min = 0.5, max = 0.9))]

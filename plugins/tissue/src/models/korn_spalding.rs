@@ -21,6 +21,7 @@ const BLUE: u32 = 2;
 #[non_exhaustive]
 pub struct KornSpalding {
     /// How many times every cell divides.
+    #[schemars(extend("x-run" = "stop"))]
     pub steps: u32,
 }
 

@@ -22,10 +22,12 @@ const FIRST_CELLS: usize = 48;
 /// `flux`, and membranes have `pin`. The report has `cells` and `peaks`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"cells": ["cells", "peaks"]}))]
 #[non_exhaustive]
 pub struct Auxin {
     /// When to stop.
     #[schemars(range(min = 0, max = 1e6))]
+    #[schemars(extend("x-run" = "stop"))]
     pub time: f64,
     /// The rate at which the area grows.
     #[schemars(range(min = 0, max = 1))]

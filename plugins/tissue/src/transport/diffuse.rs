@@ -23,12 +23,15 @@ const OVERSHOOT: f64 = 0.01;
 /// the rate. Nothing crosses the border. The report has `mass`.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(extend("x-figures" = {"attributes": ["mass"]}))]
 #[non_exhaustive]
 pub struct Diffuse {
     /// What diffuses. If there is no `concentration`, the first cell gets a drop of it.
+    #[schemars(extend("x-run" = "subject"))]
     pub attribute: String,
     /// When to stop; unless given, when it has spread over about a third of the model.
     #[schemars(range(min = 0))]
+    #[schemars(extend("x-run" = "stop"))]
     pub time: Option<f64>,
     /// The diffusion coefficient.
     #[schemars(extend("exclusiveMinimum" = 0))]
