@@ -12,7 +12,8 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Cancel {
-    /// Every stage stops when it next reports progress, and no further file is written.
+    /// Every stage stops when it next reports progress, and no further file is written. A
+    /// simulator's partial file stays.
     Now,
     /// Simulators stop where they are, and the other stages finish the frames that were made.
     KeepFrames,

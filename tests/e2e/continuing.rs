@@ -46,7 +46,8 @@ fn a_run_goes_on_with_its_parameters_unless_others_are_given() {
         csv(&desk, "read a.flip ! divide --cells 60"),
         csv(&desk, &format!("{whole} --cells 60"))
     );
-    assert_eq!(csv(&desk, "read a.flip ! divide"), csv(&desk, whole));
+    desk.ok("run read a.flip --frame 0 ! write first.flip");
+    assert_eq!(csv(&desk, "read first.flip ! divide"), csv(&desk, whole));
     let said = desk.remarks("run read a.flip ! divide --cells 60 --growth 0.5 ! write b.flip");
     assert!(said.contains("at time 30, with its --rule besson-dumais --seed 3;"), "{said}");
     assert!(said.contains("--growth changes from 1 to 0.5"), "{said}");
@@ -62,7 +63,10 @@ fn a_model_file_is_inherited_from_any_folder_and_an_output_is_not() {
     let line = "run geology s.toml --time 1 --script s.txt ! write a.flip";
     assert!(first.current_dir(desk.path("in")).args(line.split(' ')).status().unwrap().success());
     desk.write("in/s.txt", "mine");
-    assert_eq!(csv(&desk, "read in/a.flip ! geology"), csv(&desk, "geology --preset fault"));
+    assert_eq!(
+        csv(&desk, "read in/a.flip --frame 0 ! geology"),
+        csv(&desk, "geology --preset fault")
+    );
     assert!(desk.read("in/s.txt") == b"mine" && !desk.path("s.txt").exists());
     let other = "geology --preset complex";
     assert_eq!(csv(&desk, &format!("read in/a.flip ! {other}")), csv(&desk, other));
@@ -128,6 +132,8 @@ fn only_a_repeat_with_the_same_flags_starts_afresh() {
     assert_eq!(time_of(&format!("{start} ! {half} ! {half} --no-restart")), 0.5);
     assert_eq!(time_of(&format!("read a.flip ! {half}")), 0.5);
     assert_eq!(time_of(&format!("read a.flip ! {half} --restart")), 1.0);
+    let twice = info(&desk, "auxin --time 10 ! auxin --time 10");
+    assert_eq!(twice["cells"], info(&desk, "auxin --time 20")["cells"]);
 }
 
 #[test]
@@ -153,7 +159,7 @@ fn a_report_keeps_only_the_figures_that_still_hold() {
     assert!(has("auxin --time 1 ! transform --scale 2", "cells"));
     assert!(!has("auxin --time 1 ! select x<0", "cells"));
     assert!(has("grid ! diffuse ! set d=1", "mass"));
-    assert!(!has("grid ! diffuse ! set concentration=2 --dim 2", "mass"));
+    assert!(!has("grid ! diffuse ! set concentration=2 --dim 3", "mass"));
     desk.ok("run prism ! inflate ! write a.flip");
     assert!(has("read a.flip", "volume") && !has("read a.flip ! transform --scale 2", "volume"));
 }

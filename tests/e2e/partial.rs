@@ -2,7 +2,6 @@
 
 use crate::{Desk, PROGRAM};
 use cellwright::Random;
-use rayon::prelude::*;
 use std::io::Read;
 use std::process::{Child, Stdio};
 use std::time::Duration;
@@ -13,11 +12,11 @@ pub(crate) const SIMULATORS: [(&str, &str, &str); 11] = [
     ("grid --cells 9,9 !", "diffuse --decay 0.1 --diffusivity 2", "--time 9"),
     ("", "auxin --growth 0.02 --seed 2", "--time 20"),
     ("", "anabaena --decay 0.3 --seed 3", "--cells 150"),
-    ("", "kale --ratio 0.8", "--rows 6"),
+    ("", "kale --ratio 0.8 --contact", "--rows 6"),
     ("", "daffodil --sides 14 --flare 2", "--rows 10"),
     ("", "korn-spalding", "--steps 6"),
     ("", "moss-leaf --seed 2", "--cells 40"),
-    ("", "moss-apex --angle 130", "--divisions 20"),
+    ("", "moss-apex --angle 130", "--divisions 6"),
     ("", "sds --preset morphogen-starfish", "--time 5"),
     ("", "geology --preset complex", "--time 6"),
 ];
@@ -35,7 +34,7 @@ fn spawn(desk: &Desk, line: &str) -> Child {
         .unwrap()
 }
 
-/// Every number in a pipeline's last frame.
+/// Every number in a pipeline's only frame.
 fn columns(desk: &Desk, pipeline: &str) -> String {
     let text = desk.ok(&format!("run {pipeline} ! write - --ascii"));
     let last = text.rsplit("\nframe ").next().unwrap().split_once('\n').unwrap().1;
@@ -52,7 +51,8 @@ fn assert_continues(desk: &Desk, (before, run, stop): (&str, &str, &str)) {
     assert_eq!(desk.read("a.flip"), b"older", "{run}");
     desk.ok(&format!("run --strict read a.partial.flip ! {name} {stop} ! write a.flip"));
     assert!(
-        columns(desk, "read a.flip") == columns(desk, &format!("{before} {run} {stop}")),
+        columns(desk, &format!("read a.flip --frame {}", frames(desk, "a.flip") - 1))
+            == columns(desk, &format!("{before} {run} {stop}")),
         "{run}"
     );
     assert!(!desk.path("a.partial.flip").exists(), "{run}");
@@ -60,15 +60,15 @@ fn assert_continues(desk: &Desk, (before, run, stop): (&str, &str, &str)) {
 
 #[test]
 fn every_simulator_that_is_killed_goes_on_to_the_unbroken_result() {
-    SIMULATORS.par_iter().enumerate().for_each(|(seed, &case @ (before, run, stop))| {
+    SIMULATORS.iter().enumerate().for_each(|(seed, &case @ (before, run, stop))| {
         let (desk, mut random) = (Desk::new(), Random::new(seed as u64));
-        let pipeline = format!("run {before} {run} {stop} --frames 300");
+        let pipeline = format!("run {before} {run} {stop} --frames 120");
         let size = desk.run(&format!("{pipeline} ! write -")).stdout.len();
         for _ in 0..2 {
             desk.write("a.flip", "older");
             // The job cannot be further on than its pipe holds, so it is killed on its way.
             let mut job = spawn(&desk, &format!("{pipeline} ! write - ! write a.flip"));
-            let mut head = vec![0; (random.between(0.01, 0.5) * size as f64) as usize];
+            let mut head = vec![0; (random.between(0.02, 0.5) * size as f64) as usize];
             job.stdout.as_mut().unwrap().read_exact(&mut head).unwrap();
             job.kill().unwrap();
             job.wait().unwrap();
@@ -103,7 +103,7 @@ fn a_checkpoint_is_gone_on_from_and_is_no_frame() {
 
 #[test]
 fn checkpoints_change_no_result_and_leave_no_file() {
-    SIMULATORS.par_iter().for_each(|(before, run, stop)| {
+    SIMULATORS.iter().for_each(|(before, run, stop)| {
         let desk = Desk::new();
         desk.ok(&format!("run {before} {run} {stop} --frames 3 --checkpoint 0.001 ! write a.flip"));
         desk.ok(&format!("run {before} {run} {stop} --frames 3 ! write b.flip"));

@@ -6,7 +6,7 @@ use super::partial::{CHECKPOINT, Entry};
 use super::plan::{Action, PlannedStage, Running};
 use super::provenance::{self, Sources};
 use super::run::Run;
-use super::{annex, blame, finite};
+use super::{annex, blame, continuation, finite};
 use crate::files::{Placement, Role};
 use crate::{Description, parameters};
 use cellwright_core::plugin::protocol::Request;
@@ -273,6 +273,7 @@ impl<'r, 'a> Call<'r, 'a> {
                 scene.provenance.iter_mut().for_each(|own| provenance::adopt(own, &reading.file));
                 return Ok(scene);
             }
+            Action::Read(_) => continuation::remember_maker(&mut scene),
             // What an operator has changed is no longer a simulator's snapshot.
             Action::Run(running) => {
                 scene.memo.retain(|key, _| *key == running.info.name);

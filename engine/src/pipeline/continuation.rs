@@ -3,31 +3,49 @@
 use super::plan::Running;
 use crate::files::name_of;
 use crate::parameters::{self, Parameter, RunRole};
-use cellwright_core::scene::{Extras, Step};
+use cellwright_core::scene::{Extras, InputFile, Step};
 use cellwright_core::{Context, Scene};
 use serde_json::Value;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// The key in a snapshot's memo for the step that made it, once its pipeline no longer ends with that.
+const MAKER: &str = "run";
+
+fn maker(snapshot: &Scene) -> Option<Step> {
+    match snapshot.memo.get(MAKER) {
+        Some(step) => serde_json::from_value(step.clone()).ok(),
+        None => snapshot.pipeline.last().cloned(),
+    }
+}
+
+/// Keeps what a run needs to go on from a snapshot whose record is about to be replaced.
+pub(super) fn remember_maker(snapshot: &mut Scene) {
+    let step = maker(snapshot).filter(|_| !snapshot.memo.is_empty());
+    if let Some(Ok(step)) = step.map(serde_json::to_value) {
+        snapshot.memo.insert(MAKER.into(), step);
+    }
+}
 
 /// The run that a stage goes on from.
 pub(super) struct Continuation<'s> {
     stage: &'s Running,
     snapshot: &'s Scene,
     /// The step that made the snapshot, unless the scene has no record of that.
-    earlier: Option<&'s Step>,
+    earlier: Option<Step>,
 }
 
 impl<'s> Continuation<'s> {
     /// None if the scene is no snapshot of this stage, or is one of another model.
     pub(super) fn of(stage: &'s Running, snapshot: &'s Scene) -> Option<Self> {
         let name = &stage.info.name;
-        let is_own = |step: &&Step| step.stage.rsplit(':').next() == Some(name);
-        let this = Self { stage, snapshot, earlier: snapshot.pipeline.last().filter(is_own) };
-        let is_same = |earlier: &Step| {
-            !this.names_a_subject()
-                || this.subject(&stage.parameters) == this.subject(&earlier.parameters)
-        };
-        let continues = stage.info.simulator && snapshot.memo.contains_key(name);
-        (continues && this.earlier.is_none_or(is_same)).then_some(this)
+        if !snapshot.memo.contains_key(name) {
+            return None;
+        }
+        let is_own = |step: &Step| step.stage.rsplit(':').next() == Some(name);
+        let this = Self { stage, snapshot, earlier: maker(snapshot).filter(is_own) };
+        let is_same =
+            |earlier: &Step| this.subject(&stage.parameters) == this.subject(&earlier.parameters);
+        (!this.names_a_subject() || this.earlier.as_ref().is_none_or(is_same)).then_some(this)
     }
 
     fn subjects(&self) -> impl Iterator<Item = &'s Parameter> {
@@ -53,14 +71,14 @@ impl<'s> Continuation<'s> {
     }
 
     /// The parameters of the model: all but where it stops and what it writes.
-    fn model(&self) -> impl Iterator<Item = (&'s Parameter, &'s Value)> {
+    fn model(&self) -> impl Iterator<Item = (&Parameter, &Value)> {
         let is_lasting = |p: &&Parameter| p.run_role != Some(RunRole::Stop) && !p.is_output;
-        let (known, earlier) = (self.stage.known.iter().filter(is_lasting), self.earlier);
+        let (known, earlier) = (self.stage.known.iter().filter(is_lasting), self.earlier.as_ref());
         known.filter_map(move |p| Some((p, earlier?.parameters.get(&p.name).unwrap_or(&p.default))))
     }
 
     /// Those that the earlier run was given, and this stage is not.
-    fn omitted(&self) -> impl Iterator<Item = (&'s Parameter, &'s Value)> {
+    fn omitted(&self) -> impl Iterator<Item = (&Parameter, &Value)> {
         let (given, has_subject) = (&self.stage.parameters, self.names_a_subject());
         self.model().filter(move |(parameter, value)| {
             let is_named_anew = has_subject && parameter.run_role == Some(RunRole::Subject);
@@ -84,16 +102,19 @@ impl<'s> Continuation<'s> {
     /// A value, with a file's path made to lead from the working folder.
     fn found(&self, parameter: &Parameter, value: &Value) -> Value {
         let inputs = self.snapshot.provenance.iter().flat_map(|provenance| &provenance.inputs);
-        let step = self.snapshot.pipeline.len() - 1;
+        let inputs = inputs.filter(|input| input.step + 1 == self.snapshot.pipeline.len());
         let mut value = value.clone();
         for given in parameters::paths_mut(&mut value).filter(|_| parameter.is_path()) {
-            let mut own =
-                inputs.clone().filter(|i| i.step == step && i.given.as_ref() == Some(given));
+            // A single frame records only the file that it was read from, so look beside that.
+            let place = |input: &InputFile| match self.snapshot.memo.contains_key(MAKER) {
+                true => Some(Path::new(&input.file).with_file_name("").join(&*given)),
+                false => (input.given.as_ref() == Some(given)).then(|| input.file.clone().into()),
+            };
             // A record cannot lead to a file of another name than the step shows.
             let is_it =
-                |file: &Path| file.file_name() == Path::new(given).file_name() && file.exists();
-            if let Some(input) = own.find(|input| is_it(input.file.as_ref())) {
-                given.clone_from(&input.file);
+                |file: &PathBuf| file.file_name() == Path::new(given).file_name() && file.exists();
+            if let Some(file) = inputs.clone().filter_map(place).find(is_it) {
+                *given = file.to_string_lossy().into();
             }
         }
         value

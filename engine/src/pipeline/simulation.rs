@@ -15,6 +15,9 @@ use std::time::Duration;
 /// A run of one frame that took less than this is done again more easily than it is kept.
 const WORTH_KEEPING: Duration = Duration::from_secs(1);
 
+/// The key under which a simulator that starts afresh finds the memo of its last run.
+const RESTART: &str = "restart";
+
 /// What a simulator's stage keeps from frame to frame.
 #[derive(Default)]
 pub(super) struct Simulation {
@@ -64,7 +67,8 @@ impl<'a> Call<'_, 'a> {
             own.seam.replace(Some(scene.clone()));
         }
         if flags.restarts {
-            scene.memo.clear();
+            let memo = scene.memo.shift_remove(&running.info.name);
+            scene.memo.extend(memo.map(|memo| (RESTART.into(), memo)));
         }
         inherited
     }

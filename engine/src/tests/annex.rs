@@ -54,7 +54,7 @@ fn a_part_outlives_the_stages_that_leave_its_binding_alone() {
             "walk",
             "triangulate: dropped, as what it refers to has changed: morph; skin",
         ),
-        ("torus", "", ""),
+        ("info ! torus", "", ""),
     ] {
         let log = Log::new();
         let job = engine.job(&log);

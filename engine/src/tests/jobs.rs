@@ -65,7 +65,10 @@ fn a_cancelled_simulator_says_so_and_keeps_its_frames_only_if_asked() {
         let line =
             folder.line("auxin --growth 0 --time 1e6 --frames 3 ! triangulate ! write @a.flip");
         assert_eq!(engine.job(&observer).run(&line).unwrap_err().kind(), ErrorKind::Interrupted);
-        assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), usize::from(kept));
+        assert_eq!(folder.path("a.flip").exists(), kept);
+        // `triangulate` has made the frames ones that a run cannot go on from.
+        assert!(folder.path("a.partial.flip").exists());
+        assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1 + usize::from(kept));
         assert!(
             !kept || observer.2.into_inner() == 2,
             "the first frame, and the state at the stop"

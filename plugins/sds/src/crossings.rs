@@ -28,8 +28,8 @@ impl<const N: usize> Run<N> {
         let cells = self.organism.crossings(context)?;
         let Some(&first) = cells.first() else { return Ok(false) };
         let remedy = match N == 4 && !self.model.has_edge_collisions {
-            true => "`edge_collisions = true` in [physics] keeps its parts apart",
-            false => "slower growth or more room keeps its parts apart",
+            true => "`edge_collisions = true` in [physics] helps to keep its parts apart",
+            false => "slower growth or more room helps to keep its parts apart",
         };
         context.warn(format!(
             "at time {}, the organism passes through itself in {}, such as the one at {:.3}; {remedy}",

@@ -117,8 +117,9 @@ fn the_frames_before_a_failure_are_sound() {
     assert!(last.unwrap_err().message().contains("cuts through the floor"));
     assert_eq!(frames.len(), 6);
     for mut frame in frames {
-        let (time, top) = (frame.time, frame.take_merged().bounds().unwrap()[1].y);
-        assert!((top - (3.0 - time)).abs() < 1e-9);
+        // The pit is a raised cosine, which is half as deep in the mean.
+        let (time, area) = (frame.time, frame.take_merged().measure(2, 0));
+        assert!((area - 8.0 * (3.0 - time / 2.0)).abs() < 1e-9);
     }
     let (last, _, warnings) = run(Some(2.0));
     assert!(last.is_ok() && warnings[0].contains("fails later"));

@@ -206,6 +206,11 @@ impl Simulator for Auxin {
     type State = Meristem;
 
     fn start(&self, mut input: Scene, context: &Context) -> Result<Meristem> {
+        // The spaces of its own last run must not be taken for cells.
+        if let Some(memo) = input.memo.remove("restart") {
+            (input.memo, input.time) = ([(Self::NAME.into(), memo)].into_iter().collect(), 0.0);
+            return self.resume(input, context);
+        }
         if input.is_empty() {
             input =
                 cellwright_core::plugin::simulate(&Divide::until(FIRST_CELLS), input, 1, context)?;
