@@ -168,9 +168,24 @@ impl FileFormat {
         &self.info.extensions
     }
 
-    /// Whether one file takes every frame, and not just the last.
+    /// Whether one file takes every frame, and not just the last, whatever its options.
     pub fn holds_frames(&self) -> bool {
         self.info.holds_frames
+    }
+
+    /// Whether one of these options for writing makes the file take every frame. Its schema says so
+    /// with `"x-every-frame": true`, and it is on unless it is false or an empty list.
+    pub(crate) fn is_asked_for_every_frame(&self, options: &Extras) -> bool {
+        let is_marked = |key: &str| {
+            self.info
+                .write
+                .as_ref()
+                .is_some_and(|all| all["properties"][key]["x-every-frame"] == true)
+        };
+        let is_on = |value: &serde_json::Value| {
+            *value != false && value.as_array().is_none_or(|items| !items.is_empty())
+        };
+        options.iter().any(|(key, value)| is_marked(key) && is_on(value))
     }
 
     /// Whether another format of its name or extension is taken in its place.

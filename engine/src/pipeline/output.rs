@@ -6,6 +6,7 @@ use super::plan::{Writing, is_standard_stream};
 use super::{annex, split};
 use crate::files::{Commit, Names, Placement, Role, name_of, numbered, some_of};
 use crate::formats::NATIVE;
+use cellwright_common::series::FRAME;
 use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::plugin::catalog::FrameWriter;
 use cellwright_core::scene::Object;
@@ -44,7 +45,11 @@ struct Output<'a> {
 impl Writing<'_> {
     /// Whether the frames before the last are written too.
     fn takes_every_frame(&self) -> bool {
-        self.format.holds_frames() || self.is_numbered()
+        self.format.holds_frames() || self.is_numbered() || self.is_over_time()
+    }
+
+    fn is_over_time(&self) -> bool {
+        self.format.is_asked_for_every_frame(&self.options)
     }
 
     fn is_numbered(&self) -> bool {
@@ -220,9 +225,15 @@ impl<'a> Writer<'_, 'a> {
         let stored = provenance.map(|known| call.run.hashes.stored(known, &output.path));
         let stored = stored.filter(|stored| Some(stored) != provenance);
         let in_memory = stored.map(|stored| scene.to_mut().provenance.replace(stored));
+        if writing.is_over_time() {
+            scene.to_mut().extras.insert(FRAME.into(), self.frame.into());
+        }
         call.placing(&mut output.placement, |context| {
             output.writer.write(scene, &mut output.target, context)
         })?;
+        if writing.is_over_time() {
+            scene.to_mut().extras.shift_remove(FRAME);
+        }
         if let Some(in_memory) = in_memory {
             scene.to_mut().provenance = in_memory;
         }

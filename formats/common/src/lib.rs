@@ -18,6 +18,7 @@ pub mod nesting;
 pub mod parallel;
 mod print;
 pub mod scan;
+pub mod series;
 pub mod solids;
 
 pub use cellwright_core::scene::names::OBJECT;

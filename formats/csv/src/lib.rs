@@ -1,12 +1,16 @@
-//! CSV tables with a row for each cell of one dimension.
+//! CSV tables with a row for each cell of one dimension, or for each frame.
 
-use cellwright_common::Print;
-use cellwright_common::files::UniqueNames;
-use cellwright_common::flatten::as_one;
+mod cells;
+mod long;
+mod series;
+mod text;
+
+use cells::Cells;
 use cellwright_common::parallel::write_rows;
 use cellwright_core::plugin::NoOptions;
-use cellwright_core::scene::Table;
-use cellwright_core::{Attribute, Context, Domain, Error, Format, Result, Scene, Target};
+use cellwright_core::plugin::catalog::{FormatEntry, FrameWriter};
+use cellwright_core::{Context, Error, Format, Result, Scene, Target};
+use serde::Deserialize;
 use std::io::Write;
 
 /// The CSV format.
@@ -14,13 +18,44 @@ use std::io::Write;
 pub struct Csv;
 
 /// How to write CSV.
-#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Default, Deserialize, schemars::JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct WriteOptions {
     /// The dimension of the cells to list; by default the highest.
     #[schemars(range(max = 8))]
     pub dim: Option<usize>,
+    /// Write a row for each frame: `frame`, `time`, `cells`, `measure` and the numbers in the report.
+    #[schemars(extend("x-every-frame" = true))]
+    pub series: bool,
+    /// List the cells of every frame in one table, with `frame` and `time`.
+    #[schemars(extend("x-every-frame" = true))]
+    pub all_frames: bool,
+}
+
+impl WriteOptions {
+    /// The writer of a table of several frames, if one is asked for.
+    fn over_time(&self) -> Result<Option<Box<dyn FrameWriter>>> {
+        match (self.series, self.all_frames) {
+            (true, true) => Err(Error::usage("--series cannot be used with --all-frames")
+                .hint("they are two tables, so give each a `write` of its own")),
+            (true, false) => Ok(Some(Box::new(series::SeriesTable::new(self.dim)))),
+            (false, true) => Ok(Some(Box::new(long::LongTable::new(self.dim)))),
+            (false, false) => Ok(None),
+        }
+    }
+}
+
+/// The format for a host to link in. [`Csv`] itself has no fields to keep frames in.
+#[doc(hidden)]
+pub fn format() -> FormatEntry {
+    FormatEntry {
+        writer: |options| {
+            let plain = (FormatEntry::of::<Csv>().writer)(options)?;
+            Ok(WriteOptions::deserialize(options)?.over_time()?.unwrap_or(plain))
+        },
+        ..FormatEntry::of::<Csv>()
+    }
 }
 
 impl Format for Csv {
@@ -39,73 +74,17 @@ impl Format for Csv {
         options: &WriteOptions,
         context: &Context,
     ) -> Result<()> {
-        let (_, mut mesh) = as_one(scene, context)?;
-        let (top, dim) = (mesh.dimension(), options.dim.unwrap_or(mesh.dimension()));
-        if dim > top {
-            return Err(Error::new(format!("the model has no {dim}-cells"))
-                .hint(format!("--dim goes up to {top}")));
+        if let Some(mut table) = options.over_time()? {
+            table.write(scene, target, context)?;
+            return table.finish(target, context);
         }
-        if dim == 1 && mesh.face_edges.is_empty() {
-            mesh.to_mut().list_edges();
-        }
-        let columns: Vec<&Attribute> =
-            mesh.attributes.iter().filter(|a| a.domain == Domain::Cells(dim)).collect();
-        target.write_all(&header(&columns))?;
-        write_rows(target, context, mesh.count(dim), |rows, out| {
-            for cell in rows {
-                out.integer(cell);
-                for number in
-                    [mesh.measure(dim, cell)].into_iter().chain(mesh.centroid(dim, cell).to_array())
-                {
-                    out.push(b',');
-                    out.float(number);
-                }
-                columns.iter().for_each(|column| fields(column, cell, out));
-                out.push(b'\n');
-            }
+        let cells = Cells::of(scene, options.dim, context)?;
+        cells::check_dimension(options.dim, cells.top())?;
+        let fields = cells.fields();
+        target.write_all(&text::header(&cells::OWN, fields.iter().map(cells::Field::name)))?;
+        let fields: Vec<_> = fields.into_iter().map(Some).collect();
+        write_rows(target, context, cells.count(), |rows, out| {
+            rows.for_each(|cell| cells.print(cell, &fields, out));
         })
-    }
-}
-
-fn header(columns: &[&Attribute]) -> Vec<u8> {
-    let mut names = ["id", "measure", "x", "y", "z"].map(String::from).to_vec();
-    for Attribute { name, width, .. } in columns {
-        names.extend(
-            (0..*width).map(|i| if *width == 1 { name.clone() } else { format!("{name}_{i}") }),
-        );
-    }
-    let mut unique = UniqueNames::default();
-    let names: Vec<String> = names.iter().map(|name| inert(&unique.claim(name))).collect();
-    (names.join(",") + "\n").into_bytes()
-}
-
-fn fields(column: &Attribute, row: usize, out: &mut Vec<u8>) {
-    match &column.table {
-        Table::Lists { offsets, items } => {
-            let (list, mut text) = (column.get(row, 0) as usize, Vec::new());
-            for item in offsets[list]..offsets[list + 1] {
-                text.value(items, item as usize);
-                text.push(b' ');
-            }
-            out.text(&format!(",{}", inert(String::from_utf8_lossy(&text).trim_end())));
-        }
-        Table::Labels(_) => out.text(&format!(",{}", inert(column.label(row).unwrap_or_default()))),
-        _ => (row * column.width..(row + 1) * column.width).for_each(|index| {
-            out.push(b',');
-            out.value(&column.values, index);
-        }),
-    }
-}
-
-/// A field that a spreadsheet shows as text, and never runs as a formula.
-fn inert(text: &str) -> String {
-    let text = text.replace(|c: char| c.is_control() && !"\t\r\n".contains(c), " ");
-    let is_formula =
-        text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    let text = if is_formula { format!("'{text}") } else { text };
-    if text.contains([',', ';', '"', '\t', '\r', '\n']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
     }
 }

@@ -13,7 +13,7 @@ pub fn formats() -> Vec<FormatEntry> {
         FormatEntry::of::<cellwright_vtk::Vtu>(),
         FormatEntry::of::<cellwright_vtk::Pvd>(),
         FormatEntry::of::<cellwright_tetgen::TetGen>(),
-        FormatEntry::of::<cellwright_csv::Csv>(),
+        cellwright_csv::format(),
     ]
 }
 

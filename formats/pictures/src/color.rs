@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 /// sRGB and alpha.
 pub(crate) type Rgba = [u8; 4];
 
-const fn opaque(hex: u32) -> Rgba {
+pub(crate) const fn opaque(hex: u32) -> Rgba {
     (hex << 8 | 0xff).to_be_bytes()
 }
 

@@ -47,7 +47,7 @@ pub(crate) fn font_scale(em: f32) -> PxScale {
     PxScale::from(em * FONT.height_unscaled() / FONT.units_per_em().unwrap_or(2048.0))
 }
 
-fn text_width(text: &str, em: f32) -> f32 {
+pub(crate) fn text_width(text: &str, em: f32) -> f32 {
     let font = FONT.as_scaled(font_scale(em));
     text.chars().map(|c| font.h_advance(font.glyph_id(c))).sum()
 }
@@ -120,7 +120,7 @@ impl Legend {
     }
 }
 
-fn shortened(text: &str) -> String {
+pub(crate) fn shortened(text: &str) -> String {
     const LONGEST: usize = 26;
     let text = printable(text);
     let count = text.chars().count();

@@ -1,7 +1,8 @@
 //! Pictures of a scene: PNG and GIF from a software renderer, SVG, and an interactive HTML page.
 //!
 //! All four start from a `World` (the scene in 3D world coordinates) and share one `Plan`: the
-//! camera, the colour scale and the legend, decided once for all frames.
+//! camera, the colour scale and the legend, decided once for all frames. With `--plot`, PNG and SVG
+//! show a run's figures against time instead.
 
 mod camera;
 mod color;
@@ -13,6 +14,7 @@ mod markup;
 mod options;
 mod paint;
 mod plan;
+mod plot;
 mod png;
 mod raster;
 mod scale;
@@ -36,8 +38,8 @@ use cellwright_core::plugin::catalog::FormatEntry;
 #[doc(hidden)]
 pub fn formats() -> Vec<FormatEntry> {
     vec![
-        FormatEntry::of::<Png>(),
-        FormatEntry::of::<Svg>(),
+        FormatEntry { writer: self::png::writer, ..FormatEntry::of::<Png>() },
+        FormatEntry { writer: svg::writer, ..FormatEntry::of::<Svg>() },
         FormatEntry::of::<Gif>(),
         FormatEntry::of::<Html>(),
     ]

@@ -1,5 +1,6 @@
 //! The flags that the picture formats share.
 
+use crate::color::{self, Rgba};
 use cellwright_core::{DVec3, Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -113,6 +114,12 @@ impl Appearance {
 }
 
 impl Canvas {
+    /// The background's colour, whose alpha is 0 for a transparent picture.
+    pub(crate) fn backdrop(&self) -> Result<Rgba> {
+        let [r, g, b, _] = color::parse(&self.background)?;
+        Ok([r, g, b, if self.transparent { 0 } else { 255 }])
+    }
+
     pub(crate) fn size_or(&self, default: [u32; 2]) -> Result<[usize; 2]> {
         let size = self.size.unwrap_or(default);
         if size.iter().all(|side| (16..=8192).contains(side)) {

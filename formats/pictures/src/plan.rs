@@ -1,7 +1,7 @@
 //! The decisions that hold for every frame of a picture: colours, edges, camera and legend.
 
 use crate::camera::Camera;
-use crate::color::{self, Rgba};
+use crate::color::Rgba;
 use crate::field::{COMPUTED, Field, has_own_colors};
 use crate::legend::Legend;
 use crate::scale::Scale;
@@ -54,8 +54,7 @@ impl Plan {
         framing: Framing,
     ) -> Result<Self> {
         appearance.check()?;
-        let mut background = color::parse(&canvas.background)?;
-        background[3] = if canvas.transparent { 0 } else { 255 };
+        let background = canvas.backdrop()?;
         let last =
             frames.iter().rfind(|frame| !frame.scene.is_empty()).ok_or_else(nothing_to_draw)?;
         let coloring = coloring(frames, last, appearance)?;

@@ -1,18 +1,23 @@
 //! PNG: one rendered frame.
 
+use crate::color::Rgba;
 use crate::plan::{Framing, Plan};
+use crate::plot::{Medium, Plot};
 use crate::raster::{Textures, render};
 use crate::world::World;
 use crate::{Appearance, Canvas};
 use cellwright_core::plugin::NoOptions;
+use cellwright_core::plugin::catalog::{FormatEntry, FrameWriter};
+use cellwright_core::scene::Extras;
 use cellwright_core::{Context, Error, Format, Result, Scene, Target};
+use serde::Deserialize;
 
 /// A rendered picture.
 #[derive(Default)]
 pub struct Png;
 
 /// The flags of PNG output.
-#[derive(Clone, Debug, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct PngOptions {
@@ -24,12 +29,33 @@ pub struct PngOptions {
     pub canvas: Canvas,
     /// Stand the model on a soft shadow.
     pub shadow: bool,
+    /// Draw this column of the time series against time, in place of the model. Columns joined by
+    /// commas share a panel, and each further --plot adds one.
+    #[schemars(extend("x-every-frame" = true))]
+    pub plot: Vec<String>,
 }
 
 impl Default for PngOptions {
     fn default() -> Self {
-        Self { appearance: Appearance::default(), canvas: Canvas::default(), shadow: true }
+        Self {
+            appearance: Appearance::default(),
+            canvas: Canvas::default(),
+            shadow: true,
+            plot: Vec::new(),
+        }
     }
+}
+
+impl PngOptions {
+    fn plot(&self) -> Result<Option<Box<dyn FrameWriter>>> {
+        Plot::asked_for(Medium::Png, &self.plot, &self.appearance, &self.canvas)
+    }
+}
+
+/// [`Png`] has no fields to keep a plot's frames in.
+pub(crate) fn writer(options: &Extras) -> Result<Box<dyn FrameWriter>> {
+    let picture = (FormatEntry::of::<Png>().writer)(options)?;
+    Ok(PngOptions::deserialize(options)?.plot()?.unwrap_or(picture))
 }
 
 impl Format for Png {
@@ -48,25 +74,36 @@ impl Format for Png {
         options: &PngOptions,
         context: &Context,
     ) -> Result<()> {
-        let PngOptions { appearance, canvas, shadow } = options;
+        if let Some(mut plot) = options.plot()? {
+            plot.write(scene, target, context)?;
+            return plot.finish(target, context);
+        }
+        let PngOptions { appearance, canvas, shadow, .. } = options;
         let size = canvas.size_or([1600, 1200])?;
         let frames = [World::new(scene, appearance, context)?];
         let plan = Plan::new(&frames, appearance, canvas, size, Framing::Fixed)?;
         let textures = Textures::decode(scene, &plan, context);
         let image = render(&frames[0], &plan, &textures, *shadow, &|done| context.progress(done))?;
-
-        let mut encoder = png::Encoder::new(target, size[0] as u32, size[1] as u32);
-        let bytes: Vec<u8> = if canvas.transparent {
-            encoder.set_color(png::ColorType::Rgba);
-            image.pixels.into_flattened()
-        } else {
-            encoder.set_color(png::ColorType::Rgb);
-            image.pixels.iter().map(|&[r, g, b, _]| [r, g, b]).collect::<Vec<_>>().into_flattened()
-        };
-        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-        let mut writer = encoder.write_header().map_err(failure)?;
-        writer.write_image_data(&bytes).and_then(|()| writer.finish()).map_err(failure)
+        encode(image.pixels, size, canvas.transparent, target)
     }
+}
+
+pub(crate) fn encode(
+    pixels: Vec<Rgba>,
+    size: [usize; 2],
+    transparent: bool,
+    target: &mut Target,
+) -> Result<()> {
+    let mut encoder = png::Encoder::new(target, size[0] as u32, size[1] as u32);
+    encoder.set_color(if transparent { png::ColorType::Rgba } else { png::ColorType::Rgb });
+    let (count, mut bytes) = (pixels.len(), pixels.into_flattened());
+    if !transparent {
+        (0..count).for_each(|pixel| bytes.copy_within(4 * pixel..4 * pixel + 3, 3 * pixel));
+        bytes.truncate(3 * count);
+    }
+    encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+    let mut writer = encoder.write_header().map_err(failure)?;
+    writer.write_image_data(&bytes).and_then(|()| writer.finish()).map_err(failure)
 }
 
 fn failure(error: png::EncodingError) -> Error {

@@ -5,21 +5,26 @@ use crate::legend::Mark;
 use crate::markup::escaped;
 use crate::paint::Paint;
 use crate::plan::{Framing, Plan};
+use crate::plot::{Medium, Plot};
 use crate::raster::Finish;
 use crate::world::World;
 use crate::{Appearance, Canvas, shape};
 use cellwright_core::glam::{Vec3, Vec4, Vec4Swizzles};
 use cellwright_core::plugin::NoOptions;
-use cellwright_core::scene::{Alpha, names};
+use cellwright_core::plugin::catalog::{FormatEntry, FrameWriter};
+use cellwright_core::scene::{Alpha, Extras, names};
 use cellwright_core::{Context, DVec3, Domain, Format, Mesh, Result, Scene, Target};
+use serde::Deserialize;
 use std::io::Write;
+
+pub(crate) const FONTS: &str = "Helvetica, Arial, sans-serif";
 
 /// A vector figure.
 #[derive(Default)]
 pub struct Svg;
 
 /// The flags of SVG output.
-#[derive(Clone, Debug, Default, serde::Deserialize, schemars::JsonSchema)]
+#[derive(Clone, Debug, Default, Deserialize, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SvgOptions {
@@ -29,6 +34,22 @@ pub struct SvgOptions {
     /// The layout. Without a size, the figure is cropped to the model.
     #[serde(flatten)]
     pub canvas: Canvas,
+    /// Draw this column of the time series against time, in place of the model. Columns joined by
+    /// commas share a panel, and each further --plot adds one.
+    #[schemars(extend("x-every-frame" = true))]
+    pub plot: Vec<String>,
+}
+
+impl SvgOptions {
+    fn plot(&self) -> Result<Option<Box<dyn FrameWriter>>> {
+        Plot::asked_for(Medium::Svg, &self.plot, &self.appearance, &self.canvas)
+    }
+}
+
+/// [`Svg`] has no fields to keep a plot's frames in.
+pub(crate) fn writer(options: &Extras) -> Result<Box<dyn FrameWriter>> {
+    let picture = (FormatEntry::of::<Svg>().writer)(options)?;
+    Ok(SvgOptions::deserialize(options)?.plot()?.unwrap_or(picture))
 }
 
 impl Format for Svg {
@@ -47,7 +68,11 @@ impl Format for Svg {
         options: &SvgOptions,
         context: &Context,
     ) -> Result<()> {
-        let SvgOptions { appearance, canvas } = options;
+        if let Some(mut plot) = options.plot()? {
+            plot.write(scene, out, context)?;
+            return plot.finish(out, context);
+        }
+        let SvgOptions { appearance, canvas, .. } = options;
         let framing = if canvas.size.is_some() { Framing::Fixed } else { Framing::Cropped };
         let frames = [World::new(scene, &options.appearance, context)?];
         let plan = Plan::new(&frames, appearance, canvas, canvas.size_or([800, 600])?, framing)?;
@@ -58,18 +83,7 @@ impl Format for Svg {
             context.warn("textures are not drawn in SVG");
         }
 
-        let [width, height] = plan.size;
-        writeln!(
-            out,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" fill="none" stroke-linejoin="round" stroke-linecap="round">"#
-        )?;
-        if !canvas.transparent {
-            writeln!(
-                out,
-                r#"<rect width="{width}" height="{height}" fill="{}"/>"#,
-                hex(plan.background)
-            )?;
-        }
+        begin(plan.size, plan.background, out)?;
         let paints = Paint::all(&frames[0], &plan);
         let figures: Vec<Figure> = paints
             .into_iter()
@@ -100,6 +114,18 @@ impl Format for Svg {
         write_legend(&plan, out)?;
         Ok(writeln!(out, "</svg>")?)
     }
+}
+
+/// Opens the document, and paints its background unless that is transparent.
+pub(crate) fn begin([width, height]: [usize; 2], background: Rgba, out: &mut Target) -> Result<()> {
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" fill="none" stroke-linejoin="round" stroke-linecap="round">"#
+    )?;
+    if background[3] > 0 {
+        writeln!(out, r#"<rect width="{width}" height="{height}" fill="{}"/>"#, hex(background))?;
+    }
+    Ok(())
 }
 
 struct Element {
@@ -217,7 +243,7 @@ fn write_legend(plan: &Plan, out: &mut Target) -> Result<()> {
         return Ok(());
     }
     let ink = hex(color::ink_on(plan.background));
-    writeln!(out, r#"<g id="legend" fill="{ink}" font-family="Helvetica, Arial, sans-serif">"#)?;
+    writeln!(out, r#"<g id="legend" fill="{ink}" font-family="{FONTS}">"#)?;
     for mark in &plan.legend.marks {
         let (corner, size, fill) = match mark {
             Mark::Text { start, em, text } => {
@@ -254,11 +280,11 @@ fn write_legend(plan: &Plan, out: &mut Target) -> Result<()> {
 }
 
 /// To a hundredth of a pixel.
-fn short(length: f32) -> f32 {
+pub(crate) fn short(length: f32) -> f32 {
     (length * 100.0).round() / 100.0
 }
 
-fn hex([r, g, b, _]: Rgba) -> String {
+pub(crate) fn hex([r, g, b, _]: Rgba) -> String {
     format!("#{r:02x}{g:02x}{b:02x}")
 }
 

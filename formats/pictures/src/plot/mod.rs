@@ -1,0 +1,154 @@
+//! `--plot`: a run's series against time, as a figure in SVG or PNG.
+//!
+//! The columns become panels of curves, the layout turns those into marks, and each format draws
+//! the same marks.
+
+mod axis;
+mod curves;
+mod layout;
+mod pixels;
+mod trace;
+mod vector;
+
+use crate::color::{self, Rgba};
+use crate::{Appearance, Canvas, Colormap};
+use cellwright_common::series::Series;
+use cellwright_core::glam::Vec2;
+use cellwright_core::plugin::catalog::FrameWriter;
+use cellwright_core::{Context, Error, Result, Scene, Target};
+
+/// More could not be read.
+const MOST_PANELS: usize = 12;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Medium {
+    Svg,
+    Png,
+}
+
+/// A figure whose frames are still coming.
+pub(crate) struct Plot {
+    medium: Medium,
+    /// What each `--plot` was given.
+    panels: Vec<String>,
+    style: Style,
+    /// The flags that were given for a picture of the model.
+    idle_flags: Vec<&'static str>,
+    series: Series,
+}
+
+/// What the flags say about a figure's looks. Lengths are in pixels.
+struct Style {
+    size: [usize; 2],
+    /// Its alpha is 0 for a transparent figure.
+    background: Rgba,
+    range: Option<[f64; 2]>,
+    legend: bool,
+    line_width: Option<f32>,
+    point_size: Option<f32>,
+}
+
+/// Something to draw, in pixels from the top left.
+enum Mark {
+    /// Polylines with round joins. `dashes` are the lengths of strokes and gaps in turn.
+    Lines {
+        lines: Vec<Vec<Vec2>>,
+        color: Rgba,
+        width: f32,
+        dashes: Vec<f32>,
+        name: String,
+    },
+    Dots {
+        centres: Vec<Vec2>,
+        color: Rgba,
+        radius: f32,
+    },
+    Text(Text),
+}
+
+struct Text {
+    text: String,
+    /// On the baseline.
+    at: Vec2,
+    em: f32,
+    anchor: Anchor,
+    /// Whether it reads from the bottom up.
+    is_upright: bool,
+}
+
+/// The part of a text that lies at its place.
+#[derive(Clone, Copy)]
+enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+impl Plot {
+    /// Nothing, unless a column is asked for.
+    pub(crate) fn asked_for(
+        medium: Medium,
+        panels: &[String],
+        appearance: &Appearance,
+        canvas: &Canvas,
+    ) -> Result<Option<Box<dyn FrameWriter>>> {
+        if panels.is_empty() {
+            return Ok(None);
+        }
+        if panels.len() > MOST_PANELS {
+            return Err(Error::usage(format!("a plot has at most {MOST_PANELS} panels"))
+                .hint("columns joined by commas share one"));
+        }
+        appearance.check()?;
+        let style = Style {
+            size: canvas.size_or(match medium {
+                Medium::Svg => [800, 600],
+                Medium::Png => [1600, 1200],
+            })?,
+            background: canvas.backdrop()?,
+            range: appearance.range,
+            legend: canvas.legend,
+            line_width: canvas.line_width.map(|width| width as f32),
+            point_size: canvas.point_size.map(|size| size as f32),
+        };
+        let given = [
+            ("--color-by", appearance.color_by.is_some()),
+            ("--colormap", appearance.colormap != Colormap::Auto),
+            ("--edges", appearance.edges.is_some()),
+            ("--opacity", appearance.opacity.is_some()),
+            ("--view", appearance.view.is_some()),
+            ("--up", appearance.up.is_some()),
+            ("--orthographic", appearance.orthographic),
+            ("--spheres", appearance.spheres),
+            ("--zoom", canvas.zoom != 1.0),
+            ("--center", canvas.center.is_some()),
+        ];
+        let idle_flags = given.iter().filter(|(_, is_given)| *is_given).map(|g| g.0).collect();
+        let (panels, series) = (panels.to_vec(), Series::default());
+        Ok(Some(Box::new(Self { medium, panels, style, idle_flags, series })))
+    }
+}
+
+impl FrameWriter for Plot {
+    fn write(&mut self, scene: &Scene, _: &mut Target, context: &Context) -> Result<()> {
+        self.series.add(scene, None, context)?;
+        // The column may still come, but the user should not wait for hours to learn of a slip.
+        if self.series.rows() == 2 {
+            curves::note_likely_slips(&self.panels, &self.series.columns(), context);
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>, target: &mut Target, context: &Context) -> Result<()> {
+        let Self { medium, panels, style, idle_flags, series } = *self;
+        if !idle_flags.is_empty() {
+            context.note(format!("without effect on a plot: {}", idle_flags.join(", ")));
+        }
+        let chart = curves::Chart::of(&series, &panels, context)?;
+        let (marks, ink) = (layout::marks(&chart, &style), color::ink_on(style.background));
+        match medium {
+            Medium::Svg => vector::write(&marks, &style, ink, target),
+            Medium::Png => pixels::write(&marks, &style, ink, target, context),
+        }
+    }
+}

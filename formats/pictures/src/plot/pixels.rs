@@ -1,0 +1,113 @@
+//! A plot's marks as PNG.
+
+use super::{Anchor, Mark, Style, Text};
+use crate::color::Rgba;
+use crate::legend::{FONT, text_width};
+use ab_glyph::{Font, OutlineCurve};
+use cellwright_core::{Context, Error, Result, Target};
+use tiny_skia::{
+    Color, FillRule, LineCap, LineJoin, Paint, PathBuilder, PixmapMut, Stroke, StrokeDash,
+    Transform,
+};
+
+pub(super) fn write(
+    marks: &[Mark],
+    style: &Style,
+    ink: Rgba,
+    target: &mut Target,
+    context: &Context,
+) -> Result<()> {
+    let [width, height] = style.size;
+    let too_large = || Error::new(format!("{width} by {height} pixels do not fit in memory"));
+    let mut pixels: Vec<Rgba> = Vec::new();
+    pixels.try_reserve_exact(width * height).map_err(|_| too_large().hint("lower --size"))?;
+    pixels.resize(width * height, [0; 4]);
+    let mut canvas = PixmapMut::from_bytes(pixels.as_flattened_mut(), width as u32, height as u32)
+        .ok_or_else(too_large)?;
+    canvas.fill(color(style.background));
+    for (done, mark) in marks.iter().enumerate() {
+        context.progress(done as f64 / marks.len() as f64)?;
+        match mark {
+            Mark::Lines { lines, color, width, dashes, .. } => {
+                let (line_cap, line_join) = (LineCap::Round, LineJoin::Round);
+                let dash = StrokeDash::new(dashes.clone(), 0.0);
+                let stroke =
+                    Stroke { width: *width, line_cap, line_join, dash, ..Stroke::default() };
+                let mut path = PathBuilder::new();
+                for line in lines {
+                    path.move_to(line[0].x, line[0].y);
+                    line[1..].iter().for_each(|point| path.line_to(point.x, point.y));
+                }
+                if let Some(path) = path.finish() {
+                    canvas.stroke_path(&path, &paint(*color), &stroke, Transform::identity(), None);
+                }
+            }
+            Mark::Dots { centres, color, radius } => {
+                for dot in
+                    centres.iter().filter_map(|c| PathBuilder::from_circle(c.x, c.y, *radius))
+                {
+                    let whole = Transform::identity();
+                    canvas.fill_path(&dot, &paint(*color), FillRule::Winding, whole, None);
+                }
+            }
+            Mark::Text(text) => {
+                if text.text.chars().any(|letter| FONT.glyph_id(letter).0 == 0) {
+                    context
+                        .note(format!("the font lacks letters of `{}`; SVG keeps them", text.text));
+                }
+                letter(text, ink, &mut canvas);
+            }
+        }
+    }
+    for pixel in pixels.iter_mut().filter(|pixel| pixel[3] < u8::MAX) {
+        let plain = bytemuck::cast::<Rgba, tiny_skia::PremultipliedColorU8>(*pixel).demultiply();
+        *pixel = [plain.red(), plain.green(), plain.blue(), plain.alpha()];
+    }
+    crate::png::encode(pixels, style.size, style.background[3] == 0, target)
+}
+
+fn letter(Text { text, at, em, anchor, is_upright }: &Text, ink: Rgba, canvas: &mut PixmapMut) {
+    let mut pen = match anchor {
+        Anchor::Start => 0.0,
+        Anchor::Middle => -text_width(text, *em) / 2.0,
+        Anchor::End => -text_width(text, *em),
+    };
+    let scale = em / FONT.units_per_em().unwrap_or(2048.0);
+    let baseline =
+        Transform::from_translate(at.x, at.y).pre_rotate(if *is_upright { -90.0 } else { 0.0 });
+    for id in text.chars().map(|letter| FONT.glyph_id(letter)) {
+        if let Some(path) = FONT.outline(id).and_then(|outline| contours(&outline.curves)) {
+            let place = baseline.pre_translate(pen, 0.0).pre_scale(scale, -scale);
+            canvas.fill_path(&path, &paint(ink), FillRule::Winding, place, None);
+        }
+        pen += FONT.h_advance_unscaled(id) * scale;
+    }
+}
+
+fn contours(curves: &[OutlineCurve]) -> Option<tiny_skia::Path> {
+    let mut path = PathBuilder::new();
+    for curve in curves {
+        let (OutlineCurve::Line(start, _)
+        | OutlineCurve::Quad(start, ..)
+        | OutlineCurve::Cubic(start, ..)) = curve;
+        if path.last_point().is_none_or(|last| (last.x, last.y) != (start.x, start.y)) {
+            path.move_to(start.x, start.y);
+        }
+        match curve {
+            OutlineCurve::Line(_, b) => path.line_to(b.x, b.y),
+            OutlineCurve::Quad(_, b, c) => path.quad_to(b.x, b.y, c.x, c.y),
+            OutlineCurve::Cubic(_, b, c, d) => path.cubic_to(b.x, b.y, c.x, c.y, d.x, d.y),
+        }
+    }
+    path.finish()
+}
+
+fn color([r, g, b, a]: Rgba) -> Color {
+    Color::from_rgba8(r, g, b, a)
+}
+
+fn paint(rgba: Rgba) -> Paint<'static> {
+    let mut paint = Paint::default();
+    paint.set_color(color(rgba));
+    paint
+}
