@@ -12,6 +12,7 @@ fn info_has_the_keys_of_the_contract() {
         "enclosed_volume": 8.0,
         "bounds": [[-1.0, -1.0, -1.0], [1.0, 1.0, 1.0]], "attributes": [], "materials": [],
         "objects": ["cube"], "frames": 1, "report": {},
+        "pipeline": [{"stage": "cube", "solid": false}],
     });
     assert_eq!(info, expected);
 }

@@ -166,10 +166,12 @@ fn only_a_target_that_the_user_names_follows_a_link() {
     }
     link("store/v2.node", "t.node");
     desk.ok("run simplex --dim 3 ! write t.node");
-    assert_eq!(
-        desk.json("info --strict t.node --json"),
-        desk.json("info --strict store/v2.ele --json")
-    );
+    let [linked, stored] = ["t.node", "store/v2.ele"].map(|file| {
+        let mut info = desk.json(&format!("info --strict {file} --json"));
+        info["pipeline"].take();
+        info
+    });
+    assert_eq!(linked, stored);
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod pipelines;
 mod plugins;
 mod promises;
 mod replay;
+mod series;
 mod specification;
 mod stages;
 

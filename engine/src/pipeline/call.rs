@@ -124,7 +124,9 @@ impl<'r, 'a> Call<'r, 'a> {
             Action::Info { json } if last => {
                 self.warn_of_unfinite(&scene);
                 Description::warn_of_doubts(&scene, &Context::new(self));
-                self.run.job.observer.described(&Description::of(&scene, frame + 1), *json)?;
+                let host = json.then_some(self as &dyn Host);
+                let description = Description::of(&scene, frame + 1, self.run.job, host);
+                self.run.job.observer.described(&description, *json)?;
             }
             Action::Info { .. } => {}
             Action::Run(running) if !last && running.simulating.has_history => {

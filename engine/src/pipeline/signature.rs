@@ -138,7 +138,7 @@ impl Signature {
     }
 
     /// With the least reach that has the step's flags and some more.
-    pub(super) fn of_step(step: &Step, job: &Job, more_flags: &[&str]) -> Result<Self> {
+    pub(crate) fn of_step(step: &Step, job: &Job, more_flags: &[&str]) -> Result<Self> {
         let near = Self::of(&step.stage, job, Reach::Released)?;
         let mut flags =
             step.parameters.keys().map(String::as_str).chain(more_flags.iter().copied());
