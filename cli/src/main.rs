@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod flags;
+mod hints;
 mod interrupt;
 mod terminal;
 

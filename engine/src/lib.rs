@@ -42,6 +42,6 @@ pub mod program {
     pub use crate::files::some_of;
     pub use crate::formats::Reach;
     pub use crate::parameters::spell;
-    pub use crate::pipeline::{BUILT_IN, is_pipeline_file};
+    pub use crate::pipeline::{BUILT_IN, is_pipeline_file, quote};
     pub use crate::plugins::search::{crate_name, libraries_in, user_folder};
 }

@@ -8,6 +8,7 @@ mod diagnosis;
 mod docs;
 mod files;
 mod folders;
+mod hints;
 mod operators;
 mod partial;
 mod pipelines;

@@ -51,6 +51,16 @@ fn a_plugins_faults_are_caught_and_blamed_on_it() {
 }
 
 #[test]
+fn a_hint_yields_to_a_plugins_stage() {
+    let desk = Desk::new();
+    let run = format!("run --plugin {}", fetch(&desk, "faulty", "faulty"));
+    assert_eq!(desk.json(&format!("{run} ball ! info --json"))["objects"][0], "theirs");
+    desk.fails(&format!("{run} ball -o a.ply"), 2, " ball ! write a.ply");
+    // Two plugins have a `cube`, so that is no longer a stage to point to.
+    assert!(!complaint(&desk.run(&format!("{run} box"))).contains("cube"));
+}
+
+#[test]
 fn a_plugin_of_abi_v1_still_runs() {
     let desk = Desk::new();
     let line = format!(

@@ -11,7 +11,7 @@ mod view;
 
 use crate::arguments::{self, Arguments, Command, Globals};
 use crate::terminal::Terminal;
-use crate::{console, flags, interrupt};
+use crate::{console, flags, hints, interrupt};
 use cellwright::{Engine, Error, Job, Result};
 use clap::FromArgMatches;
 use std::ffi::OsString;
@@ -21,7 +21,7 @@ pub(crate) fn run() -> Result<()> {
     let line = run::hoist_flags(std::env::args_os().collect());
     let (engine, terminal) = (engine(&line), Terminal::default());
     let job = engine.job(&terminal);
-    let matches = arguments::parse(&line, &job).unwrap_or_else(|fault| fault.exit());
+    let matches = arguments::parse(&line, &job).map_err(|fault| hints::refuse(&fault, &job))?;
     let Arguments { command, globals } =
         Arguments::from_arg_matches(&matches).map_err(Error::usage)?;
     let options = matches.subcommand().map(|(_, m)| flags::given(m)).unwrap_or_default();
@@ -38,11 +38,12 @@ pub(crate) fn run() -> Result<()> {
         Command::List { json, .. } => list::run(json, job),
         Command::Help { topic, .. } => help::run(topic.as_deref(), job),
         Command::Example { stage, preset } => {
-            console::print(&job.preset(&stage, preset.as_deref())?)
+            job.preset(&stage, preset.as_deref()).and_then(|text| console::print(&text))
         }
         Command::Plugin(command) => plugin::run(command, job),
         Command::Completions { shell } => help::completions(shell, job),
     }
+    .map_err(|error| hints::explain(error, job))
 }
 
 /// The values of `--plugin` are needed before parsing, since a plugin's formats add flags.

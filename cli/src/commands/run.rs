@@ -3,7 +3,7 @@
 use crate::arguments::{Arguments, Run};
 use crate::console;
 use cellwright::text::printable;
-use cellwright::{Error, Job, Result};
+use cellwright::{Job, Result};
 use cellwright_engine::program::is_pipeline_file;
 use clap::{Arg, CommandFactory};
 use std::ffi::OsString;
@@ -16,7 +16,7 @@ pub(super) fn run(arguments: &Run, job: &Job) -> Result<()> {
             return super::help::run(Some(stage), job);
         }
     }
-    let mut pipeline = job.pipeline().words(&arguments.words).map_err(explain_late_flag)?;
+    let mut pipeline = job.pipeline().words(&arguments.words)?;
     if arguments.allow_outside {
         pipeline = pipeline.allow_outside()?;
     }
@@ -35,17 +35,6 @@ fn early_flags() -> Vec<Arg> {
     let program = Arguments::command();
     let run = program.find_subcommand("run").into_iter().flat_map(clap::Command::get_arguments);
     program.get_arguments().chain(run).cloned().collect()
-}
-
-/// The engine does not know the program's own flags, so it cannot say where one belongs.
-fn explain_late_flag(error: Error) -> Error {
-    let flags =
-        early_flags().into_iter().filter_map(|flag| Some(format!("--{}", flag.get_long()?)));
-    let is_refused = |flag: &String| error.message().ends_with(&format!("no flag `{flag}`"));
-    match flags.into_iter().find(is_refused) {
-        Some(flag) => error.hint(format!("{flag} goes before the first stage")),
-        None => error,
-    }
 }
 
 /// Moves the flags that follow a pipeline file to before it, where flags of `run` are parsed.

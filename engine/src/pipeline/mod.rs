@@ -29,6 +29,7 @@ pub(crate) use plan::is_standard_stream;
 pub(crate) use run::InBatch;
 pub use signature::{BUILT_IN, Signature};
 pub use typed::TypedStage;
+pub use words::quote;
 
 use crate::Job;
 use crate::plugins::Plugin;

@@ -96,7 +96,8 @@ fn needs_no_flag(argument: &str) -> bool {
     argument == "-" || !argument.starts_with('-')
 }
 
-fn quote(word: &str) -> String {
+/// A word as a POSIX shell reads it back.
+pub fn quote(word: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_.,/:=+@%".contains(c);
     if !word.is_empty() && word.chars().all(is_plain) {
         return word.to_owned();

@@ -1,4 +1,4 @@
-//! Stages that do what a plugin should not, and one whose name is taken.
+//! Stages that do what a plugin should not, one whose name is taken, and one with an everyday name.
 
 use cellwright_core::{Context, DVec3, Input, Lists, Mesh, Operator, Result, Scene, Stage};
 
@@ -31,5 +31,6 @@ generator!(
     Ok(Scene::of("bad", Mesh::from_faces(one_point(), Lists::uniform(3, vec![0, 1, 2]))))
 );
 generator!(Cube, "cube", Ok(Scene::of("point", Mesh::from_points(one_point()))));
+generator!(Ball, "ball", Ok(Scene::of("theirs", Mesh::from_points(one_point()))));
 
-cellwright_core::export_plugin!(operators: [Panic, Dangle, Cube]);
+cellwright_core::export_plugin!(operators: [Panic, Dangle, Cube, Ball]);
