@@ -109,6 +109,11 @@ impl Model {
             return Err(fault("the box's `min` is beyond its `max`", cage.span().start));
         }
         let is_packed = file.physics.packing.unwrap_or_else(|| are_guided(&rules, &morphogens));
+        if is_packed && !file.limb.is_empty() {
+            context.warn(
+                "`packing` presses back the cells that a [[limb]] lays down, and so stunts it",
+            );
+        }
         let has_edge_collisions = file.physics.edge_collisions.unwrap_or(is_packed);
         let limbs = file.limb.iter().map(|limb| *limb.get_ref()).collect();
         let File { time, body, physics, look, cage, .. } = file;

@@ -104,6 +104,14 @@ fn cells_are_packed_only_where_morphogens_guide_all_divisions() {
 }
 
 #[test]
+fn packing_a_limb_is_warned_of() {
+    let (text, recorder) =
+        ("physics.packing = true\nlimb = [{ side = [1, 0, 0] }]", Recorder::default());
+    Model::read(ModelFile::from_text("m.toml", text), &recorder.context()).unwrap();
+    assert!(recorder.warnings()[0].contains("stunts"));
+}
+
+#[test]
 fn a_linear_field_has_its_gradient_and_polarity_everywhere() {
     let model = "morphogens.phi = {}\nmark = [{ actions = 'phi = 0.5 + 0.1 * x - 0.2 * y' }]";
     let (organism, slope) = (solid(model).organism, DVec3::new(0.1, -0.2, 0.0));
