@@ -40,8 +40,22 @@ unsafe impl GlobalAlloc for SystemHeap {
 /// Filling a large column with 4 KiB pages spends more time in page faults than in the work.
 #[inline]
 fn advise(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() {
+        report_refusal();
+    }
     choose_pages(block, size, true);
     block
+}
+
+/// Rust will abort next, as a plugin with a bug would. A signal reaches the program from any shared
+/// library, and this one is ignored by a program that has not asked for it.
+#[cold]
+fn report_refusal() {
+    #[cfg(unix)]
+    // SAFETY: any thread may raise a signal.
+    unsafe {
+        libc::raise(libc::SIGURG);
+    }
 }
 
 /// Gives small pages to a column that is filled one edit at a time.

@@ -44,6 +44,16 @@ impl ModelFile {
         }
     }
 
+    /// Refuses what [`choose`](Self::choose) would, but reads no file, which an earlier stage may
+    /// have yet to write. It is for [`Stage::check`](crate::Stage::check).
+    pub fn check_choice(
+        file: Option<&Path>,
+        preset: Option<&str>,
+        presets: &[Preset],
+    ) -> Result<()> {
+        preset.map_or(Ok(()), |_| Self::choose(file, preset, presets).map(drop))
+    }
+
     /// Reads a file of at most 64 MiB.
     pub fn open(path: &Path) -> Result<Self> {
         let mut bytes = Vec::new();

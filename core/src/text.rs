@@ -68,6 +68,15 @@ pub fn line_and_column(text: &str, offset: usize) -> (usize, usize) {
     (before.matches('\n').count() + 1, line.chars().count() + 1)
 }
 
+/// A number of bytes, such as `480 MiB` or `2.5 GiB`.
+pub fn byte_size(bytes: f64) -> String {
+    match bytes / f64::from(1 << 20) {
+        mebibytes if mebibytes < 1024.0 => format!("{mebibytes:.0} MiB"),
+        mebibytes if mebibytes < 1e9 => format!("{:.1} GiB", mebibytes / 1024.0),
+        _ => format!("{bytes:.1e} bytes"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

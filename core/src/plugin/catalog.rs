@@ -89,13 +89,20 @@ impl FormatEntry {
                 write: F::WRITES.then(schema::<F::WriteOptions>),
                 annex: owned(F::ANNEX),
                 yields: F::YIELDS,
+                checks_options: true,
             },
             detect: F::detect,
             side_files: |model| unwatched(|| F::side_files(model)),
             read: |source, options, context| {
                 watched(context.host(), || F::read(source, &parse(options)?, context))
             },
-            writer: |options| Ok(Box::new(Writing::<F>(F::default(), parse(options)?))),
+            writer: |options| {
+                let options = parse(options)?;
+                F::check_write_options(&options).map_err(|error| {
+                    error.advice().into_iter().fold(Error::usage(error.message()), Error::hint)
+                })?;
+                Ok(Box::new(Writing::<F>(F::default(), options)))
+            },
         }
     }
 }

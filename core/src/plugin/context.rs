@@ -1,6 +1,7 @@
 //! What a running stage or format can ask of the program around it.
 
 use super::{Contents, Target};
+use crate::text::byte_size;
 use crate::{Error, Result, Scene};
 use std::cell::{Cell, RefCell};
 use std::fmt::Display;
@@ -32,6 +33,10 @@ pub trait Host {
     fn emit(&self, frame: Scene) -> Result<()>;
     /// The most cells, of all dimensions together, that a job may make.
     fn max_cells(&self) -> u64;
+    /// How many more bytes of memory the process can take now.
+    fn spare_memory(&self) -> u64 {
+        u64::MAX
+    }
     /// Reads the last frame of a file, in any format that the host knows.
     fn read(&self, path: &Path) -> Result<Scene> {
         Err(Error::new("this host reads no files").at(path.display()))
@@ -112,7 +117,7 @@ impl<'a> Context<'a> {
     pub fn create(&self, path: &Path) -> Result<Target> {
         super::opened::report(self.host);
         let target = self.host.allow_writing(path).and_then(|()| Target::create(path));
-        target.map_err(|error| error.at(path.display()))
+        target.map(Target::outlasting_its_reader).map_err(|error| error.at(path.display()))
     }
 
     /// Refuses a job of that many cells, of all dimensions together, if it passes `--max-cells`.
@@ -124,6 +129,18 @@ impl<'a> Context<'a> {
         let size = if cells < 1e12 { format!("{cells:.0}") } else { format!("{cells:.1e}") };
         Err(Error::new(format!("this needs {size} cells, and the limit is {}", self.max_cells))
             .hint("ask for less, or raise --max-cells"))
+    }
+
+    /// Refuses work that needs this many more bytes, if the process cannot get them. It is for what
+    /// is not counted in cells, such as pixels.
+    pub fn allow_memory(&self, bytes: f64) -> Result<()> {
+        let spare = self.host.spare_memory() as f64;
+        if bytes <= spare {
+            return Ok(());
+        }
+        let (needed, spare) = (byte_size(bytes), byte_size(spare));
+        Err(Error::new(format!("this needs {needed} of memory, with {spare} to spare"))
+            .hint("ask for less"))
     }
 }
 

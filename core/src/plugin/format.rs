@@ -54,6 +54,12 @@ pub trait Format: Default + 'static {
         bail!("{} files cannot be read", Self::NAME)
     }
 
+    /// Refuses flags of `write` that cannot work, before any stage of the pipeline runs. The error
+    /// counts as wrong usage.
+    fn check_write_options(_options: &Self::WriteOptions) -> Result<()> {
+        Ok(())
+    }
+
     /// Writes a frame: once, or once for each if the format holds frames.
     fn write(
         &mut self,

@@ -67,7 +67,8 @@ pub fn serve(catalog: &Catalog, request: Message, caller: &Caller<'_>) -> Messag
     Message::seal(request.open().and_then(|parcel| {
         if let Ok(Limited { limits }) = parcel.body() {
             // The pool exists already from the second call on.
-            let _ = rayon::ThreadPoolBuilder::new().num_threads(limits.threads).build_global();
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(limits.threads);
+            let _ = pool.start_handler(|_| super::workers::give_signal_stack()).build_global();
         }
         catalog.request(parcel, &|callback| caller.request(callback))
     }))
@@ -137,6 +138,9 @@ impl Catalog {
                 let mut source = Source::from_bytes(path.as_deref(), bytes(parcel));
                 Parcel::default().with_scene(read(&mut source, &options, &Context::new(&host))?)
             }
+            Request::CheckWrite { format, options } => {
+                (self.format(&format)?.writer)(&options).map(|_| Parcel::default())
+            }
             Request::Write { format, options, path, frames, limits } => {
                 let host = Remote::new(caller, limits);
                 let (context, mut target) = (Context::new(&host), Target::in_memory(path));
@@ -185,6 +189,11 @@ impl Host for Remote<'_> {
 
     fn max_cells(&self) -> u64 {
         self.max_cells
+    }
+
+    fn spare_memory(&self) -> u64 {
+        // A host of the first release refuses the question.
+        self.ask(Callback::SpareMemory).and_then(|answer| answer.body()).unwrap_or(u64::MAX)
     }
 
     fn read(&self, path: &Path) -> Result<Scene> {

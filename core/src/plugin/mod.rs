@@ -37,16 +37,21 @@ pub mod catalog;
 mod checkpoints;
 mod context;
 #[doc(hidden)]
+pub mod destination;
+#[doc(hidden)]
 pub mod draft;
 mod format;
 #[doc(hidden)]
 pub mod guest;
+mod leftovers;
 mod opened;
 #[doc(hidden)]
 pub mod protocol;
 mod source;
 mod stage;
 mod target;
+#[doc(hidden)]
+pub mod temporary;
 mod workers;
 
 pub use context::{Context, Host, Notice, Recorder};

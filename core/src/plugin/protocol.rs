@@ -43,6 +43,8 @@ pub struct FormatInfo {
     pub read: Option<Value>,
     /// A JSON Schema of the options, if the format is written.
     pub write: Option<Value>,
+    /// Whether it answers [`Request::CheckWrite`].
+    pub checks_options: bool,
     pub annex: Vec<String>,
     pub yields: bool,
 }
@@ -65,6 +67,8 @@ pub enum Request {
     SideFiles { format: String, path: PathBuf },
     /// Comes with the buffer `bytes`, and is answered with a scene.
     Read { format: String, options: Extras, path: Option<PathBuf>, limits: Limits },
+    /// Answered with null.
+    CheckWrite { format: String, options: Extras },
     /// The plugin asks for each frame, and answers with a buffer for each file, the main one first.
     Write { format: String, options: Extras, path: PathBuf, frames: usize, limits: Limits },
 }
@@ -86,6 +90,8 @@ pub enum Callback {
     Progress {
         fraction: f64,
     },
+    /// Answered with a number of bytes.
+    SpareMemory,
     /// Comes with a scene.
     Emit,
     /// Answered with a scene.

@@ -1,17 +1,20 @@
 //! What a format writes to. Nothing is visible until all of it is complete.
 
 use super::Context;
-use super::draft::{Draft, create_beside, temporaries};
+use super::destination::{Destination, duplicate};
+use super::draft::Draft;
+use super::temporary::{Temporary, named};
 use crate::{Result, bail, ensure};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const BUFFER: usize = 256 << 10;
 
 /// A buffered output file, with any files that belong beside it.
 ///
-/// Each is written under a temporary name and renamed by [`commit`](Self::commit). Dropping the
+/// Each is written as a temporary file, and gets its name by [`commit`](Self::commit). Dropping the
 /// target instead removes them, and leaves older files of those names whole.
 pub struct Target {
     path: PathBuf,
@@ -33,22 +36,38 @@ pub enum Contents<'a> {
 }
 
 enum Sink {
-    File(File),
+    File(Arc<File>),
     Stream(Box<dyn Write + Send>),
     Memory(Vec<u8>),
 }
 
 impl Target {
-    /// A file at `path`. A device or a named pipe there is written directly.
+    /// A file at `path`, unless a read-only one is there. A device, a named pipe or a descriptor
+    /// such as `/dev/stdout` is written directly.
     pub fn create(path: &Path) -> Result<Self> {
-        match fs::metadata(path) {
-            Ok(old) if old.is_dir() => bail!("this is a folder, not a file"),
-            Ok(old) if !old.is_file() => Ok(Self::from_stream(path, File::create(path)?)),
-            _ => {
-                let (draft, file) = Draft::start(path)?;
+        match Destination::writable(path)? {
+            Destination::Descriptor(number) => Ok(Self::from_stream(path, duplicate(number)?)),
+            Destination::Stream(stream) => {
+                let file = File::options().write(true).append(stream.is_file()).open(stream)?;
+                Ok(Self::from_stream(path, file))
+            }
+            Destination::File(destination, old) => {
+                let (file, main) = Temporary::beside(&destination)?;
+                old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+                let draft = Draft { path: path.to_owned(), destination, main, sides: Vec::new() };
                 Ok(Self { draft: Some(draft), ..Self::new(path, Sink::File(file)) })
             }
         }
+    }
+
+    /// Lets the writing go on, to no effect, once the reader of a pipe has gone.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn outlasting_its_reader(mut self) -> Self {
+        if let Sink::Stream(stream) = self.main.get_mut() {
+            *stream = Box::new(Outlasting(std::mem::replace(stream, Box::new(io::sink()))));
+        }
+        self
     }
 
     /// A pipe, which formats know by the name `path`. Nothing can be written beside it.
@@ -119,7 +138,7 @@ impl Target {
             self.siblings_in_memory.push((name.clone(), bytes));
             return Ok(name);
         };
-        let (file, temporary) = create_beside(&draft.destination).map_err(|e| e.at(wanted))?;
+        let (file, temporary) = Temporary::beside(&draft.destination).map_err(|e| e.at(wanted))?;
         let mut file = BufWriter::with_capacity(BUFFER, file);
         write(&mut file)?;
         file.flush()?;
@@ -166,7 +185,7 @@ impl Target {
     /// Removes every unfinished file of this process, and calls `exit` before another can be made.
     #[doc(hidden)]
     pub fn abandon_all(exit: impl FnOnce()) {
-        let paths = temporaries();
+        let paths = named();
         // Most have been renamed or removed already.
         paths.iter().for_each(|path| drop(fs::remove_file(path)));
         exit();
@@ -195,6 +214,31 @@ impl Write for Target {
 
     fn flush(&mut self) -> io::Result<()> {
         self.main.flush()
+    }
+}
+
+/// A pipe that takes bytes also when nobody reads them any more.
+struct Outlasting(Box<dyn Write + Send>);
+
+impl Outlasting {
+    fn attempt<T>(&mut self, act: impl Fn(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+        match act(&mut self.0) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                self.0 = Box::new(io::sink());
+                act(&mut self.0)
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+impl Write for Outlasting {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|pipe| pipe.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(|pipe| pipe.flush())
     }
 }
 

@@ -72,6 +72,21 @@ impl Context<'_> {
     }
 }
 
+/// Lets the host report an overflow of this thread's stack. Rust does that for a program's threads,
+/// but not for a shared library's. The thread must last as long as the process.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+pub(super) fn give_signal_stack() {
+    const BYTES: usize = 64 << 10;
+    let room = Box::leak(Box::<[u8]>::new_uninit_slice(BYTES)).as_mut_ptr();
+    let stack = libc::stack_t { ss_sp: room.cast(), ss_flags: 0, ss_size: BYTES };
+    // SAFETY: the room is never freed, and has no other use.
+    unsafe { libc::sigaltstack(&stack, std::ptr::null_mut()) };
+}
+
+#[cfg(not(unix))]
+pub(super) fn give_signal_stack() {}
+
 #[cfg(test)]
 mod tests {
     use super::*;
