@@ -17,7 +17,7 @@ fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
 /// Prints a result. Unlike `print!`, it does not panic when the reader has gone.
 pub(crate) fn print(text: &str) -> Result<()> {
     clear_progress();
-    let mut out = std::io::stdout().lock();
+    let mut out = crate::stdout::writer();
     out.write_all(text.as_bytes())?;
     Ok(out.flush()?)
 }

@@ -21,6 +21,8 @@ pub(crate) fn listen() {
         }
         Target::abandon_all(|| {
             console::error(&Error::interrupted());
+            #[cfg(unix)]
+            crate::crash::expect_exit();
             std::process::exit(EXIT_STATUS.into())
         });
     });

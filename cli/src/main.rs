@@ -3,9 +3,14 @@
 mod arguments;
 mod commands;
 mod console;
+#[cfg(unix)]
+mod crash;
 mod flags;
 mod hints;
 mod interrupt;
+#[cfg(unix)]
+mod resources;
+mod stdout;
 mod terminal;
 
 use cellwright::ErrorKind;
@@ -14,6 +19,9 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     silence_panics();
+    stdout::reserve();
+    #[cfg(unix)]
+    resources::prepare();
     let outcome = guarded("cellwright", commands::run);
     console::clear_progress();
     let Err(error) = outcome else { return ExitCode::SUCCESS };

@@ -1,8 +1,8 @@
 //! The observer of the program's job: the terminal, the standard streams and Ctrl-C.
 
-use crate::{commands, console, interrupt};
+use crate::{commands, console, interrupt, stdout};
 use cellwright::{Cancel, Description, Error, Notice, Observer, Result, Source};
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -47,10 +47,10 @@ impl Observer for Terminal {
     }
 
     fn standard_output(&self, is_text: bool) -> Result<Box<dyn Write + Send>> {
-        if std::io::stdout().is_terminal() && !is_text {
+        if stdout::is_terminal() && !is_text {
             return Err(Error::usage("binary data would garble the terminal")
                 .hint("pipe it on, name a file, or try --ascii"));
         }
-        Ok(Box::new(std::io::stdout()))
+        Ok(stdout::writer())
     }
 }

@@ -280,7 +280,7 @@ impl FileFormat {
     pub(crate) fn writer(&self, options: &Extras, limits: Limits) -> Result<Box<dyn FrameWriter>> {
         match &self.provider {
             Provider::Linked(entry) => (entry.writer)(options),
-            Provider::Plugin(plugin) => Ok(plugin.clone().writer(&self.info.name, options, limits)),
+            Provider::Plugin(plugin) => plugin.clone().writer(&self.info.name, options, limits),
         }
     }
 

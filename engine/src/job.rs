@@ -1,6 +1,7 @@
 //! One piece of work: its settings, its threads, and the files that it has opened.
 
 use crate::files::Ledger;
+use crate::memory::Memory;
 use crate::pipeline::TypedStage;
 use crate::plugins::Loaded;
 use crate::{Cancel, Conversion, Engine, Observer, Pipeline};
@@ -11,8 +12,6 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::path::Path;
 use std::sync::{Mutex, Once, OnceLock};
 
-/// Enough for a cell in a flip table and in plain columns at once, with a few attributes.
-const BYTES_PER_CELL: u64 = 120;
 /// Ids have 32 bits, and a cell takes part in several incidences.
 const MOST_CELLS: u64 = 1 << 29;
 /// What a program's main thread has, and stages may count on.
@@ -29,7 +28,8 @@ pub struct Job<'a> {
     pub(crate) seed: Option<u64>,
     /// To rayon, 0 means one for each core.
     threads: usize,
-    max_cells: OnceLock<u64>,
+    max_cells: Option<u64>,
+    memory: OnceLock<Memory>,
     /// None where the job works on the caller's pool.
     pool: Option<OnceLock<Result<ThreadPool>>>,
     pub(crate) ledger: Mutex<Ledger>,
@@ -44,7 +44,8 @@ impl<'a> Job<'a> {
             strict: false,
             seed: None,
             threads: 0,
-            max_cells: OnceLock::new(),
+            max_cells: None,
+            memory: OnceLock::new(),
             pool: Some(OnceLock::new()),
             ledger: Mutex::default(),
             told_of_plugins: Once::new(),
@@ -135,8 +136,12 @@ impl<'a> Job<'a> {
     }
 
     pub(crate) fn limits(&self) -> Limits {
-        let max_cells = self.max_cells.get_or_init(|| (memory() / BYTES_PER_CELL).min(MOST_CELLS));
-        Limits { threads: self.threads, max_cells: *max_cells }
+        let max_cells = self.max_cells.unwrap_or_else(|| self.memory().cells().min(MOST_CELLS));
+        Limits { threads: self.threads, max_cells }
+    }
+
+    pub(crate) fn memory(&self) -> &Memory {
+        self.memory.get_or_init(Memory::of_process)
     }
 
     /// Fails if all work is to stop at once.
@@ -149,6 +154,7 @@ impl<'a> Job<'a> {
 
     /// Does work where rayon's parallel iterators use the job's threads.
     pub(crate) fn on_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let work = || work().map_err(|error| self.memory().explain(error, self.limits().max_cells));
         let Some(pool) = &self.pool else { return work() };
         let start = || {
             let builder =
@@ -157,14 +163,4 @@ impl<'a> Job<'a> {
         };
         pool.get_or_init(start).as_ref().map_err(Clone::clone)?.install(work)
     }
-}
-
-/// The bytes that this process may use: on Linux as the kernel and the container say, else 8 GiB.
-fn memory() -> u64 {
-    let number = |path: &str| {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.split_whitespace().find_map(|word| word.parse::<u64>().ok())
-    };
-    let installed = number("/proc/meminfo").map_or(8 << 30, |kibibytes| kibibytes << 10);
-    number("/sys/fs/cgroup/memory.max").map_or(installed, |limit| limit.min(installed))
 }

@@ -1,5 +1,6 @@
 //! Cellwright's engine: it finds plugins and formats, and checks and runs pipelines. It prints
-//! nothing, reads no flags and keeps nothing outside an [`Engine`] and its [`Job`]s.
+//! nothing, reads no flags and keeps nothing outside an [`Engine`] and its [`Job`]s, but for the
+//! name of the stage that is at work.
 //!
 //! Programs reach it through the package `cellwright`, whose front page has examples.
 
@@ -10,6 +11,7 @@ mod engine;
 mod files;
 mod formats;
 mod job;
+mod memory;
 mod observer;
 mod parameters;
 mod pipeline;
@@ -41,7 +43,9 @@ pub mod catalog {
 pub mod program {
     pub use crate::files::some_of;
     pub use crate::formats::Reach;
+    pub use crate::memory::{Bound, Limit, Memory};
     pub use crate::parameters::spell;
-    pub use crate::pipeline::{BUILT_IN, is_pipeline_file, quote};
+    pub use crate::pipeline::{BUILT_IN, descriptor, is_pipeline_file, quote};
+    pub use crate::plugins::activity::Activity;
     pub use crate::plugins::search::{crate_name, libraries_in, user_folder};
 }

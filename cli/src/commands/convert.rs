@@ -5,17 +5,23 @@ use crate::console;
 use crate::flags::Given;
 use cellwright::text::counted;
 use cellwright::{Conversion, Error, Job, Result, bail};
+use cellwright_engine::program::descriptor;
 
 pub(super) fn run(convert: &Convert, options: &Given, job: &Job) -> Result<()> {
     let own = [("format", convert.format.clone()), ("frame", convert.frame.map(|k| k.to_string()))];
     let own = own.into_iter().filter_map(|(flag, text)| Some((flag.to_owned(), text?)));
     let conversion = conversion(&own.chain(options.iter().cloned()).collect(), job);
     let conversion = conversion.update(convert.update);
+    let output = convert.files.last().filter(|_| convert.to.is_none());
+    let descriptor = output.and_then(|output| descriptor(output));
+    if !convert.json {
+        crate::stdout::release_unless_among(descriptor);
+    }
     let outcomes = match (&convert.to, &convert.files[..]) {
         (Some(to), inputs) => {
             conversion.batch(inputs, to, convert.out_dir.as_deref().unwrap_or(".".as_ref()))?
         }
-        (None, [_, output]) if convert.json && output == "-" => {
+        (None, [_, _]) if convert.json && descriptor == Some(1) => {
             return Err(Error::usage("--json needs standard output to itself"));
         }
         (None, [input, output]) if !input.is_dir() => vec![conversion.outcome(input, output)?],

@@ -11,7 +11,7 @@ mod view;
 
 use crate::arguments::{self, Arguments, Command, Globals};
 use crate::terminal::Terminal;
-use crate::{console, flags, hints, interrupt};
+use crate::{console, flags, hints, interrupt, stdout};
 use cellwright::{Engine, Error, Job, Result};
 use clap::FromArgMatches;
 use std::ffi::OsString;
@@ -21,13 +21,20 @@ pub(crate) fn run() -> Result<()> {
     let line = run::hoist_flags(std::env::args_os().collect());
     let (engine, terminal) = (engine(&line), Terminal::default());
     let job = engine.job(&terminal);
-    let matches = arguments::parse(&line, &job).map_err(|fault| hints::refuse(&fault, &job))?;
+    let matches = arguments::parse(&line, &job).map_err(|fault| {
+        // Help is printed by clap.
+        stdout::release();
+        hints::refuse(&fault, &job)
+    })?;
     let Arguments { command, globals } =
         Arguments::from_arg_matches(&matches).map_err(Error::usage)?;
     let options = matches.subcommand().map(|(_, m)| flags::given(m)).unwrap_or_default();
     terminal.timings.store(globals.timings, std::sync::atomic::Ordering::Relaxed);
     let job = &configure(job, &globals);
     interrupt::listen();
+    if matches!(command, Command::Info { json: false, .. } | Command::View { .. }) {
+        stdout::release();
+    }
     match command {
         Command::Convert(convert) => convert::run(&convert, &options, job),
         Command::Info { file, json, format } => info::run(&file, format, &options, json, job),
@@ -64,7 +71,10 @@ fn engine(line: &[OsString]) -> Engine {
 fn configure<'a>(job: Job<'a>, globals: &Globals) -> Job<'a> {
     // The process is ours, and the global pool starts no thread until there is work for one.
     let mut job = job.on_callers_pool().strict(globals.strict);
-    if let Some(threads) = globals.threads.map(usize::from) {
+    let threads = globals.threads.map(usize::from);
+    #[cfg(unix)]
+    let threads = crate::resources::threads(threads);
+    if let Some(threads) = threads {
         // This fails only if threads cannot start, and rayon then says so on first use.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
         job = job.threads(threads);

@@ -27,6 +27,7 @@ pub(super) fn run(arguments: &Run, job: &Job) -> Result<()> {
     if arguments.dry_run {
         return console::print(&format!("cellwright run {}\n", printable(&plan.to_text()?)));
     }
+    crate::stdout::release_unless_among(plan.descriptors());
     plan.with_result()?.run().map(drop)
 }
 

@@ -5,6 +5,7 @@ use super::{Role, Site, name_of, numbered, real, some_of};
 use crate::Job;
 use crate::formats::FileFormat;
 use cellwright_core::plugin::Contents;
+use cellwright_core::plugin::destination::is_read_only;
 use cellwright_core::plugin::draft::{Draft, folder_of};
 use cellwright_core::{Context, Error, Result};
 use std::cell::OnceCell;
@@ -162,6 +163,9 @@ impl<'a> Placement<'a> {
             |role: &Role| matches!(role, Role::PartOf(m) if Some(m) == replaced.real.as_ref());
         if !self.job.roles_of(&file).iter().all(is_ours) {
             return taken("is read by this job");
+        }
+        if is_read_only(place, &found) {
+            return taken("is read-only");
         }
         if !self.was_ours(&file, side) {
             return taken("is there already");

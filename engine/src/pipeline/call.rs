@@ -126,7 +126,7 @@ impl<'r, 'a> Call<'r, 'a> {
                 Description::warn_of_doubts(&scene, &Context::new(self));
                 let host = json.then_some(self as &dyn Host);
                 let description = Description::of(&scene, frame + 1, self.run.job, host);
-                self.run.job.observer.described(&description, *json)?;
+                self.printed(self.run.job.observer.described(&description, *json))?;
             }
             Action::Info { .. } => {}
             Action::Run(running) if !last && running.simulating.has_history => {
@@ -348,6 +348,10 @@ impl Host for Call<'_, '_> {
 
     fn max_cells(&self) -> u64 {
         self.run.job.limits().max_cells
+    }
+
+    fn spare_memory(&self) -> u64 {
+        self.run.job.memory().spare()
     }
 
     fn read(&self, path: &Path) -> Result<Scene> {

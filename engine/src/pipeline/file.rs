@@ -5,9 +5,10 @@ use crate::files::{Role, real};
 use crate::formats::{NATIVE, Reach, extension};
 use crate::{Job, parameters};
 use cellwright_core::model::ModelFile;
+use cellwright_core::plugin::destination::Destination;
 use cellwright_core::plugin::draft::folder_of;
 use cellwright_core::scene::{Extras, Step};
-use cellwright_core::{Error, Result, Target};
+use cellwright_core::{Error, Result};
 use std::io::Write;
 use std::path::Path;
 use toml::Spanned;
@@ -84,11 +85,26 @@ pub(super) fn save(steps: &[Step], path: &Path, job: &Job) -> Result<()> {
     let write = || {
         // A pipeline file may be saved over itself.
         job.allow_replacing(path, Some(Role::Input))?;
-        let mut target = Target::create(path)?;
+        if !holds_nothing_but_a_pipeline(path)? {
+            return Err(Error::new("it is not replaced, since it is no pipeline file").hint(
+                "--save takes the name of a new .toml file; `! write FILE` saves the model",
+            ));
+        }
+        let mut target = job.target(path)?.outlasting_its_reader();
         target.write_all(text.join("\n").as_bytes())?;
         target.commit()
     };
     write().map_err(|error| error.at(path.display()))
+}
+
+fn holds_nothing_but_a_pipeline(path: &Path) -> Result<bool> {
+    let Destination::File(_, Some(_)) = Destination::writable(path)? else { return Ok(true) };
+    let is_pipeline = |file: ModelFile| {
+        let has_names =
+            |found: PipelineFile| found.stage.iter().all(|t| t.get_ref().contains_key("run"));
+        file.text().trim().is_empty() || file.toml().is_ok_and(has_names)
+    };
+    Ok(ModelFile::open(path).is_ok_and(is_pipeline))
 }
 
 /// The path that leads to `file` from the folder of `pipeline`.

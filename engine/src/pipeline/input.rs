@@ -118,6 +118,10 @@ impl Host for Aside<'_, '_> {
         self.call.max_cells()
     }
 
+    fn spare_memory(&self) -> u64 {
+        self.call.spare_memory()
+    }
+
     fn opened(&self, path: &Path) {
         if path != self.path {
             self.call.note_opened(path, Role::PartOf(self.path.to_owned()));

@@ -20,6 +20,7 @@ mod signature;
 mod simulation;
 mod simulators;
 mod split;
+mod streams;
 mod typed;
 mod words;
 
@@ -28,6 +29,7 @@ pub use plan::Plan;
 pub(crate) use plan::is_standard_stream;
 pub(crate) use run::InBatch;
 pub use signature::{BUILT_IN, Signature};
+pub use streams::descriptor;
 pub use typed::TypedStage;
 pub use words::quote;
 

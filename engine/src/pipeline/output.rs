@@ -205,8 +205,9 @@ impl<'a> Writer<'_, 'a> {
             if !run.is_one_of_many() {
                 self.allow_replacing(&path)?;
             }
-            Target::create(&path)?
+            run.job.target(&path)?
         };
+        let target = self.call.lasting(target);
         let placement =
             target.draft().map(|draft| Placement::new(draft, format, run.site, run.job));
         Ok(Output { path, writer: format.writer(options, run.job.limits())?, target, placement })

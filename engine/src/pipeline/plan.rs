@@ -10,6 +10,7 @@ use crate::formats::{Access, FileFormat, NATIVE, extension};
 use crate::parameters::Parameter;
 use crate::plugins::Plugin;
 use crate::{Job, parameters};
+use cellwright_core::plugin::destination::Destination;
 use cellwright_core::plugin::protocol::StageInfo;
 use cellwright_core::scene::{Extras, Step};
 use cellwright_core::{Error, Input, Result, Scene, ensure};
@@ -274,6 +275,9 @@ impl<'a> Plan<'a> {
         let folder = pattern.as_ref().map_or_else(parent, Pattern::root);
         let is_there = folder.as_os_str().is_empty() || folder.is_dir();
         ensure!(is_there, "the folder {} does not exist", folder.display());
+        if pattern.is_none() && !is_standard_stream(&file) {
+            Destination::writable(&file)?;
+        }
         let pipe_name = format!("stdout.{}", word.trim_start_matches('.').to_lowercase()).into();
         Ok(Writing { file, pattern, pipe_name, format, options })
     }

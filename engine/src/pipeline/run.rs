@@ -8,6 +8,7 @@ use super::provenance::Hashes;
 use super::simulation::Simulation;
 use crate::Job;
 use crate::files::Site;
+use crate::plugins::activity::Activity;
 use cellwright_core::plugin::Notice;
 use cellwright_core::plugin::abi::guarded;
 use cellwright_core::{Error, Result, Scene};
@@ -125,6 +126,7 @@ impl<'a> Run<'a> {
         {
             let frame = state.frames_seen.replace(state.frames_seen.get() + 1);
             let mut call = Call::new(self, index, stage.place(frame));
+            let _scope = Activity::at(&call.place);
             let caller = self.switch_clock(index);
             let outcome = call.perform(scene, frame, last);
             self.switch_clock(caller);

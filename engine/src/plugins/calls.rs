@@ -1,5 +1,6 @@
 //! The host's side of each request to a plugin.
 
+use super::activity::Activity;
 use super::{Module, Plugin};
 use cellwright_core::plugin::abi::{Answer, Parcel, guarded};
 use cellwright_core::plugin::catalog::FrameWriter;
@@ -31,6 +32,7 @@ impl Plugin {
 
     pub(crate) fn check(&self, stage: &str, parameters: &Extras) -> Result<()> {
         let request = Request::Check { stage: stage.into(), parameters: parameters.clone() };
+        let _scope = Activity::at(stage);
         self.ask(Parcel::new(request)?, &Recorder::default(), Vec::new()).map(drop)
     }
 
@@ -73,9 +75,13 @@ impl Plugin {
         format: &str,
         options: &Extras,
         limits: Limits,
-    ) -> Box<dyn FrameWriter> {
-        let (format, options) = (format.into(), options.clone());
-        Box::new(Writer { plugin: self, format, options, limits, frames: Vec::new() })
+    ) -> Result<Box<dyn FrameWriter>> {
+        let (format, options) = (format.to_owned(), options.clone());
+        if self.manifest.formats.iter().any(|info| info.name == format && info.checks_options) {
+            let request = Request::CheckWrite { format: format.clone(), options: options.clone() };
+            self.ask(Parcel::new(request)?, &Recorder::default(), Vec::new())?;
+        }
+        Ok(Box::new(Writer { plugin: self, format, options, limits, frames: Vec::new() }))
     }
 
     fn scene(&self, parcel: Parcel) -> Result<Scene> {
@@ -85,10 +91,13 @@ impl Plugin {
     /// Sends a request, and passes what the plugin asks meanwhile to `host`.
     fn ask(&self, request: Parcel, host: &dyn Host, frames: Vec<Scene>) -> Result<Parcel> {
         let frames = RefCell::new(frames.into_iter());
+        let _scope = Activity::in_plugin(self.name());
         self.module.request(request, &|parcel| {
+            let _scope = Activity::in_plugin("");
             match parcel.body()? {
                 Callback::Notify { notice, message } => host.notify(notice, &message),
                 Callback::Progress { fraction } => host.progress(fraction)?,
+                Callback::SpareMemory => return Parcel::new(host.spare_memory()),
                 Callback::Emit => host.emit(self.scene(parcel)?)?,
                 Callback::Read { path } => return Parcel::default().with_scene(host.read(&path)?),
                 Callback::Opened { path } => host.opened(&path),

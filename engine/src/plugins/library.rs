@@ -1,6 +1,7 @@
 //! Opening a shared library and checking that it speaks ABI v1.
 #![allow(unsafe_code)]
 
+use super::activity::Activity;
 use super::{Module, Plugin, search};
 use abi_stable::library::{AbiHeaderRef, LibHeader};
 use cellwright_core::plugin::abi::{PluginRef, SYMBOL_PREFIX};
@@ -12,6 +13,8 @@ const REBUILD: &str = "rebuild it against this version of cellwright-core";
 impl Plugin {
     /// Loads a shared library, which runs its code, and checks that it is a plugin.
     pub fn open(library: &Path) -> Result<Self> {
+        let name = search::crate_name(library);
+        let _scope = Activity::in_plugin(name.trim_start_matches("cellwright_"));
         let open = || {
             // A bare file name would send the system's loader searching its own folders.
             let path = std::fs::canonicalize(library)?;

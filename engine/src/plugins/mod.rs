@@ -1,5 +1,6 @@
 //! Finding, loading and calling plugins.
 
+pub(crate) mod activity;
 pub(crate) mod bundled;
 mod calls;
 mod library;
