@@ -114,6 +114,11 @@ impl Appearance {
 }
 
 impl Canvas {
+    pub(crate) fn check(&self) -> Result<()> {
+        self.size.map(|size| self.size_or(size)).transpose()?;
+        self.backdrop().map(drop)
+    }
+
     /// The background's colour, whose alpha is 0 for a transparent picture.
     pub(crate) fn backdrop(&self) -> Result<Rgba> {
         let [r, g, b, _] = color::parse(&self.background)?;

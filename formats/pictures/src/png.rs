@@ -3,7 +3,7 @@
 use crate::color::Rgba;
 use crate::plan::{Framing, Plan};
 use crate::plot::{Medium, Plot};
-use crate::raster::{Textures, render};
+use crate::raster::{Textures, bytes_to_render, render};
 use crate::world::World;
 use crate::{Appearance, Canvas};
 use cellwright_core::plugin::NoOptions;
@@ -67,6 +67,10 @@ impl Format for Png {
     type ReadOptions = NoOptions;
     type WriteOptions = PngOptions;
 
+    fn check_write_options(options: &PngOptions) -> Result<()> {
+        options.appearance.check().and(options.canvas.check())
+    }
+
     fn write(
         &mut self,
         scene: &Scene,
@@ -83,6 +87,7 @@ impl Format for Png {
         let frames = [World::new(scene, appearance, context)?];
         let plan = Plan::new(&frames, appearance, canvas, size, Framing::Fixed)?;
         let textures = Textures::decode(scene, &plan, context);
+        context.allow_memory(bytes_to_render(&frames[0], &plan))?;
         let image = render(&frames[0], &plan, &textures, *shadow, &|done| context.progress(done))?;
         encode(image.pixels, size, canvas.transparent, target)
     }

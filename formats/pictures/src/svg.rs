@@ -61,6 +61,10 @@ impl Format for Svg {
     type ReadOptions = NoOptions;
     type WriteOptions = SvgOptions;
 
+    fn check_write_options(options: &SvgOptions) -> Result<()> {
+        options.appearance.check().and(options.canvas.check())
+    }
+
     fn write(
         &mut self,
         scene: &Scene,

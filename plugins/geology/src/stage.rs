@@ -75,7 +75,7 @@ impl Stage for Geology {
         if resolved(&self.script).is_some_and(|script| Some(script) == resolved(&self.file)) {
             return Err(Error::usage("--script would overwrite the file that is read"));
         }
-        Ok(())
+        ModelFile::check_choice(self.file.as_deref(), self.preset.as_deref(), Self::PRESETS)
     }
 }
 

@@ -4,6 +4,7 @@ use crate::machine::{Limits, Machine};
 use crate::tessellate::{self, Quality, Tolerance};
 use crate::{incoming, library, prompt};
 use cellwright_core::model::{ModelFile, Preset};
+use cellwright_core::plugin::Recorder;
 use cellwright_core::scene::Object;
 use cellwright_core::text::counted;
 use cellwright_core::{Context, DVec3, Error, Input, Operator, Result, Scene, Stage, ensure};
@@ -97,7 +98,18 @@ impl Stage for Gml {
         if self.coarse_backfaces && self.camera.is_none() {
             return Err(Error::usage("--coarse-backfaces needs --camera"));
         }
-        self.define.iter().try_for_each(|text| definition(text).map(drop))?;
+        ModelFile::check_choice(self.file.as_deref(), self.preset.as_deref(), Self::PRESETS)?;
+        let mut texts =
+            self.define.iter().map(|text| Ok(definition(text)?.1)).collect::<Result<Vec<_>>>()?;
+        texts.extend(self.eval.iter().map(|text| ModelFile::from_text("--eval", text)));
+        let recorder = Recorder::default();
+        let context = recorder.context();
+        let mut machine = self.machine(&context);
+        for text in texts {
+            machine.scan(text).map_err(|error| {
+                error.advice().into_iter().fold(Error::usage(error.message()), Error::hint)
+            })?;
+        }
         self.pick.iter().try_for_each(|text| ray(text).map(drop))
     }
 }
@@ -204,15 +216,13 @@ impl Gml {
     }
 }
 
-fn definition(text: &str) -> Result<(&str, &str)> {
+/// The name, and the program that gives its value. A bare word is a literal name, and `1,2,3` a
+/// point, which spares the shell's quotes.
+fn definition(text: &str) -> Result<(&str, ModelFile)> {
     let parts = text.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
     let complaint = || Error::usage(format!("--define {text}: this is not NAME=VALUE"));
-    parts.filter(|(name, value)| !name.is_empty() && !value.is_empty()).ok_or_else(complaint)
-}
-
-/// A bare word is a literal name, and `1,2,3` a point, which spares the shell's quotes.
-fn define(machine: &mut Machine, text: &str) -> Result<()> {
-    let (name, value) = definition(text)?;
+    let parts = parts.filter(|(name, value)| !name.is_empty() && !value.is_empty());
+    let (name, value) = parts.ok_or_else(complaint)?;
     let is_word = value.starts_with(char::is_alphabetic)
         && value.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
         && !["true", "false"].contains(&value);
@@ -222,7 +232,12 @@ fn define(machine: &mut Machine, text: &str) -> Result<()> {
         (_, true) => format!("({value})"),
         _ => value.to_owned(),
     };
-    let program = machine.scan(ModelFile::from_text(format!("--define {name}"), &source))?;
+    Ok((name, ModelFile::from_text(format!("--define {name}"), &source)))
+}
+
+fn define(machine: &mut Machine, text: &str) -> Result<()> {
+    let (name, source) = definition(text)?;
+    let program = machine.scan(source)?;
     machine.run(program)?;
     if machine.stack.len() != 1 {
         return Err(Error::usage(format!("--define {text}: this must give one value")));

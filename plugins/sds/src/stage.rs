@@ -86,6 +86,10 @@ impl Stage for Sds {
         "morphogen-six-limbs",
         "morphogen-starfish"
     ];
+
+    fn check(&self) -> Result<()> {
+        ModelFile::check_choice(self.file.as_deref(), self.preset.as_deref(), Self::PRESETS)
+    }
 }
 
 impl Sds {

@@ -27,6 +27,10 @@ pub struct Geodesic {
 
 impl Stage for Geodesic {
     const NAME: &str = "geodesic";
+
+    fn check(&self) -> Result<()> {
+        crate::ground::check_heading(self.direction)
+    }
 }
 
 impl Operator for Geodesic {

@@ -125,3 +125,11 @@ impl Drawing {
         scene.look.edges = Some(false);
     }
 }
+
+/// Refuses a heading that leads nowhere on any surface.
+pub(crate) fn check_heading(heading: Option<[f64; 3]>) -> Result<()> {
+    match heading {
+        Some([0.0, 0.0, 0.0]) => Err(Error::usage("--direction needs a direction, such as 1,0,0")),
+        _ => Ok(()),
+    }
+}

@@ -5,16 +5,20 @@ mod palette;
 use crate::color;
 use crate::legend::{self, Mark};
 use crate::plan::{Framing, Plan, frame_at};
-use crate::raster::{Image, Textures, render};
+use crate::raster::{Image, Textures, bytes_to_render, render};
 use crate::world::World;
 use crate::{Appearance, Canvas};
 use cellwright_core::glam::vec2;
 use cellwright_core::plugin::NoOptions;
 use cellwright_core::{Context, Error, Format, Result, Scene, Target};
-use palette::{CLEAR, Palette};
+use palette::{CLEAR, Histogram, Palette};
 
-/// The palette is chosen from as many frames as hold this many pixels, since they are kept meanwhile.
+/// The palette is chosen from as many frames as hold this many pixels. They are kept meanwhile, as far
+/// as memory allows, and else drawn again.
 const SAMPLED_PIXELS: usize = 1 << 26;
+
+/// What drawing a frame takes, whatever is in it.
+const LEAST_BYTES_PER_PIXEL: usize = 36;
 
 /// An animation. It keeps its frames until the last has come, since all of them set the camera.
 #[derive(Default)]
@@ -75,6 +79,10 @@ impl Format for Gif {
     type ReadOptions = NoOptions;
     type WriteOptions = GifOptions;
 
+    fn check_write_options(options: &GifOptions) -> Result<()> {
+        options.appearance.check().and(options.canvas.check())
+    }
+
     fn write(
         &mut self,
         scene: &Scene,
@@ -82,9 +90,11 @@ impl Format for Gif {
         options: &GifOptions,
         context: &Context,
     ) -> Result<()> {
-        options.appearance.check()?;
-        options.canvas.size_or([800, 600])?;
-        color::parse(&options.canvas.background)?;
+        Self::check_write_options(options)?;
+        // The frames pile up, and must leave room to draw one.
+        let [width, height] = options.canvas.size_or([800, 600])?;
+        let room = context.allow_memory((width * height * LEAST_BYTES_PER_PIXEL) as f64);
+        room.map_err(|error| error.at(format!("frame {}", self.frames.len())))?;
         self.frames.push(World::new(scene, &options.appearance, context)?.into_owned());
         Ok(())
     }
@@ -103,6 +113,7 @@ impl Format for Gif {
         }
         let shows_time =
             canvas.legend && frames[0].scene.time != frames[frames.len() - 1].scene.time;
+        let working = frames.iter().map(|world| bytes_to_render(world, &plan)).fold(0.0, f64::max);
         let mut done = 0;
         let mut decoded: Option<(&Scene, Textures)> = None;
         let mut draw = |frame: usize| -> Result<Image> {
@@ -114,6 +125,7 @@ impl Format for Gif {
             });
             let (_, textures) =
                 decoded.get_or_insert_with(|| (scene, Textures::decode(scene, &plan, context)));
+            context.allow_memory(working)?;
             let progress = |part| context.progress((done as f64 + part) / count as f64);
             let mut image =
                 render(world, &plan, textures, options.shadow && !canvas.transparent, &progress)?;
@@ -126,10 +138,13 @@ impl Format for Gif {
 
         let mut images: Vec<Option<Image>> = (0..count).map(|_| None).collect();
         let sampled = (SAMPLED_PIXELS / (size[0] * size[1])).max(2).min(count);
+        let mut histogram = Histogram::new(background);
         for frame in (0..sampled).map(|sample| sample * last / (sampled - 1).max(1)) {
-            images[frame] = Some(draw(frame)?);
+            let image = draw(frame)?;
+            histogram.add(&image);
+            images[frame] = context.allow_memory(3.0 * working).is_ok().then_some(image);
         }
-        let mut palette = Palette::new(images.iter().flatten(), background);
+        let mut palette = Palette::new(histogram, background);
         let [width, height] = size.map(|side| side as u16);
         let mut encoder =
             gif::Encoder::new(target, width, height, &palette.bytes()).map_err(failure)?;

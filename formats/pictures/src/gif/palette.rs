@@ -14,6 +14,21 @@ pub(super) struct Palette {
     nearest: FxHashMap<Rgba, u8>,
 }
 
+/// How many pixels have each colour.
+pub(super) struct Histogram(FxHashMap<Rgba, u32>);
+
+impl Histogram {
+    pub(super) fn new(background: Rgba) -> Self {
+        Self(FxHashMap::from_iter([(background, 1)]))
+    }
+
+    pub(super) fn add(&mut self, image: &Image) {
+        for run in image.pixels.chunk_by(|a, b| a == b) {
+            *self.0.entry(run[0]).or_default() += run.len() as u32;
+        }
+    }
+}
+
 /// Colours with their weights.
 struct Cluster {
     members: Vec<(Vec3, f32)>,
@@ -41,11 +56,7 @@ impl Cluster {
 
 impl Palette {
     /// Splits the cluster of colours with the greatest error until the palette is full.
-    pub(super) fn new<'a>(images: impl Iterator<Item = &'a Image>, background: Rgba) -> Self {
-        let mut counts: FxHashMap<Rgba, u32> = FxHashMap::from_iter([(background, 1)]);
-        for run in images.flat_map(|image| image.pixels.chunk_by(|a, b| a == b)) {
-            *counts.entry(run[0]).or_default() += run.len() as u32;
-        }
+    pub(super) fn new(Histogram(counts): Histogram, background: Rgba) -> Self {
         // The root keeps large plain areas from crowding out small details.
         let weighted = |(pixel, count)| (color::unit(pixel).xyz(), (count as f32).sqrt());
         let mut clusters = vec![Cluster::new(counts.into_iter().map(weighted).collect())];

@@ -75,6 +75,10 @@ impl Format for Html {
     type ReadOptions = NoOptions;
     type WriteOptions = HtmlOptions;
 
+    fn check_write_options(options: &HtmlOptions) -> Result<()> {
+        options.appearance.check()
+    }
+
     fn write(
         &mut self,
         scene: &Scene,

@@ -16,6 +16,9 @@ const PIXELS_PER_CELL: usize = 16;
 /// Allowed however low that limit is.
 const FREE_PIXELS: usize = 1 << 24;
 
+/// Bytes for a pixel that is kept, with its halvings, and for one more while it is decoded.
+const BYTES_PER_PIXEL: [f64; 2] = [16.0 / 3.0, 4.0];
+
 const UNKNOWN: &str = "it is not a PNG, JPEG, WebP or GIF image";
 
 type Decoded<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
@@ -35,6 +38,13 @@ pub(super) fn all(
     for number in (0..images.len()).filter(|&number| needed[number]) {
         match pixels(&images[number].bytes) {
             Ok(pixels) if pixels <= budget - total => {
+                let [kept, decoding] = [MOST_PIXELS, pixels.max(BATCH_PIXELS)]
+                    .map(|most| most.min(total + pixels) as f64);
+                let bytes = kept * BYTES_PER_PIXEL[0] + decoding * BYTES_PER_PIXEL[1];
+                if let Err(refusal) = context.allow_memory(bytes) {
+                    warn(number, refusal.message().into());
+                    continue;
+                }
                 admitted.push((number, pixels));
                 total += pixels;
             }

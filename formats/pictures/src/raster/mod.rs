@@ -24,6 +24,7 @@ use crate::plan::Plan;
 use crate::world::World;
 use band::Band;
 use cellwright_core::Result;
+use cellwright_core::glam::Vec3;
 use rayon::prelude::*;
 use shadow::Shadow;
 use stage::{BAND, Stage};
@@ -44,6 +45,16 @@ impl Hit {
     fn is_something(self) -> bool {
         self.depth > f32::MIN
     }
+}
+
+/// The least memory that [`render`] takes.
+pub(crate) fn bytes_to_render(world: &World, plan: &Plan) -> f64 {
+    let hits = stage::samples(plan).pow(2) * size_of::<Hit>();
+    // Occlusion's buffers are gone before the smaller image is made.
+    let occlusion = size_of::<Hit>() + 2 * size_of::<f32>();
+    let pixel = hits + if plan.camera.is_flat { size_of::<color::Rgba>() } else { occlusion };
+    let vertices: usize = world.meshes().map(|mesh| mesh.count(0)).sum();
+    (plan.size[0] * plan.size[1] * pixel + vertices * size_of::<Vec3>()) as f64
 }
 
 pub(crate) fn render(

@@ -68,11 +68,16 @@ pub(super) struct Bin {
     pub(super) strokes: Vec<u32>,
 }
 
+/// Samples along the side of a pixel.
+pub(super) fn samples(plan: &Plan) -> usize {
+    let pixels = plan.size[0] * plan.size[1];
+    if pixels <= 1 << 20 || plan.camera.is_flat && pixels <= 1 << 23 { 3 } else { 2 }
+}
+
 impl<'a> Stage<'a> {
     pub(super) fn new(world: &'a World, plan: &'a Plan, textures: &'a Textures) -> Self {
         let [width, height] = plan.size;
-        let samples = if plan.camera.is_flat || width * height <= 1 << 20 { 3 } else { 2 };
-        let samples = if width * height > 1 << 23 { 2 } else { samples };
+        let samples = samples(plan);
         let mut stage = Self {
             plan,
             textures,

@@ -69,6 +69,7 @@ impl Stage for Turtle {
     ];
 
     fn check(&self) -> Result<()> {
+        crate::ground::check_heading(self.direction)?;
         self.load().map(drop)
     }
 }
