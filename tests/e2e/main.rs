@@ -3,12 +3,17 @@
 mod assets;
 mod commands;
 mod continuing;
+#[cfg(target_os = "linux")]
+mod crashes;
 mod crowd;
 mod diagnosis;
 mod docs;
 mod files;
+mod flags;
 mod folders;
 mod hints;
+#[cfg(target_os = "linux")]
+mod memory;
 mod operators;
 mod partial;
 mod pipelines;
@@ -18,6 +23,8 @@ mod replay;
 mod series;
 mod specification;
 mod stages;
+#[cfg(target_os = "linux")]
+mod targets;
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};
@@ -68,6 +75,13 @@ impl Desk {
     /// Runs the program on the words of a line.
     fn run(&self, line: &str) -> Output {
         self.command(PROGRAM).args(line.split_whitespace()).output().unwrap()
+    }
+
+    /// Runs a script of bash, in which `cw` is the program.
+    #[cfg(target_os = "linux")]
+    fn shell(&self, script: &str) -> Output {
+        let script = format!("cw() {{ \"$0\" \"$@\"; }}; {script}");
+        self.command("bash").args(["-c", &script, PROGRAM]).output().unwrap()
     }
 
     /// The standard output of a command that must succeed.

@@ -7,7 +7,7 @@ fn file_name(name: &str) -> String {
 }
 
 /// Copies a library that cargo has built to the desk, under the name of another crate.
-fn fetch(desk: &Desk, built: &str, name: &str) -> String {
+pub(crate) fn fetch(desk: &Desk, built: &str, name: &str) -> String {
     let library = Path::new(PROGRAM).with_file_name("deps").join(file_name(built));
     std::fs::copy(library, desk.path(&file_name(name))).unwrap();
     file_name(name)

@@ -1,9 +1,15 @@
 //! Stages that do what a plugin should not, one whose name is taken, and one with an everyday name.
 
-use cellwright_core::{Context, DVec3, Input, Lists, Mesh, Operator, Result, Scene, Stage};
+use cellwright_core::plugin::NoOptions;
+use cellwright_core::{Context, DVec3, Format, Input, Lists, Mesh, Operator, Result, Scene};
+use cellwright_core::{Stage, Target, ensure};
+use std::hint::black_box;
 
 macro_rules! generator {
     ($stage:ident, $name:literal, $scene:expr) => {
+        generator!($stage, $name, _context, $scene);
+    };
+    ($stage:ident, $name:literal, $context:ident, $scene:expr) => {
         #[derive(Default, serde::Deserialize, schemars::JsonSchema)]
         struct $stage {}
 
@@ -13,7 +19,7 @@ macro_rules! generator {
         }
 
         impl Operator for $stage {
-            fn apply(&self, _: Scene, _: &Context) -> Result<Scene> {
+            fn apply(&self, _: Scene, $context: &Context) -> Result<Scene> {
                 $scene
             }
         }
@@ -33,4 +39,74 @@ generator!(
 generator!(Cube, "cube", Ok(Scene::of("point", Mesh::from_points(one_point()))));
 generator!(Ball, "ball", Ok(Scene::of("theirs", Mesh::from_points(one_point()))));
 
-cellwright_core::export_plugin!(operators: [Panic, Dangle, Cube, Ball]);
+generator!(Abort, "abort", std::process::abort());
+generator!(Exit, "exit", std::process::exit(0));
+generator!(Stray, "stray", Ok(stray()));
+generator!(Recurse, "recurse", Ok(recurse()));
+generator!(RecurseAside, "recurse-aside", context, context.in_parallel(1, |_| Ok(recurse())));
+generator!(Hoard, "hoard", {
+    black_box(vec![1u8; 1 << 60]);
+    Ok(Scene::default())
+});
+generator!(Chatter, "chatter", {
+    println!("hello");
+    Ok(Scene::of("point", Mesh::from_points(one_point())))
+});
+
+#[allow(unsafe_code)]
+fn stray() -> Scene {
+    // SAFETY: none. Nothing is mapped there, and the crash is what is tested.
+    unsafe { std::ptr::dangling_mut::<u8>().write_volatile(1) };
+    Scene::default()
+}
+
+fn recurse() -> Scene {
+    black_box(if black_box(true) { recurse() } else { Scene::default() })
+}
+
+/// Writes many side files, and may then end the program.
+#[derive(Default)]
+struct Litter;
+
+#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[serde(default)]
+struct LitterOptions {
+    pieces: u32,
+    abort: bool,
+}
+
+impl Format for Litter {
+    const NAME: &str = "litter";
+    const ABOUT: &str = "Many side files";
+    const EXTENSIONS: &[&str] = &["litter"];
+    const READS: bool = false;
+    type ReadOptions = NoOptions;
+    type WriteOptions = LitterOptions;
+
+    fn check_write_options(options: &LitterOptions) -> Result<()> {
+        ensure!(options.pieces.is_multiple_of(2), "--pieces come in pairs");
+        Ok(())
+    }
+
+    fn write(
+        &mut self,
+        _: &Scene,
+        target: &mut Target,
+        options: &LitterOptions,
+        context: &Context,
+    ) -> Result<()> {
+        if options.abort {
+            std::process::abort();
+        }
+        for piece in 0..options.pieces {
+            target
+                .side_file(&format!("{piece}.bit"), context, |file| Ok(write!(file, "{piece}")?))?;
+        }
+        Ok(())
+    }
+}
+
+cellwright_core::export_plugin!(
+    operators: [Panic, Dangle, Cube, Ball, Abort, Exit, Stray, Recurse, RecurseAside, Hoard, Chatter],
+    formats: [Litter],
+);
