@@ -8,6 +8,7 @@ use cellwright::plugin::temporary::abandon_after_crash;
 use cellwright_engine::program::{Activity, Limit};
 use libc::{c_int, c_void, siginfo_t};
 use std::cell::Cell;
+use std::io::IsTerminal;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -111,7 +112,13 @@ fn end(message: &[&str]) -> ! {
     // SAFETY: it only sets a timer, which ends the process if tidying up hangs on a broken heap.
     unsafe { libc::alarm(PATIENCE_SECONDS as u32) };
     let place = Activity::current().place;
-    let start = ["error: ", place.as_str(), if place.as_str().is_empty() { "" } else { ": " }];
+    let over_progress_bar = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
+    let start = [
+        over_progress_bar,
+        "error: ",
+        place.as_str(),
+        if place.as_str().is_empty() { "" } else { ": " },
+    ];
     for text in start.iter().chain(message) {
         // There is nowhere left to report that standard error has failed.
         let _ = rustix::io::write(rustix::stdio::stderr(), text.as_bytes());

@@ -21,7 +21,7 @@ pub(crate) fn prepare() {
     let reserving = memory.limits().iter().filter(|limit| limit.counts_reserved());
     if let Some(bytes) = reserving.map(|limit| limit.bytes).min() {
         let most = *MOST_THREADS.get_or_init(|| (bytes / BYTES_PER_THREAD).max(1) as usize);
-        share_arenas(most / 64 + 1);
+        spare_address_space(most / 64 + 1);
     }
     crate::crash::listen(memory.tightest());
     if let Some(&limit) = memory.limits().iter().find(|limit| limit.bound == Bound::Cgroup) {
@@ -46,13 +46,15 @@ pub(crate) fn threads(asked: Option<usize>) -> Option<usize> {
     Some(asked.or_else(of_rayon).filter(|&threads| threads > 0).unwrap_or_else(cores).min(most))
 }
 
-/// glibc reserves 64 MiB for each thread that allocates, unless they must share.
+/// glibc reserves 64 MiB for each thread that allocates, unless they must share, and learns to keep
+/// large blocks that have been freed, unless it is given a threshold.
 #[allow(unsafe_code, unused_variables)]
-fn share_arenas(arenas: usize) {
+fn spare_address_space(arenas: usize) {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it sets an option of the allocator, while there is one thread.
+    // SAFETY: it sets options of the allocator, while there is one thread.
     unsafe {
         libc::mallopt(libc::M_ARENA_MAX, arenas.try_into().unwrap_or(libc::c_int::MAX));
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
     }
 }
 

@@ -129,6 +129,7 @@ impl<'a> Job<'a> {
         let loaded = self.engine.loaded.get_or_init(|| self.engine.sources.load());
         self.told_of_plugins.call_once(|| {
             for fault in &loaded.faults {
+                let fault = self.explain(fault.clone());
                 self.observer.notify(Notice::Warning, &format!("skipped {fault}"));
             }
         });
@@ -144,6 +145,10 @@ impl<'a> Job<'a> {
         self.memory.get_or_init(Memory::of_process)
     }
 
+    fn explain(&self, error: Error) -> Error {
+        self.memory().explain(error, self.limits().max_cells)
+    }
+
     /// Fails if all work is to stop at once.
     pub(crate) fn check_cancelled(&self) -> Result<()> {
         match self.observer.cancellation() {
@@ -154,7 +159,7 @@ impl<'a> Job<'a> {
 
     /// Does work where rayon's parallel iterators use the job's threads.
     pub(crate) fn on_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let work = || work().map_err(|error| self.memory().explain(error, self.limits().max_cells));
+        let work = || work().map_err(|error| self.explain(error));
         let Some(pool) = &self.pool else { return work() };
         let start = || {
             let builder =

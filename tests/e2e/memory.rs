@@ -33,3 +33,13 @@ fn a_job_that_fits_gives_the_same_bytes_on_any_number_of_threads() {
     desk.ok(&format!("run {line} free.png"));
     assert!(desk.read("tight.png") == desk.read("free.png"));
 }
+
+#[test]
+fn an_animation_that_cannot_keep_its_pictures_draws_them_again() {
+    let desk = Desk::new();
+    let line = "polygon ! write --orbit 3 --size 1400,1400 --no-shadow";
+    let output = desk.shell(&format!("ulimit -d 256000; cw run {line} tight.gif"));
+    assert!(output.status.success(), "{}", complaint(&output));
+    desk.ok(&format!("run {line} free.gif"));
+    assert!(desk.read("tight.gif") == desk.read("free.gif"));
+}

@@ -91,27 +91,43 @@ fn every_generator_feeds_every_format_alike_on_any_number_of_threads() {
     );
 }
 
+/// Gives each flag that takes numbers, after the `start` of a pipeline, ones of absurd size.
+fn try_absurd_numbers(start: &str, parameters: &Value) {
+    let desk = Desk::new();
+    for parameter in parameters.as_array().into_iter().flatten().filter(|p| p["name"] != "seed") {
+        let count = match parameter["fewest"].as_u64() {
+            _ if parameter["type"] == "number" => 1,
+            _ if parameter["item"]["type"] != "number" => continue,
+            Some(fewest @ 2..) => fewest as usize,
+            _ => 3,
+        };
+        let flag = parameter["name"].as_str().unwrap().replace('_', "-");
+        let line = |value| {
+            format!(
+                "run --max-cells 300000 {start} --{flag} {} ! info",
+                vec![value; count].join(",")
+            )
+        };
+        desk.fails(&line("NaN"), 2, &flag);
+        for value in ["0", "-1", "4000000000", "1e300", "-1e300", "1e-300"] {
+            assert_handled(&desk, &line(value));
+        }
+    }
+}
+
 #[test]
 fn absurd_numbers_are_refused_or_handled() {
     let desk = Desk::new();
     stages(&desk).par_iter().for_each(|stage| {
         let source = if stage["input"] == "required" { "icosphere --levels 0 !" } else { "" };
-        for parameter in stage["parameters"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .filter(|p| p["type"] == "number" && p["name"] != "seed")
-        {
-            let flag = parameter["name"].as_str().unwrap().replace('_', "-");
-            let line = |value| {
-                format!("run --max-cells 300000 {source} {} --{flag} {value} ! info", brief(stage))
-            };
-            desk.fails(&line("NaN"), 2, &flag);
-            for value in ["0", "-1", "4000000000", "1e300"] {
-                assert_handled(&desk, &line(value));
-            }
-        }
+        try_absurd_numbers(&format!("{source} {}", brief(stage)), &stage["parameters"]);
     });
+    desk.json("list --json")["formats"].as_array().unwrap().par_iter().for_each(|format| {
+        let extension = format["extensions"][0].as_str().unwrap();
+        let size = if ["png", "gif"].contains(&extension) { "--size 32,32" } else { "" };
+        try_absurd_numbers(&format!("cube ! write a.{extension} {size}"), &format["write"]);
+    });
+    desk.fails("run divide --cells 12 --epsilon 1e-300", 1, "raise --epsilon");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use super::{RealNames, name_of, real};
 use crate::Job;
 use crate::formats::{Access, FileFormat};
+use cellwright_core::plugin::destination::Destination;
 use cellwright_core::{Error, Result};
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -78,11 +79,12 @@ impl Job<'_> {
         roles.get(file).cloned().unwrap_or_default()
     }
 
-    /// Fails if the job reads this file, unless it does so in the role that is `exempt`.
+    /// Fails if this file is read-only, or if the job reads it in another role than the `exempt`.
     pub(crate) fn allow_replacing(&self, file: &Path, exempt: Option<Role>) -> Result<()> {
         if !file.is_file() {
             return Ok(());
         }
+        Destination::writable(file)?;
         let roles = self.roles_of(&real(file));
         let is_exempt = exempt.as_ref().is_some_and(|exempt| roles.contains(exempt));
         let owners = roles.iter().filter_map(|role| match role {

@@ -18,14 +18,13 @@ pub(super) fn allowance(root: &Path) -> Allowance {
         folders.iter().filter_map(number).min().unwrap_or(u64::MAX)
     };
     // Version 1 also tells of the ancestors that a container cannot see.
-    let inherited = |folder: &PathBuf| {
-        super::number_after(
-            &read_to_string(folder.join("memory.stat")).ok()?,
-            "hierarchical_memory_limit",
-        )
-    };
-    let own = least("memory.max").min(least("memory.limit_in_bytes"));
-    let memory = folders.iter().filter_map(inherited).fold(own, u64::min);
+    let innermost = folders.iter().find(|folder| folder.join("memory.limit_in_bytes").exists());
+    let figures = innermost.and_then(|folder| read_to_string(folder.join("memory.stat")).ok());
+    let inherited =
+        figures.and_then(|text| super::number_after(&text, "hierarchical_memory_limit"));
+    let memory = inherited
+        .into_iter()
+        .fold(least("memory.max").min(least("memory.limit_in_bytes")), u64::min);
     let with_swap = least("memory.memsw.limit_in_bytes");
     Allowance { memory, swap: least("memory.swap.max").min(with_swap.saturating_sub(memory)) }
 }
@@ -98,7 +97,7 @@ mod tests {
             ("c/the memory/inner/memory.limit_in_bytes", "9223372036854771712"),
         ];
         assert_eq!(with(&files), Allowance { memory: 700, swap: 100 });
-        files.push(("c/the memory/memory.stat", "cache 5\nhierarchical_memory_limit 600"));
+        files.push(("c/the memory/inner/memory.stat", "cache 5\nhierarchical_memory_limit 600"));
         assert_eq!(with(&files).memory, 600);
     }
 

@@ -130,6 +130,9 @@ impl Memory {
                 .hint(format!("{limit}; try --threads 1"));
         }
         match error.advice() {
+            None if limit.counts_reserved() && message.contains("failed to map segment") => {
+                error.hint(format!("out of memory: {limit}"))
+            }
             Some("ask for less") => error.hint(format!("{limit}; ask for less")),
             Some(advice) if advice.ends_with("raise --max-cells") && max_cells == self.cells() => {
                 let hint =

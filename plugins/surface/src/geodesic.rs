@@ -29,7 +29,7 @@ impl Stage for Geodesic {
     const NAME: &str = "geodesic";
 
     fn check(&self) -> Result<()> {
-        crate::ground::check_heading(self.direction)
+        crate::ground::check_start(self.from, self.direction)
     }
 }
 

@@ -126,10 +126,13 @@ impl Drawing {
     }
 }
 
-/// Refuses a heading that leads nowhere on any surface.
-pub(crate) fn check_heading(heading: Option<[f64; 3]>) -> Result<()> {
-    match heading {
-        Some([0.0, 0.0, 0.0]) => Err(Error::usage("--direction needs a direction, such as 1,0,0")),
-        _ => Ok(()),
+/// Refuses a start that can be on no surface.
+pub(crate) fn check_start(from: Option<[f64; 3]>, heading: Option<[f64; 3]>) -> Result<()> {
+    if from.is_some_and(|from| !DVec3::from(from).length().is_finite()) {
+        return Err(Error::usage("--from is too far away to be measured"));
     }
+    if heading.is_some_and(|heading| DVec3::from(heading).try_normalize().is_none()) {
+        return Err(Error::usage("--direction needs a direction, such as 1,0,0"));
+    }
+    Ok(())
 }

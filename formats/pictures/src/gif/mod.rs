@@ -114,6 +114,7 @@ impl Format for Gif {
         let shows_time =
             canvas.legend && frames[0].scene.time != frames[frames.len() - 1].scene.time;
         let working = frames.iter().map(|world| bytes_to_render(world, &plan)).fold(0.0, f64::max);
+        context.allow_memory(working)?;
         let mut done = 0;
         let mut decoded: Option<(&Scene, Textures)> = None;
         let mut draw = |frame: usize| -> Result<Image> {
@@ -125,7 +126,6 @@ impl Format for Gif {
             });
             let (_, textures) =
                 decoded.get_or_insert_with(|| (scene, Textures::decode(scene, &plan, context)));
-            context.allow_memory(working)?;
             let progress = |part| context.progress((done as f64 + part) / count as f64);
             let mut image =
                 render(world, &plan, textures, options.shadow && !canvas.transparent, &progress)?;

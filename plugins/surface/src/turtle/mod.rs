@@ -69,7 +69,7 @@ impl Stage for Turtle {
     ];
 
     fn check(&self) -> Result<()> {
-        crate::ground::check_heading(self.direction)?;
+        crate::ground::check_start(self.from, self.direction)?;
         self.load().map(drop)
     }
 }

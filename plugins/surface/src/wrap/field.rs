@@ -1,8 +1,11 @@
 //! The function whose level set is wrapped.
 
 use cellwright_core::expression::Expression;
-use cellwright_core::{DVec3, Result, ensure};
+use cellwright_core::{DVec3, Error, Result, ensure};
 use cellwright_numerics::Aabb;
+
+/// The least part of a ball's strength at which its gradient stands out from rounding.
+const FAINTEST: f64 = 1e-10;
 
 /// A soft object of Wyvill, McPheeters and Wyvill.
 #[derive(serde::Deserialize)]
@@ -46,6 +49,13 @@ impl Field {
             iso.is_finite() && balls.iter().all(is_sound),
             "numbers must be finite, and radii above 0"
         );
+        let strongest = balls.iter().map(|ball| ball.strength.abs()).fold(0.0, f64::max);
+        if formula.is_none() && iso != 0.0 && iso.abs() < FAINTEST * strongest {
+            return Err(Error::usage(format!(
+                "an iso of {iso:e} is lost in rounding, where the balls fade out"
+            ))
+            .hint(format!("give at least {:e}", FAINTEST * strongest)));
+        }
         Ok(Self { formula, balls, iso, sign: 1.0, scale: 1.0 })
     }
 

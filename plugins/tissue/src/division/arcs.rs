@@ -75,6 +75,18 @@ fn root(
     b
 }
 
+/// The most edges that one wall is drawn with.
+pub(crate) const MOST_PIECES: f64 = 1e4;
+
+impl Arc {
+    /// How many straight pieces stay within `epsilon` of it. It is not a number for a straight arc.
+    pub(crate) fn pieces(&self, epsilon: f64) -> f64 {
+        // Keeping the area moves the points off the arc, so they get less than all of `epsilon`.
+        let longest = 4.0 * (0.7 * epsilon * self.bulge.abs() / self.length).sqrt().min(1.0).asin();
+        (2.0 * self.bulge.abs() / longest).ceil()
+    }
+}
+
 impl Outline {
     pub(crate) fn new(corners: Vec<DVec2>) -> Self {
         let sides = || cyclic_pairs(&corners);
@@ -237,10 +249,8 @@ impl Outline {
     pub(crate) fn inner_points(&self, arc: &Arc, epsilon: f64) -> Vec<DVec2> {
         let (from, chord, wanted) =
             (self.point(arc.ends[0]), self.chord(arc.ends), self.shortfall(arc.ends));
-        // Keeping the area moves the points off the arc, so they get less than all of `epsilon`.
-        let longest = 4.0 * (0.7 * epsilon * arc.bulge.abs() / arc.length).sqrt().min(1.0).asin();
         let fewest = if wanted.abs() > 1e-4 * self.area() { 2.0 } else { 1.0 };
-        let pieces = (2.0 * arc.bulge.abs() / longest).ceil().max(fewest).min(1e4) as usize;
+        let pieces = arc.pieces(epsilon).max(fewest).min(MOST_PIECES) as usize;
         let on_arc = |piece: usize| {
             let turned = arc.bulge * piece as f64 / pieces as f64;
             DVec2::from_angle(arc.bulge - turned) * turned.sin() / arc.bulge.sin()

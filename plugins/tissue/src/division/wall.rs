@@ -1,6 +1,6 @@
 //! Choosing a face's dividing wall, and building it.
 
-use super::arcs::{Outline, Spot};
+use super::arcs::{MOST_PIECES, Outline, Spot};
 use cellwright_core::{Cell, CellComplex, Complex, DVec2, DVec3, Error, Random, Result};
 
 /// From Besson and Dumais, "Universal rule for the symmetric division of plant cells".
@@ -88,6 +88,11 @@ impl Chooser {
             _ => spot,
         };
         arc = outline.arc(arc.ends.map(settle)).ok_or_else(unfit)?;
+
+        if self.epsilon.is_some_and(|epsilon| arc.pieces(epsilon) > MOST_PIECES) {
+            return Err(Error::new(format!("a wall would need over {MOST_PIECES} edges"))
+                .hint("raise --epsilon"));
+        }
 
         let sides: Vec<_> = complex.boundary(face)?.collect();
         let landing = |Spot { side, t }| Landing {

@@ -139,6 +139,14 @@ fn range(values: &[f64]) -> [f64; 2] {
 
 impl Stage for Diffuse {
     const NAME: &str = "diffuse";
+
+    fn check(&self) -> Result<()> {
+        if self.time.zip(self.step).is_some_and(|(time, step)| time / step > MOST_STEPS) {
+            let message = format!("--time would take over {MOST_STEPS} steps of --step");
+            return Err(cellwright_core::Error::usage(message));
+        }
+        Ok(())
+    }
 }
 
 impl Simulator for Diffuse {
