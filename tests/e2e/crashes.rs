@@ -54,7 +54,8 @@ fn a_killed_job_leaves_no_hidden_file() {
     let line = "run auxin --time 100000 --growth 0 --frames 20000 \
                 ! write a.html ! write a.pvd ! write - --ascii";
     let mut command = desk.command(PROGRAM);
-    let mut job = command.args(line.split(' ')).stdout(Stdio::piped()).spawn().unwrap();
+    let mut job =
+        command.args(line.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let mut lines = BufReader::new(job.stdout.take().unwrap()).lines();
     assert!(
         lines.by_ref().filter(|line| line.as_ref().unwrap().starts_with("frame")).nth(3).is_some()

@@ -40,6 +40,7 @@ fn the_flags_of_stages_are_checked_first() {
         ("geodesic --from 1e300,0,0", "--from"),
         ("diffuse --time 1 --step 1e-300", "steps"),
         ("shrink-wrap --iso 1e-300", "rounding"),
+        ("set x=1,2", "one number"),
         ("select x<", "at character"),
         ("set a=sine(x)", "unknown function"),
         ("shrink-wrap --field x+", "--field"),

@@ -38,6 +38,9 @@ impl<'a> Assignment<'a> {
                 .hint("write it out, as in `x = x + 1`, or put the name in backticks"));
         }
         let formulas = split(rest, ',');
+        if formulas.len() > 1 && AXES[..3].contains(&name) {
+            return Err(Error::usage(format!("`{name}` takes one number for each vertex")));
+        }
         let variables = formulas.iter().map(|f| variables(f)).collect::<Result<Vec<_>>>()?;
         Ok(Self { number, name, is_quoted, formulas, variables: variables.concat() })
     }
