@@ -119,7 +119,10 @@ fn end(message: &[&str]) -> ! {
         place.as_str(),
         if place.as_str().is_empty() { "" } else { ": " },
     ];
-    for text in start.iter().chain(message) {
+    let partial = Activity::partial_file();
+    let kept = ["note: ", partial.as_str(), " keeps the finished frames\n"];
+    let kept = kept.iter().filter(|_| !partial.as_str().is_empty());
+    for text in start.iter().chain(message).chain(kept) {
         // There is nowhere left to report that standard error has failed.
         let _ = rustix::io::write(rustix::stdio::stderr(), text.as_bytes());
     }

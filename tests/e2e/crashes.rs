@@ -32,6 +32,8 @@ fn a_plugin_that_ends_the_process_is_named_with_its_stage() {
     desk.fails(&line, 1, "a.litter: plugin `faulty` aborted");
     desk.fails(&format!("{run} hoard ! info"), 1, "hoard: out of memory");
     assert_eq!(desk.files(), ["libfaulty.so"]);
+    let line = format!("{run} divide --cells 4 --frames 2 ! write a.litter --abort");
+    desk.fails(&line, 1, "note: a.partial.flip keeps the finished frames");
 }
 
 #[test]

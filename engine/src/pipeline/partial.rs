@@ -2,6 +2,7 @@
 
 use crate::Job;
 use crate::files::{numbered, real};
+use crate::plugins::activity::Activity;
 use cellwright_core::scene::Step;
 use cellwright_core::text::counted;
 use cellwright_core::{Context, Error, Result, Scene, Target, ensure};
@@ -127,6 +128,7 @@ impl Journal {
         ensure!(!is_shared, "another job has taken {}", path.display());
         self.count(entry, file.metadata()?.len().saturating_sub(bytes));
         handed_on.into_iter().for_each(|earlier| drop(earlier.file.take_if(|old| old.0 == path)));
+        Activity::set_partial_file(&path.to_string_lossy());
         self.file = Some((path, file));
         Ok(())
     }
@@ -155,6 +157,7 @@ impl Journal {
 
     /// Removes the file, and those of earlier attempts that the job has made good.
     pub(super) fn discard(self, place: &Place, pipeline: &[Step], job: &Job, context: &Context) {
+        Activity::set_partial_file("");
         let own = self.file.map(|(path, _lock)| path);
         let earlier = name_for(&place.target, 1);
         let is_redone = format::pipeline_of(&earlier).is_some_and(|steps| steps == pipeline);

@@ -4,7 +4,8 @@ use super::partial::{self, Place};
 use super::plan::{Action, PlannedStage, Writing, is_standard_stream};
 use super::signature::SimulatorFlags;
 use crate::files::real;
-use cellwright_core::{Error, Result};
+use cellwright_core::plugin::destination::Destination;
+use cellwright_core::{Error, Input, Result};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -67,9 +68,14 @@ fn decide(stages: &[PlannedStage], index: usize, upstream: &Upstream) -> Result<
     let is_repeat =
         is_repeat && restart.is_none() && stage.replayed.is_none() && !running.has_own("restart");
 
-    // Its frames go as far as the next `read`.
+    // Its frames go as far as the next `read`, or another generator.
     let later = stages[index + 1..].iter().map(|stage| &stage.action);
-    let later = later.take_while(|action| !matches!(action, Action::Read(_)));
+    let later = later.take_while(|action| match action {
+        Action::Run(other) => {
+            other.info.input != Input::Ignored || other.info.name == running.info.name
+        }
+        _ => !matches!(action, Action::Read(_)),
+    });
     let writings = later.clone().filter_map(file_written);
     let source = upstream.source.as_deref();
     let in_place =
@@ -100,12 +106,8 @@ fn decide(stages: &[PlannedStage], index: usize, upstream: &Upstream) -> Result<
 /// A `write` to an ordinary file, and not to a pipe or a device.
 fn file_written<'s, 'a>(action: &'s Action<'a>) -> Option<&'s Writing<'a>> {
     let Action::Write(writing) = action else { return None };
-    let is_special = writing.file.metadata().is_ok_and(|file| !file.is_file())
-        || ["/dev", "/proc"]
-            .iter()
-            .any(|folder| writing.file.with_file_name("").starts_with(folder))
-            && !writing.file.starts_with("/dev/shm");
-    (!is_standard_stream(&writing.file) && !is_special).then_some(writing)
+    let is_file = matches!(Destination::of(&writing.file), Ok(Destination::File(..)));
+    (is_file && !is_standard_stream(&writing.file)).then_some(writing)
 }
 
 /// Whether a run that is read from a file is continued in place: into that file, or into the one

@@ -41,6 +41,9 @@ thread_local! {
 /// What any thread has last begun or gone back to. Worker threads are taken to help with that.
 static LATEST: Mutex<Option<Activity>> = Mutex::new(None);
 
+/// The partial file that was begun last.
+static PARTIAL_FILE: Mutex<Label> = Mutex::new(Label::EMPTY);
+
 /// Ends an activity as it is dropped.
 #[must_use]
 pub(crate) struct Scope(Option<Activity>);
@@ -51,6 +54,15 @@ impl Activity {
     /// That of the calling thread. It neither allocates nor waits.
     pub fn current() -> Self {
         OWN.get().or_else(|| *LATEST.try_lock().ok()?).unwrap_or(Self::IDLE)
+    }
+
+    /// Where a simulator's finished frames are, or an empty name. It neither allocates nor waits.
+    pub fn partial_file() -> Label {
+        PARTIAL_FILE.try_lock().map_or(Label::EMPTY, |name| *name)
+    }
+
+    pub(crate) fn set_partial_file(name: &str) {
+        *PARTIAL_FILE.lock().unwrap_or_else(PoisonError::into_inner) = Label::new(name);
     }
 
     pub(crate) fn at(place: &str) -> Scope {
