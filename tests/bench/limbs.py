@@ -30,7 +30,7 @@ def shape(cellwright: Path, stored: Path) -> tuple[float, float]:
     table = stored.with_suffix(".csv")
     harness.run([cellwright, "run", "read", stored, "!", "write", table, "--dim", "0"])
     middle = points(table)[0]
-    skin = ["!", "boundary", "!", "write", table, "--dim", "0"]
+    skin = ["!", "boundary", "!", "write", str(table), "--dim", "0"]
     harness.run([cellwright, "run", "read", stored, *skin])
     cells = [(math.dist(point, middle), point) for point in points(table)]
     reach = max(distance for distance, _ in cells)
@@ -93,7 +93,7 @@ def main() -> None:
                     runs.append(grow(cellwright, model))
                 series.setdefault(radius, []).append(runs)
                 width, speed = (statistics.mean(values) for values in zip(*runs, strict=True))
-                print(f"cells of {radius}, diffusion {diffusion}: width {width:.2f}, speed {speed:.3f}")
+                print(f"{radius=}, {diffusion=}: {width=:.2f}, {speed=:.3f}")
     if importlib.util.find_spec("matplotlib"):
         draw(series)
 
