@@ -155,12 +155,20 @@ impl Journal {
         error.and(format!("{path} keeps {kept}, and `read {path} ! {stage}` goes on from there"))
     }
 
-    /// Removes the file, and those of earlier attempts that the job has made good.
-    pub(super) fn discard(self, place: &Place, pipeline: &[Step], job: &Job, context: &Context) {
+    /// Removes the file, and those of earlier attempts that the job has made good. `finished` is
+    /// the pipeline of its run, unless that was stopped on the way.
+    pub(super) fn discard(
+        self,
+        place: &Place,
+        finished: Option<&[Step]>,
+        job: &Job,
+        context: &Context,
+    ) {
         Activity::set_partial_file("");
         let own = self.file.map(|(path, _lock)| path);
         let earlier = name_for(&place.target, 1);
-        let is_redone = format::pipeline_of(&earlier).is_some_and(|steps| steps == pipeline);
+        let is_redone =
+            format::pipeline_of(&earlier).is_some_and(|steps| Some(&*steps) == finished);
         let redone = Some(&earlier).filter(|f| is_redone && job.allow_replacing(f, None).is_ok());
         for file in own.iter().chain(&place.continued).chain(redone).filter(|f| is_abandoned(f)) {
             drop(std::fs::remove_file(file));

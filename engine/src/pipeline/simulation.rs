@@ -150,7 +150,8 @@ impl Run<'_> {
             if let Some(place) = flags.partial.as_ref().filter(|_| !is_stopped || flags.is_stored) {
                 let call = Call::new(self, index, self.stages[index].place(0));
                 let pipeline = simulation.pipeline.borrow();
-                simulation.journal.take().discard(place, &pipeline, self.job, &Context::new(&call));
+                let finished = Some(&pipeline[..]).filter(|_| !is_stopped);
+                simulation.journal.take().discard(place, finished, self.job, &Context::new(&call));
             }
         }
     }

@@ -77,6 +77,17 @@ fn a_cancelled_simulator_says_so_and_keeps_its_frames_only_if_asked() {
 }
 
 #[test]
+fn a_second_attempt_that_is_stopped_leaves_the_partial_file_of_the_first() {
+    let (engine, folder) = (Engine::new(), Folder::new());
+    let line = folder.line("auxin --growth 0 --time 1e6 --frames 3 ! write @a.flip");
+    for how in [Cancel::Now, Cancel::KeepFrames] {
+        engine.job(&Impatient::new(how)).run(&line).unwrap_err();
+    }
+    let exists = ["a.flip", "a.partial.flip", "a-2.partial.flip"].map(|n| folder.path(n).exists());
+    assert_eq!(exists, [true, true, false]);
+}
+
+#[test]
 fn two_jobs_run_at_once_and_hear_only_of_themselves() {
     /// Waits at its frame until the other job has one too.
     struct Meeting<'a>(&'a Barrier, Log);
