@@ -142,6 +142,8 @@ fn no_other_file_is_replaced_or_removed_for_a_partial_one() {
     // Its frames do not all go into the target.
     desk.ok("run read a-2.partial.flip --frame 1 ! geology --time 1 ! write a.flip");
     desk.ok("run read a-2.partial.flip ! geology --time 2.6 ! write a.svg");
+    desk.ok("run read a-2.partial.flip ! info ! polygon ! divide --cells 4 ! write a.flip");
+    desk.ok("run read a-2.partial.flip ! divide --cells 4 ! kale --rows 2 ! write a.flip");
     desk.ok("run read a-3.partial.flip ! geology --time 2.6 ! write a.flip");
     assert_eq!(desk.files(), ["a-2.partial.flip", "a.flip", "a.partial.flip", "a.svg", "pit.toml"]);
 }

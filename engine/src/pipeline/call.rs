@@ -132,12 +132,7 @@ impl<'r, 'a> Call<'r, 'a> {
             Action::Run(running) if !last && running.simulating.has_history => {
                 self.keep(scene.to_mut(), Entry::Earlier);
             }
-            // Only an operator works frame by frame; the others start from the last.
-            Action::Run(stage)
-                if !last && (stage.info.simulator || stage.info.input == Input::Ignored) =>
-            {
-                return Ok(None);
-            }
+            Action::Run(running) if !last && !running.passes_frames() => return Ok(None),
             Action::Run(running) => {
                 scene = Cow::Owned(self.run_stage(running, scene.into_owned())?)
             }

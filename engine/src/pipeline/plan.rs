@@ -76,6 +76,12 @@ pub(super) struct Running {
 }
 
 impl Running {
+    /// Whether the frames before the last get through. An operator works on each; a generator and
+    /// a simulator start from the last, unless that has a history.
+    pub(super) fn passes_frames(&self) -> bool {
+        self.simulating.has_history || !(self.info.simulator || self.info.input == Input::Ignored)
+    }
+
     /// Whether the stage has a parameter of this name, in place of any flag of the host.
     pub(super) fn has_own(&self, flag: &str) -> bool {
         parameters::has(&self.known, flag)

@@ -27,7 +27,7 @@ pub(super) struct Simulating {
 /// Where a pipeline's scene comes from, and the stage that last changed it.
 #[derive(Default)]
 struct Upstream {
-    /// The file whose frames have all been read.
+    /// The file whose frames have all been read, and have all come this far.
     source: Option<PathBuf>,
     changer: Option<usize>,
 }
@@ -51,6 +51,9 @@ pub(super) fn arrange(stages: &mut [PlannedStage]) -> Result<()> {
                 }
             }
             running.simulating = simulating;
+        }
+        if matches!(&stages[index].action, Action::Run(running) if !running.passes_frames()) {
+            upstream.source = None;
         }
         upstream.changer = Some(index);
     }
