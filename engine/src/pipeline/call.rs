@@ -165,9 +165,12 @@ impl<'r, 'a> Call<'r, 'a> {
             let inherited = self.prepare(running, &mut scene);
             let inherited = parameters::check(&running.known, &inherited)?;
             self.inherited_files = parameters::files(&running.known, &inherited, false);
-            parameters.extend(inherited.clone());
-            recorded.parameters.extend(inherited);
-            plugin.check(&info.name, &parameters)?;
+            // The plan has checked the others.
+            if !inherited.is_empty() {
+                parameters.extend(inherited.clone());
+                recorded.parameters.extend(inherited);
+                plugin.check(&info.name, &parameters)?;
+            }
         }
         if info.input == Input::Ignored && !scene.memo.contains_key(&info.name) {
             if !running.simulating.has_history {

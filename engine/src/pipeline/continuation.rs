@@ -1,6 +1,8 @@
 //! A simulator that goes on from a snapshot of its own, with the parameters that its run had.
 
+use super::plain_name;
 use super::plan::Running;
+use super::words::switch;
 use crate::files::name_of;
 use crate::parameters::{self, Parameter, RunRole};
 use cellwright_core::scene::{Extras, InputFile, Step};
@@ -41,7 +43,7 @@ impl<'s> Continuation<'s> {
         if !snapshot.memo.contains_key(name) {
             return None;
         }
-        let is_own = |step: &Step| step.stage.rsplit(':').next() == Some(name);
+        let is_own = |step: &Step| plain_name(&step.stage) == name;
         let this = Self { stage, snapshot, earlier: maker(snapshot).filter(is_own) };
         let is_same =
             |earlier: &Step| this.subject(&stage.parameters) == this.subject(&earlier.parameters);
@@ -128,7 +130,7 @@ impl<'s> Continuation<'s> {
             parts[0] += &format!(", with its {}", flags.collect::<Vec<_>>().join(" "));
         }
         for (parameter, old) in self.model().filter(|(p, _)| p.run_role.is_none()) {
-            let new = self.stage.parameters.get(&parameter.name).or(inherited.get(&parameter.name));
+            let new = self.stage.parameters.get(&parameter.name);
             let [old, new] = [old, new.unwrap_or(&parameter.default)].map(|value| match value {
                 Value::Null => "its default".into(),
                 value => parameters::spell(value),
@@ -144,7 +146,7 @@ impl<'s> Continuation<'s> {
 fn spelled(key: &str, value: &Value) -> String {
     let flag = key.replace('_', "-");
     match value {
-        Value::Bool(on) => format!("--{}{flag}", if *on { "" } else { "no-" }),
+        Value::Bool(on) => switch(&flag, *on),
         _ => format!("--{flag} {}", parameters::spell(value)),
     }
 }

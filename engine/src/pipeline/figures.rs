@@ -2,6 +2,7 @@
 //!
 //! A stage lists such figures in its schema, as in `"x-figures": {"shape": ["volume"]}`.
 
+use super::plain_name;
 use crate::Job;
 use cellwright_core::plugin::protocol::StageInfo;
 use cellwright_core::scene::{Binding, Step};
@@ -59,11 +60,7 @@ pub(super) struct Figures {
 impl Figures {
     pub(super) fn before(stage: &StageInfo, scene: &Scene, job: &Job) -> Self {
         let has_run = |info: &StageInfo| {
-            scene
-                .pipeline
-                .iter()
-                .rev()
-                .any(|Step { stage, .. }| stage.rsplit(':').next() == Some(&info.name))
+            scene.pipeline.iter().rev().any(|Step { stage, .. }| plain_name(stage) == info.name)
         };
         let listed = |(key, value): (&String, &Value)| {
             let mut stages = job.loaded().stages();

@@ -175,10 +175,7 @@ impl<'a> Pipeline<'a> {
         let mut found = false;
         for (number, entry) in (1usize..).zip(&mut self.entries) {
             let name = &entry.step.stage;
-            if name == stage
-                || name.rsplit(':').next() == Some(stage)
-                || stage.parse() == Ok(number)
-            {
+            if name == stage || plain_name(name) == stage || stage.parse() == Ok(number) {
                 entry.set(flag, &[text.into()], self.job)?;
                 found = true;
             }
@@ -211,6 +208,11 @@ impl<'a> Pipeline<'a> {
     pub fn run(self) -> Result<Scene> {
         self.check()?.run()
     }
+}
+
+/// A stage's name, without any `plugin:` before it.
+fn plain_name(stage: &str) -> &str {
+    stage.rsplit_once(':').map_or(stage, |(_, name)| name)
 }
 
 /// The error for a scene whose columns do not fit together.

@@ -79,11 +79,10 @@ impl Journal {
         &mut self,
         (scene, entry): (&Scene, Entry),
         (place, handed_on): (&Place, Option<&mut Self>),
-        job: &Job,
         context: &Context,
     ) {
         if !self.is_broken
-            && let Err(error) = self.try_add((scene, entry), (place, handed_on), job, context)
+            && let Err(error) = self.try_add((scene, entry), (place, handed_on), context)
         {
             (self.is_broken, self.draft) = (true, None);
             context.warn(format!("no more frames are kept against a failure: {}", error.message()));
@@ -94,7 +93,6 @@ impl Journal {
         &mut self,
         (scene, entry): (&Scene, Entry),
         (place, handed_on): (&Place, Option<&mut Self>),
-        job: &Job,
         context: &Context,
     ) -> Result<()> {
         let is_first = self.frames == 0;
@@ -113,7 +111,7 @@ impl Journal {
                 std::io::copy(&mut File::open(path)?.take(frames), &mut draft)?;
                 draft
             }
-            (None, None) => Target::create(&choose(place, handed_on.as_deref(), job, context)?)?,
+            (None, None) => Target::create(&choose(place, handed_on.as_deref(), context)?)?,
         };
         let mut counter = Counter { out: &mut draft, bytes: 0 };
         format::append(scene, is_first, &mut counter, context)?;
@@ -183,12 +181,7 @@ impl Journal {
 }
 
 /// A name that no file has, unless all that is in that file goes into the new one or is outdated.
-fn choose(
-    place: &Place,
-    handed_on: Option<&Journal>,
-    job: &Job,
-    context: &Context,
-) -> Result<PathBuf> {
+fn choose(place: &Place, handed_on: Option<&Journal>, context: &Context) -> Result<PathBuf> {
     let mut names = (1..=MOST_NAMES).map(|number| name_for(&place.target, number));
     if let Some(path) = handed_on.and_then(Journal::path).filter(|path| is_for(path, &place.target))
     {
@@ -199,7 +192,6 @@ fn choose(
     }
     let free = names.find(|name| name.symlink_metadata().is_err());
     let free = free.ok_or_else(|| Error::new("every name for a partial file is taken"))?;
-    job.allow_replacing(&free, None)?;
     let usual = name_for(&place.target, 1);
     if free != usual {
         context.note(format!(

@@ -125,7 +125,7 @@ impl<'a> Call<'_, 'a> {
         let earlier = { earlier }.find(|journal| journal.borrow().path().is_some());
         let mut earlier = earlier.map(RefCell::borrow_mut);
         let (mut journal, context) = (self.simulation().journal.borrow_mut(), Context::new(self));
-        journal.add((scene, entry), (place, earlier.as_deref_mut()), run.job, &context);
+        journal.add((scene, entry), (place, earlier.as_deref_mut()), &context);
         scene.provenance = in_memory;
     }
 }

@@ -70,9 +70,7 @@ pub(super) fn spell(steps: &[Step], job: &Job) -> Result<String> {
             let (flag, text) = (parameter.flag(), parameters::spell(value));
             let is_argument = signature.info.argument.as_ref() == Some(&parameter.name);
             match (&parameter.kind, value) {
-                (_, Value::Bool(on)) => {
-                    words.push(format!("--{}{flag}", if *on { "" } else { "no-" }))
-                }
+                (_, Value::Bool(on)) => words.push(switch(&flag, *on)),
                 _ if is_argument && needs_no_flag(&text) => {
                     after_argument = true;
                     words.push(quote(&text))
@@ -90,6 +88,11 @@ pub(super) fn spell(steps: &[Step], job: &Job) -> Result<String> {
         }
     }
     Ok(words.get(1..).unwrap_or_default().join(" "))
+}
+
+/// A switch as it is typed to turn it on or off.
+pub(super) fn switch(flag: &str, on: bool) -> String {
+    format!("--{}{flag}", if on { "" } else { "no-" })
 }
 
 fn needs_no_flag(argument: &str) -> bool {

@@ -18,12 +18,10 @@ pub(super) fn write(
     context: &Context,
 ) -> Result<()> {
     let [width, height] = style.size;
-    let too_large = || Error::new(format!("{width} by {height} pixels do not fit in memory"));
-    let mut pixels: Vec<Rgba> = Vec::new();
-    pixels.try_reserve_exact(width * height).map_err(|_| too_large().hint("lower --size"))?;
-    pixels.resize(width * height, [0; 4]);
+    context.allow_memory((width * height * size_of::<Rgba>()) as f64)?;
+    let mut pixels: Vec<Rgba> = vec![[0; 4]; width * height];
     let mut canvas = PixmapMut::from_bytes(pixels.as_flattened_mut(), width as u32, height as u32)
-        .ok_or_else(too_large)?;
+        .ok_or_else(|| Error::new(format!("{width} by {height} pixels cannot be drawn")))?;
     canvas.fill(color(style.background));
     for (done, mark) in marks.iter().enumerate() {
         context.progress(done as f64 / marks.len() as f64)?;
