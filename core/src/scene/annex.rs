@@ -1,12 +1,27 @@
 //! Data that refers to vertices, cells or nodes by number, and so goes stale when those change.
 
-use super::{Domain, Mesh, Scene, Table, Values, names};
+use super::{Domain, Mesh, Node, Scene, Table, Values, names};
+use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// The named parts of a scene's [annex](Scene::annex).
 pub type Annex = BTreeMap<String, Part>;
+
+/// The parts that a glTF file leaves in the annex. A stage may claim them if it changes the scene
+/// only by [`Scene::add_root`].
+pub const GLTF_PARTS: &[&str] = &[
+    "glTF animations",
+    "glTF skins",
+    "glTF morph targets",
+    "glTF cameras",
+    "glTF lights",
+    "glTF material variants",
+    "glTF extras of primitives",
+    "glTF instancing",
+    "glTF scenes and nodes that are not shown",
+];
 
 /// What must stay as it is for a [`Part`] to stay right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -61,6 +76,26 @@ impl PartialEq for Part {
 }
 
 impl Scene {
+    /// Moves everything by a new first node, and leaves the vertices and the other nodes as they are.
+    /// A part whose data has a `first_node`, from which it counts the nodes, stays right.
+    pub fn add_root(&mut self, name: impl Into<String>, transform: DAffine3) {
+        let mut added = vec![Node { name: name.into(), transform, ..Node::default() }];
+        let loose = self.instances().into_iter().filter(|instance| instance.node.is_none());
+        added.extend(loose.map(|instance| Node {
+            name: self.objects[instance.object].name.clone(),
+            parent: Some(0),
+            object: Some(instance.object),
+            ..Node::default()
+        }));
+        for node in &mut self.nodes {
+            node.parent = Some(node.parent.map_or(0, |parent| parent + added.len()));
+        }
+        for first in self.annex.values_mut().filter_map(|part| part.data.get_mut("first_node")) {
+            *first = first.as_u64().map(|first| first.saturating_add(added.len() as u64)).into();
+        }
+        self.nodes.splice(..0, added);
+    }
+
     /// Declares every part of the annex right for the scene as it is now. The host does this for
     /// what a stage or a reader hands back; a program does it after it has brought a part up to date.
     /// The scene must pass [`check`](Self::check).

@@ -146,7 +146,7 @@ impl Texture {
     }
 }
 
-/// An image file, carried as it is and never decoded by a conversion.
+/// An image file. A conversion carries it as it is, unless the target needs other pixels or another type.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Image {

@@ -28,7 +28,7 @@ mod transform;
 mod values;
 mod world;
 
-pub use annex::{Annex, Binding, Part};
+pub use annex::{Annex, Binding, GLTF_PARTS, Part};
 pub use append::Appender;
 pub use attribute::{Attribute, Domain, Rule, Table, names};
 pub use lists::Lists;
@@ -47,6 +47,10 @@ use serde::{Deserialize, Serialize};
 
 /// Named JSON values.
 pub type Extras = serde_json::Map<String, serde_json::Value>;
+
+/// A key in a format's extras, for how the source stored what the scene holds. The format checks a
+/// hint before it follows it, so none goes stale, and to drop one loses nothing of the model.
+pub const HINTS: &str = "hints";
 
 /// One frame of a model, with everything needed to show it and to make it again.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -45,9 +45,10 @@ impl Dropped {
     pub fn extras(&mut self, extras: &Extras, owner: &str, kept: &[&str]) {
         for (format, data) in extras.iter().filter(|(format, _)| !kept.contains(&format.as_str())) {
             match data.as_object() {
-                Some(parts) => {
-                    parts.keys().for_each(|k| self.add(format!("{format} `{k}` of {owner}")))
-                }
+                Some(parts) => parts
+                    .keys()
+                    .filter(|key| *key != crate::HINTS)
+                    .for_each(|k| self.add(format!("{format} `{k}` of {owner}"))),
                 None => self.add(format!("`{format}` of {owner}")),
             }
         }

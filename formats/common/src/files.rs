@@ -115,3 +115,15 @@ pub fn data_file(folder: Option<&Path>, name: &str, allow_outside: bool) -> Resu
     }
     Ok(path)
 }
+
+/// The bytes of an address in which `%20` stands for a space.
+pub fn unescape(text: &str) -> Vec<u8> {
+    let mut pieces = text.split('%');
+    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
+    for piece in pieces {
+        let byte = piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        bytes.push(byte.unwrap_or(b'%'));
+        bytes.extend(&piece.as_bytes()[if byte.is_some() { 2 } else { 0 }..]);
+    }
+    bytes
+}

@@ -1,36 +1,37 @@
 //! What the `Format` impls of the mesh formats have in common.
 
 /// Declares a format's public `WriteOptions`, with flags from this list: `ascii`; `surface`, for a
-/// format that holds volumes; and `shells`, the `--surface` of one that does not.
+/// format that holds volumes; and `shells`, the `--surface` of one that does not. Its own fields
+/// follow a `;`.
 #[macro_export]
 macro_rules! write_options {
-    ($format:literal: $($flag:ident),+) => {
-        $crate::write_options!(@fields $format {} $($flag)+);
+    ($format:literal: $($flag:ident),+ $(; $($own:tt)*)?) => {
+        $crate::write_options!(@fields $format {} { $($($own)*)? } $($flag)+);
     };
-    (@fields $format:literal { $($fields:tt)* } ascii $($rest:ident)*) => {
+    (@fields $format:literal { $($fields:tt)* } $own:tt ascii $($rest:ident)*) => {
         $crate::write_options!(@fields $format { $($fields)*
             /// Write text, not binary.
             pub ascii: bool,
-        } $($rest)*);
+        } $own $($rest)*);
     };
-    (@fields $format:literal { $($fields:tt)* } surface $($rest:ident)*) => {
+    (@fields $format:literal { $($fields:tt)* } $own:tt surface $($rest:ident)*) => {
         $crate::write_options!(@fields $format { $($fields)*
             /// Write only the outer surface of volumes.
             pub surface: bool,
-        } $($rest)*);
+        } $own $($rest)*);
     };
-    (@fields $format:literal { $($fields:tt)* } shells $($rest:ident)*) => {
+    (@fields $format:literal { $($fields:tt)* } $own:tt shells $($rest:ident)*) => {
         $crate::write_options!(@fields $format { $($fields)*
             /// Write only the outer surface of volumes, not a closed shell for each.
             pub surface: bool,
-        } $($rest)*);
+        } $own $($rest)*);
     };
-    (@fields $format:literal { $($fields:tt)* }) => {
+    (@fields $format:literal { $($fields:tt)* } { $($own:tt)* }) => {
         #[doc = concat!("How to write ", $format, ".")]
         #[derive(Default, serde::Deserialize, schemars::JsonSchema)]
         #[serde(default)]
         #[non_exhaustive]
-        pub struct WriteOptions { $($fields)* }
+        pub struct WriteOptions { $($fields)* $($own)* }
     };
 }
 

@@ -1,4 +1,4 @@
-//! Texture files, which are carried as bytes: loading those that a model names, and writing them.
+//! Texture files, as bytes: loading those that a model names, and writing them.
 
 use crate::Dropped;
 use crate::files::{is_remote, lies_under, locate, stem_of};

@@ -20,7 +20,10 @@ mod print;
 pub mod scan;
 pub mod series;
 pub mod solids;
+pub mod texture;
+pub mod tint;
 
+pub use cellwright_core::scene::HINTS;
 pub use cellwright_core::scene::names::OBJECT;
 pub use description::Description;
 pub use dropped::Dropped;
@@ -28,5 +31,7 @@ pub use print::Print;
 
 /// On faces: OBJ's smoothing group, or 0 for a flat face.
 pub const SMOOTHING: &str = "smoothing_group";
+/// Stands for no material, in a format where every cell must name one.
+pub const NO_MATERIAL: &str = "cellwright_no_material";
 /// How many unpacked numbers count as one cell towards the limit on cells.
 pub const NUMBERS_PER_CELL: f64 = 8.0;

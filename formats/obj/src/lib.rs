@@ -11,14 +11,15 @@ use cellwright_core::plugin::NoOptions;
 use cellwright_core::{Context, Format, Result, Scene, Source};
 use std::path::{Path, PathBuf};
 
-/// OBJ cannot end a material, and most programs ignore a bare `usemtl`. This name stands for none.
-const NO_MATERIAL: &str = "cellwright_no_material";
-
 /// The OBJ format.
 #[derive(Default)]
 pub struct Obj;
 
-cellwright_common::write_options!("OBJ": shells);
+cellwright_common::write_options! {
+    "OBJ": shells;
+    /// Keep UVs and images as they are, with textures' transforms as options that few programs read.
+    pub exact: bool,
+}
 
 impl Format for Obj {
     const NAME: &str = "obj";

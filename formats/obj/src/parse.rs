@@ -179,7 +179,7 @@ impl Contents {
             }
             b"o" => self.mark(State::Object, words),
             b"g" => self.mark(State::Group, words),
-            b"usemtl" if words.0.trim_ascii() == crate::NO_MATERIAL.as_bytes() => {
+            b"usemtl" if words.0.trim_ascii() == cellwright_common::NO_MATERIAL.as_bytes() => {
                 self.mark(State::Material, Words(b""))
             }
             b"usemtl" => self.mark(State::Material, words),

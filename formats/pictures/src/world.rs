@@ -1,11 +1,14 @@
 //! A scene made ready to draw: checked, in world coordinates, and projected into three dimensions.
 
 use crate::{Appearance, scenery, spheres};
+use cellwright_common::texture::{MaterialSet, SLOTS};
 use cellwright_core::glam::DAffine3;
 use cellwright_core::scene::{Alpha, Look, Material, names};
 use cellwright_core::{Attribute, Context, DVec3, Domain, Error, Mesh, Result, Scene, bail};
 use cellwright_numerics::Aabb;
 use std::borrow::Cow;
+
+const BROWSERS_READ: [&str; 4] = ["png", "jpg", "webp", "gif"];
 
 /// One frame, with an object for each of the scene's instances, in their order, and then its scenery.
 pub(crate) struct World<'a> {
@@ -32,7 +35,14 @@ impl<'a> World<'a> {
         let in_place = instances.len() == scene.objects.len()
             && scene.nodes.is_empty()
             && instances.iter().all(|instance| instance.transform == DAffine3::IDENTITY);
+        let mut set = MaterialSet::of(scene, context);
+        set.pack();
+        set.transcode(&BROWSERS_READ, |slot| SLOTS.contains(&slot));
         let mut scene = Cow::Borrowed(scene);
+        if let Cow::Owned(materials) = set.materials {
+            (scene.to_mut().materials, scene.to_mut().images) =
+                (materials, set.images.into_owned());
+        }
         if appearance.spheres {
             spheres::substitute(scene.to_mut(), context)?;
         }

@@ -1,13 +1,14 @@
 //! From filled elements to a scene.
 
-use crate::attributes;
 use crate::header::{Column, Element, Header};
+use crate::{EDGE_DATA, attributes, splats};
 use cellwright_common::binary::{first_beyond, indices};
 use cellwright_common::columns::{
     add_columns, define_materials, label_of, labels, numbers, settle_hyper,
 };
 use cellwright_common::files::UniqueNames;
 use cellwright_common::images::Album;
+use cellwright_common::texture::settle_alpha;
 use cellwright_common::{Dropped, solids};
 use cellwright_core::scene::{Material, Texture, Values, names};
 use cellwright_core::text::counted;
@@ -24,6 +25,11 @@ pub(crate) fn scene(mut header: Header, folder: Option<&Path>, context: &Context
     };
     let [mut vertex, mut edge, mut face, mut volume, strips] =
         ["vertex", "edge", "face", "volume", "tristrips"].map(&mut take);
+    if let Some(edge) = &mut edge {
+        let is_data = |data: &mut Element| data.name == EDGE_DATA && data.count == edge.count;
+        let data: Vec<Element> = header.elements.extract_if(.., is_data).collect();
+        edge.columns.extend(data.into_iter().flat_map(|data| data.columns));
+    }
     let (mut mesh, mut unread) = (Mesh::default(), Dropped::default());
     if let Some(vertex) = &mut vertex {
         mesh.positions = positions(vertex)?;
@@ -56,6 +62,9 @@ pub(crate) fn scene(mut header: Header, folder: Option<&Path>, context: &Context
         add_strips(&mut mesh, strips, &mut unread)?;
     }
     settle_hyper(&mut mesh);
+    if mesh.attribute(Domain::VERTICES, names::COLOR).is_none() {
+        mesh.attributes.extend(splats::colors(&mesh));
+    }
     if mesh.faces.iter().any(|face| face.len() < 2) {
         unread.add("faces of fewer than two vertices");
         mesh = mesh.subset(|dim, cell| dim != 2 || mesh.faces[cell].len() > 1);
@@ -74,6 +83,7 @@ pub(crate) fn scene(mut header: Header, folder: Option<&Path>, context: &Context
     let mut scene = Scene::of(header.name, mesh);
     define_materials(&mut scene);
     add_textures(&mut scene, &header.textures, folder, context);
+    settle_alpha(&mut scene, context);
     Ok(scene)
 }
 

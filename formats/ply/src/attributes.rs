@@ -80,16 +80,20 @@ fn conventional(name: &str, domain: Domain, width: usize, values: Values) -> Att
     if name != names::COLOR {
         return Attribute::new(name, domain, width, normalized(values));
     }
-    let is_odd = values.scalar_type().is_integer() && values.scalar_type() != ScalarType::U16;
-    let values = if is_odd && values.scalar_type() != ScalarType::U8 {
-        let is_deep = (0..values.len()).any(|index| values.get(index) > 255.0);
-        cast(&values, if is_deep { ScalarType::U16 } else { ScalarType::U8 })
+    // Programs put bytes into wider fields.
+    let values = if values.scalar_type().is_integer() && values.scalar_type() != ScalarType::U8 {
+        cast(&values, if is_deep(&values) { ScalarType::U16 } else { ScalarType::U8 })
     } else {
         values
     };
     let mut color = Attribute::new(name, domain, width, values);
     rescale_color(&mut color);
     color
+}
+
+/// Whether colours in wide integers use more than a byte.
+pub(crate) fn is_deep(values: &Values) -> bool {
+    (0..values.len()).any(|index| values.get(index) > 255.0)
 }
 
 fn fits_corners(mesh: &Mesh, column: &Column, width: usize) -> bool {

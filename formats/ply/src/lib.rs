@@ -4,6 +4,7 @@ mod assemble;
 mod attributes;
 mod binary;
 mod header;
+mod splats;
 mod text;
 mod write;
 
@@ -17,7 +18,16 @@ use std::path::{Path, PathBuf};
 #[derive(Default)]
 pub struct Ply;
 
-cellwright_common::write_options!("PLY": ascii, surface);
+cellwright_common::write_options! {
+    "PLY": ascii, surface;
+    /// Keep UVs, colours and polygons exactly as they are, though fewer programs then read the file.
+    pub exact: bool,
+    /// Cut polygons into triangles, for programs that take nothing else.
+    pub triangles: bool,
+}
+
+/// The attributes of the edges, where `edge` holds only their ends.
+const EDGE_DATA: &str = "edge_data";
 
 impl Format for Ply {
     const NAME: &str = "ply";

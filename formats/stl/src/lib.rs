@@ -1,6 +1,8 @@
 //! STL, binary and text.
 
 mod read;
+mod text;
+mod welder;
 mod write;
 
 use cellwright_core::plugin::NoOptions;
@@ -22,7 +24,7 @@ impl Format for Stl {
     /// Sure of a size that the count of triangles gives, and of a facet after `solid`.
     fn detect(head: &[u8], size: Option<u64>) -> bool {
         size.is_some_and(|size| size > 84 && read::binary_size(head) == Some(size))
-            || read::has_facet(head)
+            || text::has_facet(head)
     }
 
     fn read(source: &mut Source, _: &NoOptions, context: &Context) -> Result<Scene> {

@@ -4,9 +4,9 @@
 pub(crate) mod read;
 pub(crate) mod write;
 
+use cellwright_common::texture::{BUMP, METALLIC, MTL as EXTRAS, OPACITY, ROUGHNESS};
 use cellwright_core::scene::Texture;
 
-const EXTRAS: &str = "mtl";
 const MOST_BYTES: u64 = 256 << 20;
 
 /// Statements of numbers that only MTL has.
@@ -20,15 +20,15 @@ const MAPS: [(&str, &str); 19] = [
     ("norm", Texture::NORMAL),
     ("map_Kn", Texture::NORMAL),
     ("map_ao", Texture::OCCLUSION),
-    ("map_Pr", "roughness"),
-    ("map_Pm", "metallic"),
+    ("map_Pr", ROUGHNESS),
+    ("map_Pm", METALLIC),
     ("map_Ps", "sheen"),
     ("map_Ka", "ambient"),
     ("map_Ks", "specular"),
     ("map_Ns", "shininess"),
-    ("map_d", "opacity"),
-    ("map_Bump", "bump"),
-    ("bump", "bump"),
+    ("map_d", OPACITY),
+    ("map_Bump", BUMP),
+    ("bump", BUMP),
     ("disp", "displacement"),
     ("map_disp", "displacement"),
     ("decal", "decal"),

@@ -7,8 +7,9 @@ use cellwright_common::Dropped;
 use cellwright_common::files::{expected, folder_of, lies_under, locate, start_of};
 use cellwright_common::images::Album;
 use cellwright_common::scan::{Lines, Words, narrow, quoted};
+use cellwright_common::texture::{BUMP, METALLIC, OPACITY, ROUGHNESS, settle_alpha};
 use cellwright_core::plugin::{draft, open_file};
-use cellwright_core::scene::{Alpha, Extras, Material, Table, Texture, Wrap, names};
+use cellwright_core::scene::{Extras, Material, Table, Texture, Wrap, names};
 use cellwright_core::{Context, Result, Scene, Source, ensure};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::json;
@@ -22,7 +23,7 @@ pub(crate) fn attach(scene: &mut Scene, libraries: &[String], source: &Source, c
     let folder = folder_of(source);
     let mut album = Album::new(folder.as_deref());
     let (mut references, mut files) = (FxHashSet::default(), FxHashSet::default());
-    let mut known = FxHashSet::from_iter([crate::NO_MATERIAL.to_owned()]);
+    let mut known = FxHashSet::from_iter([cellwright_common::NO_MATERIAL.to_owned()]);
     let mut complete = true;
     for reference in libraries.iter().filter(|&name| !name.is_empty() && references.insert(name)) {
         let paths = source.path().map(|model| find(model, reference)).unwrap_or_default();
@@ -65,6 +66,7 @@ pub(crate) fn attach(scene: &mut Scene, libraries: &[String], source: &Source, c
     }
     undefined.warn("no library defines these materials, which keep only their names", context);
     album.hand_over(scene, context);
+    settle_alpha(scene, context);
 }
 
 /// A model's libraries, and their textures.
@@ -226,13 +228,11 @@ fn material(parsed: tobj::Material, load: &mut impl FnMut(&str) -> Option<usize>
         };
         own.extend(numbers.map(|numbers| (key.to_owned(), json!(numbers))));
     }
-    if !own.is_empty() {
-        material.extras.insert(EXTRAS.into(), own.into());
-    }
+    material.extras.insert(EXTRAS.into(), own.into());
 
     for (_, slot) in MAPS {
         // tobj knows this one slot's name as a keyword.
-        let statement = if slot == "bump" {
+        let statement = if slot == BUMP {
             parsed.normal_texture.as_ref()
         } else {
             parsed.unknown_param.get(slot)
@@ -241,15 +241,31 @@ fn material(parsed: tobj::Material, load: &mut impl FnMut(&str) -> Option<usize>
             material.textures.extend(texture(slot, statement, load));
         }
     }
-    // Maya writes black where an image takes the colour's place.
-    if [red, green, blue] == [0.0; 3] && material.texture(Texture::BASE_COLOR).is_some() {
-        material.base_color = [1.0, 1.0, 1.0, alpha];
-    }
+    let has_roughness = single("Pr").is_some_and(|factor| factor > 0.0);
+    show_maps(&mut material, has_roughness);
     join_metallic_roughness(&mut material);
-    if alpha < 1.0 || material.texture("opacity").is_some() {
-        material.alpha = Alpha::Blend;
-    }
     material
+}
+
+/// A map is multiplied by its factor, but programs leave that out, or write 0, where a map takes its place.
+fn show_maps(material: &mut Material, has_roughness: bool) {
+    let Material { textures, base_color, emissive, metallic, roughness, .. } = material;
+    let (color, alpha) = base_color.split_at_mut(3);
+    // The roughness that `Ns` gives is no factor of a map.
+    if !has_roughness && textures.iter().any(|map| map.slot == ROUGHNESS) {
+        *roughness = 1.0;
+    }
+    for (slot, factors) in [
+        (Texture::BASE_COLOR, color),
+        (OPACITY, alpha),
+        (Texture::EMISSIVE, emissive),
+        (METALLIC, std::slice::from_mut(metallic)),
+        (ROUGHNESS, std::slice::from_mut(roughness)),
+    ] {
+        if textures.iter().any(|map| map.slot == slot) && factors.iter().all(|&f| f == 0.0) {
+            factors.fill(1.0);
+        }
+    }
 }
 
 /// A texture statement's options, and then its file's name.
@@ -302,12 +318,12 @@ fn join_metallic_roughness(material: &mut Material) {
         let texture = material.texture(slot)?;
         (texture.extras.get(EXTRAS)?.get("-imfchan")? == channel).then_some(texture)
     };
-    if let Some((rough, metal)) = channel("roughness", "g").zip(channel("metallic", "b"))
+    if let Some((rough, metal)) = channel(ROUGHNESS, "g").zip(channel(METALLIC, "b"))
         && rough.image == metal.image
     {
         let mut joined = rough.clone();
         (joined.slot, joined.extras) = (Texture::METALLIC_ROUGHNESS.into(), Extras::new());
-        material.textures.retain(|texture| !["roughness", "metallic"].contains(&&*texture.slot));
+        material.textures.retain(|texture| ![ROUGHNESS, METALLIC].contains(&&*texture.slot));
         material.textures.push(joined);
     }
 }

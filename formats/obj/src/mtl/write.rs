@@ -21,10 +21,16 @@ pub(crate) fn library<'a>(
         text.text(&format!("newmtl {name}\n"));
         numbers(material, &mut text, dropped);
         for texture in &material.textures {
+            // In MTL, a map without its factor would show.
+            if texture.slot == Texture::EMISSIVE && material.emissive == [0.0; 3] {
+                dropped.add("an emissive texture whose factor is 0");
+                continue;
+            }
             let statements = match MAPS.iter().find(|(_, slot)| *slot == texture.slot) {
                 Some((keyword, _)) => std::slice::from_ref(keyword),
                 None if texture.slot == Texture::METALLIC_ROUGHNESS => {
                     &["map_Pr -imfchan g", "map_Pm -imfchan b"]
+                        [..1 + usize::from(material.metallic != 0.0)]
                 }
                 None => {
                     dropped.add(format!("the `{}` texture", texture.slot));
@@ -81,7 +87,6 @@ fn numbers(material: &Material, text: &mut Vec<u8>, dropped: &mut Dropped) {
     if material.metallic != 0.0 {
         statement("Pm", &[material.metallic]);
     }
-    dropped.add_if(matches!(material.alpha, Alpha::Mask(_)), "alpha cutoffs");
     dropped.add_if(material.double_sided, "that a material is double-sided");
     dropped.extras(&material.extras, "materials", &[EXTRAS]);
 }

@@ -3,13 +3,14 @@
 mod channel;
 mod palette;
 
-use crate::{NO_MATERIAL, WriteOptions, mtl};
+use crate::{WriteOptions, mtl};
 use cellwright_common::columns::{is_color, label_of, labels, numbers};
 use cellwright_common::flatten::placed;
 use cellwright_common::parallel::write_rows;
 use cellwright_common::solids::as_surface;
-use cellwright_common::{Dropped, OBJECT, Print, SMOOTHING};
-use cellwright_core::scene::names;
+use cellwright_common::texture::{MTL, Mappings, MaterialSet};
+use cellwright_common::{Dropped, NO_MATERIAL, OBJECT, Print, SMOOTHING};
+use cellwright_core::scene::{Alpha, Material, names};
 use cellwright_core::{Attribute, Context, Domain, Mesh, Result, Scene, Target};
 use channel::Channel;
 use palette::Palette;
@@ -24,9 +25,17 @@ pub(crate) fn scene(
     let mut dropped = Dropped::default();
     dropped.hierarchy(scene);
     dropped.scene_extras(scene, &[]);
-    let (mut palette, mut objects) = (Palette::new(&scene.materials), Vec::new());
+    let (mut set, mut mappings) = (MaterialSet::of(scene, context), Mappings::default());
+    if !options.exact {
+        if target.has_folder() {
+            set.spell_out_alpha();
+        }
+        mappings = set.take_mappings(&mut dropped);
+    }
+    let (mut palette, mut objects) = (Palette::new(&set.materials), Vec::new());
     for (name, mesh) in placed(scene, context)? {
         let mut mesh = as_surface(mesh, options.surface, &mut dropped);
+        mappings.bake(&mut mesh, &mut dropped);
         if target.has_folder() {
             palette.paint(&mut mesh);
         }
@@ -34,6 +43,7 @@ pub(crate) fn scene(
     }
     let mut states = States::<String>::default();
     if mixes_plain_cells_in(objects.iter().map(|(_, mesh)| &**mesh)) {
+        // OBJ cannot end a material, and most programs ignore a bare `usemtl`.
         palette.add_plain();
         // So that even the first cell says what it has.
         states.0[2] = NO_MATERIAL.into();
@@ -41,7 +51,11 @@ pub(crate) fn scene(
     // The library comes first, since the model must give the name that it gets.
     if target.has_folder() && !palette.is_empty() {
         let materials = palette.entries();
-        let library = mtl::write::library(materials, &scene.images, target, &mut dropped, context)?;
+        let has_cutoff = |material: &Material| {
+            matches!(material.alpha, Alpha::Mask(_)) && !material.extras.contains_key(MTL)
+        };
+        dropped.add_if(options.exact && scene.materials.iter().any(has_cutoff), "alpha cutoffs");
+        let library = mtl::write::library(materials, &set.images, target, &mut dropped, context)?;
         writeln!(target, "mtllib {library}")?;
     } else {
         dropped.materials(scene);

@@ -1,7 +1,7 @@
 //! The materials of a file: the scene's, and one for each colour that faces have.
 
 use super::one_line;
-use crate::NO_MATERIAL;
+use cellwright_common::NO_MATERIAL;
 use cellwright_common::columns::is_color;
 use cellwright_common::files::UniqueNames;
 use cellwright_core::scene::{Alpha, Material, names, srgb_to_linear};

@@ -1,27 +1,17 @@
 //! Decoding a scene's images, within limits that hold for all of them together.
 
 use super::Image;
-use cellwright_core::{Context, scene};
+use cellwright_common::texture::{MOST_PIXELS, Pixels, pixel_budget};
+use cellwright_core::{Context, Error, Result, scene};
 use rayon::prelude::*;
-use std::io::Cursor;
 
-/// In one image, and in all that are kept at their full size.
-const MOST_PIXELS: usize = 1 << 27;
-/// What is kept of images that have more together.
+/// What is kept of images that have more together than one may have.
 const REDUCED_PIXELS: usize = 1 << 26;
 /// Images are decoded side by side while they have no more than this together.
 const BATCH_PIXELS: usize = 1 << 25;
-/// How many decoded pixels count as one cell towards the limit on cells.
-const PIXELS_PER_CELL: usize = 16;
-/// Allowed however low that limit is.
-const FREE_PIXELS: usize = 1 << 24;
 
 /// Bytes for a pixel that is kept, with its halvings, and for one more while it is decoded.
 const BYTES_PER_PIXEL: [f64; 2] = [16.0 / 3.0, 4.0];
-
-const UNKNOWN: &str = "it is not a PNG, JPEG, WebP or GIF image";
-
-type Decoded<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// Each image that is needed and can be read. The headers decide what is decoded, and how large it stays.
 pub(super) fn all(
@@ -29,20 +19,19 @@ pub(super) fn all(
     needed: &[bool],
     context: &Context,
 ) -> Vec<Option<Image>> {
-    let warn = |number: usize, why| {
+    let warn = |number: usize, why: Error| {
         context.warn(format!("texture `{}` is not drawn: {why}", images[number].name));
     };
-    let cells = usize::try_from(context.host().max_cells()).unwrap_or(usize::MAX);
-    let budget = cells.saturating_mul(PIXELS_PER_CELL).max(FREE_PIXELS);
+    let budget = pixel_budget(context);
     let (mut admitted, mut total) = (Vec::new(), 0);
     for number in (0..images.len()).filter(|&number| needed[number]) {
-        match pixels(&images[number].bytes) {
+        match Pixels::count(&images[number].bytes) {
             Ok(pixels) if pixels <= budget - total => {
                 let [kept, decoding] = [MOST_PIXELS, pixels.max(BATCH_PIXELS)]
                     .map(|most| most.min(total + pixels) as f64);
                 let bytes = kept * BYTES_PER_PIXEL[0] + decoding * BYTES_PER_PIXEL[1];
                 if let Err(refusal) = context.allow_memory(bytes) {
-                    warn(number, refusal.message().into());
+                    warn(number, Error::new(refusal.message()));
                     continue;
                 }
                 admitted.push((number, pixels));
@@ -50,7 +39,7 @@ pub(super) fn all(
             }
             Ok(_) => warn(
                 number,
-                format!("--max-cells allows {budget} pixels in all textures together").into(),
+                Error::new(format!("--max-cells allows {budget} pixels in all textures together")),
             ),
             Err(why) => warn(number, why),
         }
@@ -89,10 +78,11 @@ fn share(pixels: impl Iterator<Item = usize> + Clone) -> usize {
     (0..=REDUCED_PIXELS.ilog2()).rev().map(|power| 1 << power).find(fits).unwrap_or(1)
 }
 
-fn reduced(bytes: &[u8], most: usize) -> Decoded<Image> {
-    let mut image = decode(bytes)?;
+fn reduced(bytes: &[u8], most: usize) -> Result<Image> {
+    let Pixels { width, height, rgba: pixels } = Pixels::decode(bytes)?;
+    let mut image = Image { width, height, pixels };
     while image.pixels.len() > most {
-        image = halved(&image).ok_or("it is too thin to be made smaller")?;
+        image = halved(&image).ok_or_else(|| Error::new("it is too thin to be made smaller"))?;
     }
     Ok(image)
 }
@@ -115,91 +105,6 @@ pub(super) fn halved(image: &Image) -> Option<Image> {
         }
     });
     Some(Image { width, height, pixels })
-}
-
-fn allowed(width: usize, height: usize) -> Decoded<(usize, usize)> {
-    match width.saturating_mul(height) {
-        1..=MOST_PIXELS => Ok((width, height)),
-        _ => Err(format!("it has {width} × {height} pixels").into()),
-    }
-}
-
-/// How many pixels the header announces.
-fn pixels(bytes: &[u8]) -> Decoded<usize> {
-    let wide = |(width, height): (u32, u32)| (width as usize, height as usize);
-    let (width, height) = match bytes {
-        [0x89, b'P', b'N', b'G', ..] => {
-            wide(png::Decoder::new(Cursor::new(bytes)).read_header_info()?.size())
-        }
-        [0xff, 0xd8, ..] => {
-            let mut decoder = zune_jpeg::JpegDecoder::new(Cursor::new(bytes));
-            decoder.decode_headers()?;
-            decoder.dimensions().unwrap_or_default()
-        }
-        [b'R', b'I', b'F', b'F', ..] => {
-            wide(image_webp::WebPDecoder::new(Cursor::new(bytes))?.dimensions())
-        }
-        [b'G', b'I', b'F', ..] => {
-            let mut decoder = gif_decoder(bytes)?;
-            let frame = decoder.next_frame_info()?.ok_or("it has no frame")?;
-            (frame.width.into(), frame.height.into())
-        }
-        _ => return Err(UNKNOWN.into()),
-    };
-    allowed(width, height).map(|(width, height)| width * height)
-}
-
-fn gif_decoder(bytes: &[u8]) -> Decoded<gif::Decoder<&[u8]>> {
-    let mut options = gif::DecodeOptions::new();
-    options.set_color_output(gif::ColorOutput::RGBA);
-    Ok(options.read_info(bytes)?)
-}
-
-/// An image whose [`pixels`] have been allowed.
-fn decode(bytes: &[u8]) -> Decoded<Image> {
-    let ((width, height), channels) = match bytes {
-        [0x89, b'P', b'N', b'G', ..] => {
-            let mut decoder = png::Decoder::new(Cursor::new(bytes));
-            decoder.set_transformations(png::Transformations::normalize_to_color8());
-            let mut reader = decoder.read_info()?;
-            let mut channels = vec![0; reader.output_buffer_size().unwrap_or(0)];
-            let frame = reader.next_frame(&mut channels)?;
-            channels.truncate(frame.buffer_size());
-            (allowed(frame.width as usize, frame.height as usize)?, channels)
-        }
-        [0xff, 0xd8, ..] => {
-            let mut decoder = zune_jpeg::JpegDecoder::new(Cursor::new(bytes));
-            decoder.decode_headers()?;
-            let (width, height) = decoder.dimensions().unwrap_or_default();
-            (allowed(width, height)?, decoder.decode()?)
-        }
-        [b'R', b'I', b'F', b'F', ..] => {
-            let mut decoder = image_webp::WebPDecoder::new(Cursor::new(bytes))?;
-            let size = allowed(decoder.dimensions().0 as usize, decoder.dimensions().1 as usize)?;
-            let mut channels = vec![0; decoder.output_buffer_size().unwrap_or(0)];
-            decoder.read_image(&mut channels)?;
-            (size, channels)
-        }
-        [b'G', b'I', b'F', ..] => {
-            let mut decoder = gif_decoder(bytes)?;
-            let frame = decoder.read_next_frame()?.ok_or("it has no frame")?;
-            (allowed(frame.width.into(), frame.height.into())?, frame.buffer.to_vec())
-        }
-        _ => return Err(UNKNOWN.into()),
-    };
-    let pixel = |channels: &[u8]| match *channels {
-        [grey, alpha] => [grey, grey, grey, alpha],
-        [r, g, b] => [r, g, b, 255],
-        [r, g, b, alpha] => [r, g, b, alpha],
-        _ => [channels[0], channels[0], channels[0], 255],
-    };
-    match channels.len() / (width * height) {
-        0 => Err("it is cut short".into()),
-        each => {
-            let pixels = channels.par_chunks_exact(each).take(width * height).map(pixel).collect();
-            Ok(Image { width, height, pixels })
-        }
-    }
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use crate::color::{self, Rgba};
 use crate::plan::Plan;
 use crate::shape::Triangle;
+use cellwright_common::texture::SLOTS;
 use cellwright_core::glam::{DVec2, Vec2, Vec3, Vec4, vec2};
 use cellwright_core::scene::{Material, Texture, Wrap, names};
 use cellwright_core::{Context, Domain, Mesh, Scene};
@@ -10,14 +11,6 @@ use rayon::prelude::*;
 
 use super::Image;
 use super::decode::{self, halved};
-
-const SLOTS: [&str; 5] = [
-    Texture::BASE_COLOR,
-    Texture::METALLIC_ROUGHNESS,
-    Texture::NORMAL,
-    Texture::OCCLUSION,
-    Texture::EMISSIVE,
-];
 
 /// The scene's images that are needed and could be read.
 pub(crate) struct Textures(Vec<Option<Pyramid>>);

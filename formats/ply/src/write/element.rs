@@ -132,6 +132,15 @@ impl<'a> Element<'a> {
         name
     }
 
+    /// Moves all but the first properties that were added, if there are more, to another element.
+    pub(super) fn split_off(&mut self, name: &'static str) -> Option<Self> {
+        let mut other = Self::new(name, self.rows);
+        other.groups = self.groups.split_off(1);
+        other.properties = other.groups.iter().map(|group| group.names.len()).sum();
+        self.properties -= other.properties;
+        (other.properties > 0).then_some(other)
+    }
+
     pub(super) fn declare(&self, target: &mut Target) -> Result<()> {
         writeln!(target, "element {} {}", self.name, self.rows)?;
         for group in &self.groups {

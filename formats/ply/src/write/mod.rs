@@ -1,10 +1,11 @@
 //! Writing a scene as one mesh.
 
 mod element;
+mod portable;
 
-use crate::WriteOptions;
-use crate::attributes::GROUPS;
+use crate::attributes::{GROUPS, is_deep};
 use crate::header::MOST_PROPERTIES;
+use crate::{EDGE_DATA, WriteOptions, splats};
 use cellwright_common::binary::coordinates;
 use cellwright_common::columns::{
     cast, color_bytes, fits_bytes, fits_f32, is_color, is_far, label_of, labels, on_vertices,
@@ -12,6 +13,7 @@ use cellwright_common::columns::{
 use cellwright_common::flatten::as_one;
 use cellwright_common::images::ImageFiles;
 use cellwright_common::solids::{as_surface, drop_above_volumes};
+use cellwright_common::texture::{MTL, MaterialSet, OPACITY};
 use cellwright_common::{Description, Dropped};
 use cellwright_core::scene::{Material, ScalarType, Table, Texture, Values, names};
 use cellwright_core::{Attribute, Context, Domain, Lists, Mesh, Result, Scene, Target, ensure};
@@ -37,6 +39,8 @@ pub(crate) fn scene(
     if !mesh.face_edges.is_empty() && !edges_say_something(&mesh) {
         mesh.to_mut().unlist_edges();
     }
+    let mut set = MaterialSet::of(scene, context);
+    portable::adapt(&mut mesh, &mut set, options, &mut dropped, context);
     let some_points = mesh.dimension() > 0 || mesh.points.len() < mesh.count(0);
     dropped.add_if(!mesh.points.is_empty() && some_points, "which vertices are drawn as points");
     ensure!((0..4).all(|dim| mesh.count(dim) < 1 << 31), "PLY holds at most 2^31 - 1 rows");
@@ -46,11 +50,22 @@ pub(crate) fn scene(
     if !name.is_empty() {
         comments.push(format!("cellwright name {}", json!(name)));
     }
-    comments.extend(textures(scene, &mesh, &mut elements, target, &mut dropped, context)?);
+    comments.extend(textures(
+        &set,
+        &mesh,
+        options.exact,
+        &mut elements,
+        target,
+        &mut dropped,
+        context,
+    )?);
     // Most programs look for normals, colours and UVs on the vertices alone.
-    for attribute in mesh.attributes.iter().filter(|attribute| !attribute.is_empty()) {
-        let is_shading =
-            [names::NORMAL, names::COLOR, names::UV].contains(&attribute.name.as_str());
+    let implied = options.exact.then(|| splats::colors(&mesh)).flatten();
+    let is_needed = |column: &&Attribute| !column.is_empty() && Some(*column) != implied.as_ref();
+    let keeps_seams = !options.exact && portable::needs_texcoords(&mesh, &set.materials);
+    for attribute in mesh.attributes.iter().filter(is_needed) {
+        let is_shading = [names::NORMAL, names::COLOR].contains(&attribute.name.as_str())
+            || attribute.name == names::UV && !keeps_seams;
         let shared = (attribute.domain == Domain::Corners && is_shading)
             .then(|| on_vertices(&mesh, attribute).map(Cow::Owned));
         let attribute = shared.flatten().unwrap_or(Cow::Borrowed(attribute));
@@ -61,10 +76,16 @@ pub(crate) fn scene(
     writeln!(target, "ply\nformat {format} 1.0")?;
     comments.iter().try_for_each(|comment| writeln!(target, "comment {comment}"))?;
     // Edges follow faces, since some readers stop at an element that they do not know.
-    let order = [0, 2, 1, 3].into_iter().filter(|&dim| dim == 0 || mesh.count(dim) > 0);
-    order.clone().try_for_each(|dim| elements[dim].declare(target))?;
+    let [vertices, mut edges, faces, volumes] = elements;
+    // trimesh takes all that is in a surface's `edge` for its ends.
+    let is_surface = !options.exact && mesh.dimension() == 2;
+    let data = is_surface.then(|| edges.split_off(EDGE_DATA)).flatten();
+    let mut elements = vec![vertices, faces, edges];
+    elements.extend(data.into_iter().chain([volumes]));
+    elements.retain(|element| element.lines() > 0);
+    elements.iter().try_for_each(|element| element.declare(target))?;
     writeln!(target, "end_header")?;
-    order.into_iter().try_for_each(|dim| elements[dim].write(options.ascii, target, context))?;
+    elements.iter().try_for_each(|element| element.write(options.ascii, target, context))?;
     dropped.report("PLY", context);
     Ok(())
 }
@@ -108,7 +129,9 @@ fn add_attribute<'a>(
 ) {
     let Attribute { ref name, domain, width, .. } = *attribute;
     let properties = if domain == Domain::Corners { 1 } else { width };
-    if elements.iter().map(Element::lines).sum::<usize>() + properties > MOST_PROPERTIES {
+    // The edges' attributes may get an element of their own.
+    let spare = usize::from(mesh.dimension() == 2 && !mesh.edges.is_empty());
+    if elements.iter().map(Element::lines).sum::<usize>() + properties + spare > MOST_PROPERTIES {
         return dropped
             .add(format!("attribute `{name}` on {domain} (over {MOST_PROPERTIES} properties)"));
     }
@@ -149,10 +172,15 @@ fn add_attribute<'a>(
             Cow::Borrowed(attribute) => Cow::Borrowed(&attribute.values),
             Cow::Owned(attribute) => Cow::Owned(attribute.values.clone()),
         };
+        // Without a remark, dark colours in 16 bits would be taken for bytes.
+        let is_dark = matches!(*values, Values::U16(_)) && !is_deep(&values);
         let numbers = Numbers::Column(storable(values, name, dropped));
         if let Some((_, parts)) = usual {
-            element.scalars(parts, numbers);
-            return;
+            let first = element.scalars(parts, numbers);
+            if !is_dark {
+                return;
+            }
+            (first, true)
         } else if domain == Domain::Corners {
             (element.list(name, corners(), numbers), true)
         } else if width == 1 {
@@ -185,30 +213,42 @@ fn storable<'a>(values: Cow<'a, Values>, name: &str, dropped: &mut Dropped) -> C
     Cow::Owned(doubles)
 }
 
-/// Writes the base colour textures beside the file, and returns the comments that name them. All
-/// else of the materials is lost.
+/// Writes the base colour textures beside the file, and returns the comments that name them. Of the
+/// rest of a material, only the colour can have been kept.
 fn textures(
-    scene: &Scene,
+    set: &MaterialSet,
     mesh: &Mesh,
+    exact: bool,
     elements: &mut [Element; 4],
     target: &mut Target,
     dropped: &mut Dropped,
     context: &Context,
 ) -> Result<Vec<String>> {
-    let mut files = ImageFiles::new(&scene.images, context);
+    let mut files = ImageFiles::new(&set.images, context);
     let (mut comments, mut numbers) = (Vec::new(), rustc_hash::FxHashMap::default());
-    for material in &scene.materials {
-        let mut kept = Material::new(&material.name);
+    for material in set.materials.iter() {
+        let (mut kept, mut parts) = (Material::new(&material.name), vec!["name"]);
+        if !exact {
+            (kept.base_color, kept.alpha) = (material.base_color, material.alpha);
+            parts.push("colour");
+        }
         if let Some(texture) = material.texture(Texture::BASE_COLOR).filter(|_| target.has_folder())
             && let Some(file) = files.write(texture.image, target, dropped)?
         {
             comments.push(format!("TextureFile {file}"));
             numbers.insert(material.name.as_str(), numbers.len() as i32);
-            kept.textures.push(Texture::new(Texture::BASE_COLOR, texture.image));
+            // An opacity map that is this same image says nothing more.
+            let same = [Texture::BASE_COLOR, OPACITY].map(|slot| Texture::new(slot, texture.image));
+            kept.textures.extend(material.textures.iter().filter(|t| same.contains(t)).cloned());
+            kept.alpha = material.alpha;
+            parts.push("base colour image");
+        }
+        if material.extras.get(MTL) == Some(&json!({})) {
+            kept.extras.insert(MTL.into(), json!({}));
         }
         if kept != *material {
-            let but = if kept.textures.is_empty() { "" } else { " and base colour image" };
-            dropped.add(format!("all of material `{}` but its name{but}", material.name));
+            let parts = parts.join(" and ").replacen(" and ", ", ", parts.len().saturating_sub(2));
+            dropped.add(format!("all of material `{}` but its {parts}", material.name));
         }
     }
     let dim = mesh.dimension().min(2);
