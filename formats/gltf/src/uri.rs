@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
-use cellwright_common::files::locate;
+use cellwright_common::files::{locate, unescape};
 use cellwright_core::{Error, Result, text};
 use std::path::Path;
 
@@ -36,15 +36,4 @@ pub(crate) fn escape(name: &str) -> String {
     name.bytes()
         .map(|b| if is_plain(b) { char::from(b).into() } else { format!("%{b:02X}") })
         .collect()
-}
-
-fn unescape(text: &str) -> Vec<u8> {
-    let mut pieces = text.split('%');
-    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
-    for piece in pieces {
-        let byte = piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok());
-        bytes.push(byte.unwrap_or(b'%'));
-        bytes.extend(&piece.as_bytes()[if byte.is_some() { 2 } else { 0 }..]);
-    }
-    bytes
 }

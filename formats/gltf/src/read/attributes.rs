@@ -1,8 +1,11 @@
 //! Vertex attributes in the scene's conventions, and back where they were before they were written.
 
-use super::data::{Data, Rows};
-use super::document::Primitive;
+use super::data::Data;
+use super::document::{Primitive, index};
+use crate::hints::{Layout, Storage};
 use crate::remarks::{Column, Remarks};
+use crate::rig::{carried, target_name};
+use crate::rows::Rows;
 use cellwright_common::Dropped;
 use cellwright_common::binary::{Endian, indices, positions};
 use cellwright_common::columns::{
@@ -21,6 +24,7 @@ pub(super) fn vertices(
     primitive: &Primitive,
     mut packed: BTreeMap<String, Rows>,
     remarks: &Remarks,
+    layout: &mut Layout,
     unread: &mut Dropped,
 ) -> Result<(Mesh, Vec<Displaced>)> {
     let mut rows_of = |semantic: &str| {
@@ -28,15 +32,19 @@ pub(super) fn vertices(
     };
     let rows = rows_of("POSITION")?;
     ensure!(rows.width == 3, "a position has {} numbers, not 3", rows.width);
+    layout.note("POSITION", Storage::of(&rows));
     let (mut mesh, mut displaced) = (Mesh::from_points(positions(rows.numbers())), Vec::new());
     let mut columns = Vec::new();
     for semantic in primitive.attributes.keys().filter(|semantic| *semantic != "POSITION") {
-        if semantic.starts_with("JOINTS_") || semantic.starts_with("WEIGHTS_") {
-            unread.add("the joints and weights of skins");
-            continue;
-        }
         let (rows, count) = (rows_of(semantic)?, mesh.count(0));
         ensure!(rows.len() == count, "`{semantic}` has {} rows for {count} vertices", rows.len());
+        if ["JOINTS_", "WEIGHTS_"].iter().any(|kind| semantic.starts_with(kind)) {
+            unread.add_if(rows.width != 4, "joints and weights that do not come in fours");
+            layout.note(semantic, Storage::of(&rows));
+            columns.extend((rows.width == 4).then(|| rig_column(carried(semantic), rows)));
+            continue;
+        }
+        layout.note(semantic, Storage::of(&rows));
         let mut column = column(semantic, rows)?;
         if let Some(remark) = remarks.attributes.get(semantic) {
             if semantic.starts_with('_') {
@@ -49,8 +57,36 @@ pub(super) fn vertices(
         }
         columns.push(column);
     }
+    for (number, target) in primitive.targets.iter().enumerate() {
+        for (semantic, accessor) in target.as_object().into_iter().flatten() {
+            let (name, accessor) = (target_name(number, semantic), index(accessor));
+            let width = match semantic.split('_').next() {
+                Some("POSITION" | "NORMAL" | "TANGENT") => 3..=3,
+                Some("TEXCOORD") => 2..=2,
+                _ => 1..=4,
+            };
+            let fits = |rows: &Rows| rows.len() == mesh.count(0) && width.contains(&rows.width);
+            let Some(rows) = accessor.and_then(|a| data.accessor(a).ok()).filter(fits) else {
+                unread.add("morph targets that do not fit their primitives");
+                continue;
+            };
+            let source = accessor.map(|accessor| &data.document.accessors[accessor]);
+            let is_sparse = source.is_some_and(|source| source.buffer_view.is_none());
+            layout.note(&name, if is_sparse { Storage::Sparse } else { Storage::of(&rows) });
+            columns.push(rig_column(carried(&name), rows));
+        }
+    }
     add_columns(&mut mesh, columns);
     Ok((mesh, displaced))
+}
+
+fn rig_column(name: String, rows: Rows) -> Attribute {
+    let width = rows.width;
+    let values = match rows.numbers() {
+        values @ Values::F64(_) => cast(&values, ScalarType::F32),
+        values => values,
+    };
+    Attribute::new(name, Domain::VERTICES, width, values)
 }
 
 fn column(semantic: &str, rows: Rows) -> Result<Attribute> {

@@ -1,8 +1,8 @@
 //! Buffers, views and accessors, with every range checked before anything is allocated.
 
 use super::document::{Document, entry, index};
-use super::meshopt;
-use crate::uri;
+use crate::rows::Rows;
+use crate::{meshopt, uri};
 use cellwright_common::NUMBERS_PER_CELL;
 use cellwright_common::binary::{Endian, first_beyond, indices};
 use cellwright_common::files::data_file;
@@ -15,28 +15,6 @@ use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
 use std::io::Read;
 use std::path::Path;
-
-/// What an accessor holds.
-pub(super) struct Rows {
-    pub(super) values: Values,
-    pub(super) width: usize,
-    pub(super) normalized: bool,
-}
-
-impl Rows {
-    pub(super) fn len(&self) -> usize {
-        self.values.len() / self.width
-    }
-
-    /// The numbers that the rows stand for.
-    pub(super) fn numbers(self) -> Values {
-        if self.normalized {
-            cellwright_common::columns::normalized(self.values)
-        } else {
-            self.values
-        }
-    }
-}
 
 pub(super) struct Data<'a> {
     pub(super) document: &'a Document,

@@ -26,15 +26,17 @@ pub(super) struct Document {
     pub(super) textures: Vec<Value>,
     pub(super) samplers: Vec<Value>,
     pub(super) images: Vec<Value>,
-    pub(super) animations: Vec<serde::de::IgnoredAny>,
+    pub(super) animations: Vec<Value>,
     pub(super) skins: Vec<Value>,
-    pub(super) cameras: Vec<serde::de::IgnoredAny>,
+    pub(super) cameras: Vec<Value>,
+    pub(super) extensions: Value,
     pub(super) extras: Value,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub(super) struct Roots {
+    pub(super) name: Value,
     pub(super) nodes: Vec<usize>,
     pub(super) extras: Value,
 }
@@ -46,6 +48,8 @@ pub(super) struct Node {
     pub(super) children: Vec<usize>,
     pub(super) mesh: Option<usize>,
     pub(super) skin: Option<usize>,
+    pub(super) camera: Value,
+    pub(super) weights: Value,
     pub(super) matrix: Option<[f64; 16]>,
     pub(super) translation: Option<[f64; 3]>,
     pub(super) rotation: Option<[f64; 4]>,
@@ -59,6 +63,7 @@ pub(super) struct Node {
 pub(super) struct Mesh {
     pub(super) name: Option<String>,
     pub(super) primitives: Vec<Primitive>,
+    pub(super) weights: Value,
     pub(super) extras: Value,
 }
 
@@ -69,7 +74,7 @@ pub(super) struct Primitive {
     pub(super) indices: Option<usize>,
     pub(super) material: Option<usize>,
     pub(super) mode: Option<u32>,
-    pub(super) targets: Vec<serde::de::IgnoredAny>,
+    pub(super) targets: Vec<Value>,
     pub(super) extensions: Value,
     pub(super) extras: Value,
 }
@@ -80,13 +85,29 @@ pub(super) fn parse(file: &[u8]) -> Result<(Document, Option<Cow<'_, [u8]>>)> {
         if file.starts_with(b"glTF") { chunks(file)? } else { (file.into(), None) };
     let json = text::decode(&json);
     let json = json.trim_end_matches(['\0', '\x1a']);
-    let document: Document = serde_json::from_str(json).map_err(|error| {
-        let version = serde_json::from_str::<Value>(json).ok().map(|all| all["asset"].clone());
-        check_version(&version.unwrap_or(serde_json::json!({"version": "2.0"})))
-            .map_or_else(|old| old, |()| Error::new(error).at("the JSON is not valid glTF"))
+    let document: Document = serde_json::from_str(json).or_else(|error| {
+        let invalid = |error| Error::new(error).at("the JSON is not valid glTF");
+        let Ok(mut all) = serde_json::from_str::<Value>(json) else { return Err(invalid(error)) };
+        check_version(&all["asset"])?;
+        if !error.to_string().contains("floating point") {
+            return Err(invalid(error));
+        }
+        make_whole(&mut all);
+        Document::deserialize(all).map_err(invalid)
     })?;
     check_version(&document.asset)?;
     Ok((document, binary))
+}
+
+/// Makes integers of numbers such as `4.0`, which JSON allows for them.
+fn make_whole(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(make_whole),
+        Value::Object(fields) => {
+            fields.iter_mut().filter(|(key, _)| *key != "extras").for_each(|(_, v)| make_whole(v));
+        }
+        _ => index(value).into_iter().for_each(|whole| *value = whole.into()),
+    }
 }
 
 fn check_version(asset: &Value) -> Result<()> {
@@ -130,7 +151,20 @@ pub(super) fn entry<'a, T>(list: &'a [T], index: usize, noun: &str) -> Result<&'
 }
 
 pub(super) fn index(value: &Value) -> Option<usize> {
-    usize::try_from(value.as_u64()?).ok()
+    let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..1e15).contains(number);
+    usize::try_from(value.as_u64().or(value.as_f64().filter(is_whole).map(|n| n as u64))?).ok()
+}
+
+/// The items of what should be an array.
+pub(super) fn items(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+/// An entry's name and extras.
+pub(super) fn label(entry: &Value) -> Extras {
+    let name = entry.get("name").filter(|name| name.is_string());
+    let fields = [("name", name), ("extras", entry.get("extras").filter(|e| !e.is_null()))];
+    fields.into_iter().filter_map(|(key, value)| Some((key.into(), value?.clone()))).collect()
 }
 
 /// Extras that hold these parts, leaving out those that are empty.

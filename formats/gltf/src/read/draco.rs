@@ -1,7 +1,8 @@
 //! Draco-compressed primitives, through draco-core.
 
-use super::data::{Data, Rows};
+use super::data::Data;
 use super::document::{Primitive, entry, index};
+use crate::rows::Rows;
 use cellwright_common::binary::Endian;
 use cellwright_core::scene::ScalarType;
 use cellwright_core::{Error, Result, bail};

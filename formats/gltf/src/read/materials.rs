@@ -3,12 +3,14 @@
 use super::data::Data;
 use super::document::{entry, index, kept};
 use crate::texture_space::{WRAPS, offset_from_top};
+use crate::write::plain_material;
 use crate::{remarks, uri};
 use cellwright_common::Dropped;
 use cellwright_common::files::UniqueNames;
 use cellwright_common::images::{Album, from_bytes};
+use cellwright_common::texture::{SPECULAR_GLOSSINESS, convert_glossiness};
 use cellwright_core::scene::{Alpha, Extras, Material, Texture, Wrap};
-use cellwright_core::{Result, Scene};
+use cellwright_core::{Context, Result, Scene};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::Value;
@@ -19,20 +21,54 @@ pub(super) const IMAGE_EXTENSIONS: [&str; 3] =
 
 /// Whether an extension lies wholly within a material.
 pub(super) fn is_carried(name: &str) -> bool {
-    name.starts_with("KHR_materials_") && name != "KHR_materials_variants"
+    name.starts_with("KHR_materials_") && name != crate::rig::VARIANTS
 }
 
-/// Gives the scene its materials, and returns their images.
-pub(super) fn read(data: &Data, scene: &mut Scene, unread: &mut Dropped) -> Album {
+const GLOSSY: &str = "KHR_materials_pbrSpecularGlossiness";
+
+/// What is left to do for the materials once the cells are known.
+pub(super) struct Materials {
+    /// For each of the document's materials, its name in the scene, or none for our plain one.
+    pub(super) names: Vec<String>,
+    album: Album,
+    /// The materials that are still to be converted, with their specular colour and glossiness.
+    glossy: Vec<(usize, [f64; 4])>,
+}
+
+impl Materials {
+    /// Gives the scene its images.
+    pub(super) fn finish(self, scene: &mut Scene, context: &Context) {
+        self.album.hand_over(scene, context);
+        convert_glossiness(scene, &self.glossy, context);
+    }
+}
+
+/// Gives the scene its materials.
+pub(super) fn read(data: &Data, scene: &mut Scene, unread: &mut Dropped) -> Materials {
     let mut reader = Reader { data, album: Album::new(data.folder), images: FxHashMap::default() };
-    let mut names = UniqueNames::default();
+    let (mut taken, mut names, mut glossy) = (UniqueNames::default(), Vec::new(), Vec::new());
+    let plain = [false, true].map(plain_material);
     for source in &data.document.materials {
+        if plain.contains(source) {
+            names.push(String::new());
+            continue;
+        }
         let name = source["name"].as_str().filter(|name| !name.is_empty()).unwrap_or("material");
-        scene.materials.push(reader.material(names.claim(name), source));
+        let (material, specular) = reader.material(taken.claim(name), source);
+        glossy.extend(specular.map(|specular| (scene.materials.len(), specular)));
+        names.push(material.name.clone());
+        scene.materials.push(material);
     }
     unread
         .add_if(reader.images.len() < data.document.images.len(), "images that no material shows");
-    reader.album
+    Materials { names, album: reader.album, glossy }
+}
+
+/// Whether a material says how it looks only by specular colour and glossiness.
+pub(super) fn is_glossy(source: &Value) -> bool {
+    let pbr = &source["pbrMetallicRoughness"];
+    source["extensions"][GLOSSY].is_object()
+        && ["baseColorFactor", "baseColorTexture"].iter().all(|key| pbr[key].is_null())
 }
 
 struct Reader<'d, 'a> {
@@ -47,17 +83,21 @@ fn or<'a, T: Deserialize<'a>>(value: &'a Value, default: T) -> T {
 }
 
 impl Reader<'_, '_> {
-    fn material(&mut self, name: String, source: &Value) -> Material {
+    /// A material, and its specular colour and glossiness if it must be converted.
+    fn material(&mut self, name: String, source: &Value) -> (Material, Option<[f64; 4]>) {
         let (mut material, mut pbr) = (Material::new(name), source["pbrMetallicRoughness"].clone());
-        let glossy = &source["extensions"]["KHR_materials_pbrSpecularGlossiness"];
-        if glossy.is_object() && pbr.as_object().is_none_or(Extras::is_empty) {
+        let mut extensions = source["extensions"].as_object().cloned().unwrap_or_default();
+        let glossy = is_glossy(source).then(|| extensions.shift_remove(GLOSSY)).flatten();
+        let specular = glossy.map(|glossy| {
             pbr = serde_json::json!({
                 "baseColorFactor": glossy["diffuseFactor"],
                 "baseColorTexture": glossy["diffuseTexture"],
-                "metallicFactor": 0,
-                "roughnessFactor": 1.0 - or(&glossy["glossinessFactor"], 1.0),
             });
-        }
+            let map = self.texture(SPECULAR_GLOSSINESS, &glossy["specularGlossinessTexture"]);
+            material.textures.extend(map);
+            let [red, green, blue] = or(&glossy["specularFactor"], [1.0; 3]);
+            [red, green, blue, or(&glossy["glossinessFactor"], 1.0)]
+        });
         material.base_color = or(&pbr["baseColorFactor"], [1.0; 4]);
         material.metallic = or(&pbr["metallicFactor"], 1.0);
         material.roughness = or(&pbr["roughnessFactor"], 1.0);
@@ -77,7 +117,6 @@ impl Reader<'_, '_> {
             material.textures.extend(self.texture(slot, info));
         }
 
-        let mut extensions = source["extensions"].as_object().cloned().unwrap_or_default();
         let strength =
             extensions.shift_remove("KHR_materials_emissive_strength").unwrap_or_default();
         let strength = or(&strength["emissiveStrength"], 1.0);
@@ -95,7 +134,7 @@ impl Reader<'_, '_> {
         let foreign = extras.as_object_mut().and_then(|extras| extras.shift_remove(remarks::KEY));
         material.extras = kept([("extensions", &extensions.into()), ("extras", &extras)]);
         material.extras.extend(or(&foreign.unwrap_or_default(), Extras::new()));
-        material
+        (material, specular)
     }
 
     fn texture(&mut self, slot: &str, info: &Value) -> Option<Texture> {
@@ -114,9 +153,11 @@ impl Reader<'_, '_> {
         texture.offset = offset_from_top(&texture, or(&transform["offset"], [0.0; 2]));
         texture.strength = or(&info["scale"], or(&info["strength"], 1.0));
         if let Some(sampler) = index(&source["sampler"]).and_then(|i| document.samplers.get(i)) {
-            let wrap = |key| WRAPS.iter().find(|(_, code)| sampler[key] == *code).map(|w| w.0);
+            let code = |key| index(&sampler[key]).map(|code| code as u64);
+            let wrap = |key| WRAPS.iter().find(|wrap| code(key) == Some(wrap.1)).map(|w| w.0);
             texture.wrap = ["wrapS", "wrapT"].map(|key| wrap(key).unwrap_or(Wrap::Repeat));
-            texture.extras = kept(["magFilter", "minFilter"].map(|key| (key, &sampler[key])));
+            let [larger, smaller] = ["magFilter", "minFilter"].map(|key| code(key).into());
+            texture.extras = kept([("magFilter", &larger), ("minFilter", &smaller)]);
         }
         Some(texture)
     }

@@ -3,60 +3,68 @@
 use super::data::Data;
 use super::document::{self, Primitive, entry};
 use super::{attributes, draco};
+use crate::hints::Layout;
 use crate::remarks::{self, Remarks};
+use crate::rig::{EXTRAS_COLUMN, VARIANTS, VARIANTS_COLUMN};
 use cellwright_common::binary::{first_beyond, indices};
-use cellwright_common::columns::{label_runs, settle_hyper};
+use cellwright_common::columns::{label_runs, names_on, settle_hyper};
 use cellwright_common::flatten::{blanks, joined};
 use cellwright_common::{Dropped, OBJECT, SMOOTHING};
-use cellwright_core::scene::{Material, names};
+use cellwright_core::scene::names;
 use cellwright_core::text::counted;
 use cellwright_core::{Attribute, Domain, Lists, Mesh, Result, bail, ensure};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
+use serde_json::{Value, json};
 
+/// The mesh, with the columns that are [carried](crate::rig::carried) for its rig, and the layout
+/// of each run of its vertices. `materials` has the name of each of the document's.
 pub(super) fn read(
     data: &Data,
     source: &document::Mesh,
-    materials: &[Material],
+    materials: &[String],
     unread: &mut Dropped,
-) -> Result<Mesh> {
+) -> Result<(Mesh, Vec<Layout>)> {
     let (mut groups, mut known) = (Vec::<Vec<&Primitive>>::new(), FxHashMap::default());
     for primitive in &source.primitives {
-        unread.add_if(!primitive.targets.is_empty(), "morph targets");
-        let is_ours =
-            primitive.extras.as_object().is_none_or(|e| e.keys().all(|k| k == remarks::KEY));
-        unread.add_if(!is_ours, "the extras of primitives");
         if !primitive.attributes.contains_key("POSITION") {
             unread.add("primitives without positions");
             continue;
         }
         let packed = document::index(&primitive.extensions[draco::EXTENSION]["bufferView"]);
-        let group = *known.entry((&primitive.attributes, packed)).or_insert(groups.len());
+        let key = (&primitive.attributes, packed, &primitive.targets);
+        let group = *known.entry(key).or_insert(groups.len());
         groups.resize_with(groups.len().max(group + 1), Vec::new);
         groups[group].push(primitive);
     }
     let parts = groups.iter().map(|group| part(data, group, materials, unread));
-    let parts: Vec<Mesh> = parts.collect::<Result<_>>()?;
+    let (parts, mut layouts): (Vec<Mesh>, Vec<Layout>) = parts.collect::<Result<_>>()?;
     data.spend(blanks(parts.iter()) as usize)?;
+    let own: Vec<_> = parts.iter().map(|part| names_on(part, Domain::VERTICES)).collect();
+    let all: std::collections::BTreeSet<&str> = own.iter().flatten().copied().collect();
+    data.spend(all.len() * own.len())?;
+    for (layout, own) in layouts.iter_mut().zip(&own) {
+        layout.lacks = all.iter().filter(|&name| !own.contains(name)).map(|&n| n.into()).collect();
+    }
     let mut mesh = joined(parts);
     settle_hyper(&mut mesh);
-    Ok(mesh)
+    Ok((mesh, layouts))
 }
 
 /// What one primitive added to a mesh.
-struct Run<'a> {
+struct Run {
     dim: usize,
     count: usize,
-    material: &'a str,
-    remarks: Remarks,
+    /// The label of all its elements, by the name of the column.
+    labels: std::collections::BTreeMap<String, String>,
 }
 
 fn part(
     data: &Data,
     primitives: &[&Primitive],
-    materials: &[Material],
+    materials: &[String],
     unread: &mut Dropped,
-) -> Result<Mesh> {
+) -> Result<(Mesh, Layout)> {
     let remarks_of =
         |p: &Primitive| Remarks::deserialize(&p.extras[remarks::KEY]).unwrap_or_default();
     let (packed, triangles) = match draco::decode(data, primitives[0])? {
@@ -64,8 +72,10 @@ fn part(
         None => Default::default(),
     };
     let remarks = remarks_of(primitives[0]);
+    let unindexed = triangles.is_none() && primitives[0].indices.is_none();
+    let mut layout = Layout { unindexed, ..Layout::default() };
     let (mut mesh, described) =
-        attributes::vertices(data, primitives[0], packed, &remarks, unread)?;
+        attributes::vertices(data, primitives[0], packed, &remarks, &mut layout, unread)?;
     let (vertices, mut corners, mut runs) = (mesh.positions.len(), Vec::new(), Vec::new());
     for primitive in primitives {
         let mut mode = primitive.mode.unwrap_or(4);
@@ -98,8 +108,15 @@ fn part(
             _ => corners.append(&mut items),
         }
         let material = primitive.material.map(|index| entry(materials, index, "material"));
-        let material = material.transpose()?.map_or("", |material| &material.name);
-        runs.push(Run { dim, count, material, remarks: remarks_of(primitive) });
+        let mut labels = remarks_of(primitive).labels;
+        for (name, label) in [
+            (names::MATERIAL, material.transpose()?.cloned()),
+            (VARIANTS_COLUMN, mappings(primitive, materials)),
+            (EXTRAS_COLUMN, own_extras(primitive)),
+        ] {
+            labels.insert(name.into(), label.unwrap_or_default());
+        }
+        runs.push(Run { dim, count, labels });
     }
     ensure!(corners.len() < 1 << 32, "it has more than 2^32 - 1 corners");
     mesh.faces = Lists::uniform(3, corners);
@@ -109,7 +126,26 @@ fn part(
     if mesh.dimension() == 0 && mesh.points.iter().copied().eq(0..mesh.count(0) as u32) {
         mesh.points.clear();
     }
-    Ok(mesh)
+    layout.vertices = mesh.count(0);
+    Ok((mesh, layout))
+}
+
+/// As JSON, the name of each material that a variant gives a primitive, with those variants.
+fn mappings(primitive: &Primitive, materials: &[String]) -> Option<String> {
+    let pair = |mapping: &Value| {
+        let variants: Vec<_> =
+            document::items(&mapping["variants"]).iter().filter_map(document::index).collect();
+        Some(json!([materials.get(document::index(&mapping["material"])?)?, variants]))
+    };
+    let given = document::items(&primitive.extensions[VARIANTS]["mappings"]);
+    (!given.is_empty()).then(|| given.iter().filter_map(pair).collect::<Value>().to_string())
+}
+
+/// As JSON, a primitive's extras without our remarks.
+fn own_extras(primitive: &Primitive) -> Option<String> {
+    let mut extras = primitive.extras.clone();
+    extras.as_object_mut().and_then(|fields| fields.shift_remove(remarks::KEY));
+    (!extras.is_null() && extras != json!({})).then(|| extras.to_string())
 }
 
 /// The dimension of a mode's elements, and their vertices end to end.
@@ -140,12 +176,12 @@ fn elements(mode: u32, mut list: Vec<u32>, unread: &mut Dropped) -> Result<(usiz
 }
 
 fn add_labels(mesh: &mut Mesh, runs: &[Run]) {
-    for name in [names::MATERIAL, names::GROUP, OBJECT, SMOOTHING] {
+    for name in [names::MATERIAL, names::GROUP, OBJECT, SMOOTHING, VARIANTS_COLUMN, EXTRAS_COLUMN] {
         for dim in 0..3 {
-            let labels = runs.iter().filter(|run| run.dim == dim).map(|run| {
-                let remarked = run.remarks.labels.get(name).map_or("", String::as_str);
-                (if name == names::MATERIAL { run.material } else { remarked }, run.count)
-            });
+            let labels = runs
+                .iter()
+                .filter(|run| run.dim == dim)
+                .map(|run| (run.labels.get(name).map_or("", String::as_str), run.count));
             if labels.clone().all(|(label, count)| label.is_empty() || count == 0) {
                 continue;
             }

@@ -1,24 +1,32 @@
-//! Reading the default scene of a document.
+//! Reading a document: its default scene as the scene, and all else into the annex.
 
+mod animation;
 mod attributes;
 mod data;
+mod deform;
 mod document;
 mod draco;
 mod materials;
 mod mesh;
-mod meshopt;
 mod nodes;
+mod objects;
+mod parts;
+mod pose;
 mod side_files;
 
-use crate::ReadOptions;
+use crate::rig::{INSTANCING, LIGHTS, POINTER, Rig, VARIANTS};
+use crate::{ReadOptions, hints, meshopt};
 use cellwright_common::Dropped;
 use cellwright_common::files::folder_of;
-use cellwright_core::scene::Object;
-use cellwright_core::{Context, Result, Scene, Source, ensure};
+use cellwright_core::glam::DAffine3;
+use cellwright_core::{Context, DVec3, Result, Scene, Source, ensure};
 use data::Data;
 use document::{Document, kept};
-use nodes::INSTANCING;
+use nodes::Tree;
+use serde::Deserialize;
 pub(crate) use side_files::side_files;
+
+const RELATIVE_TO_CENTER: &str = "CESIUM_RTC";
 
 pub(crate) fn scene(
     source: &mut Source,
@@ -38,22 +46,32 @@ pub(crate) fn scene(
         context,
     );
 
-    let mut scene = Scene::default();
-    let album = materials::read(&data, &mut scene, &mut unread);
-    let mut meshes = nodes::read(&data, &mut scene)?;
-    if document.nodes.is_empty() {
-        meshes = (0..document.meshes.len()).collect();
+    let (mut scene, mut rig) = (Scene::default(), Rig::default());
+    let materials = materials::read(&data, &mut scene, &mut unread);
+    rig.animations = animation::read(&data, &materials.names, &mut unread);
+    let mut states = nodes::states(&document);
+    let is_posed = pose::take(&rig.animations, options, &mut states, context)?;
+    let mut tree = Tree::read(&data, &states, &mut rig, &mut unread)?;
+    animation::renumber(&mut rig.animations.content, &tree, &mut unread);
+    parts::attach(&data, &tree, &mut rig, &mut unread);
+    let mut objects =
+        objects::read(&data, &materials.names, &states, &mut tree, &mut rig, &mut unread)?;
+    if is_posed {
+        (rig.animations, rig.skins, rig.morphs) = Default::default();
     }
-    for &number in &meshes {
-        let source = &document.meshes[number];
-        let mesh = mesh::read(&data, source, &scene.materials, &mut unread)
-            .map_err(|error| error.at(format!("mesh {number}")))?;
-        let mut object = Object::new(source.name.clone().unwrap_or_default(), mesh);
-        object.extras = kept([("extras", &source.extras)]);
-        scene.objects.push(object);
-        context.progress(scene.objects.len() as f64 / meshes.len() as f64)?;
-    }
-    album.hand_over(&mut scene, context);
+    let hidden = objects.all.split_off(objects.shown);
+    rig.hidden = parts::hidden(&document, &mut tree, hidden, is_posed)?;
+    (scene.nodes, scene.objects) = (tree.nodes, objects.all);
+    scene.annex = rig.into_annex(&mut unread);
+    materials.finish(&mut scene, context);
+    describe(&document, &mut scene);
+    place_on_earth(&document, &mut scene, context)?;
+    unread.warn("not read", context);
+    Ok(scene)
+}
+
+/// What the document says of itself.
+fn describe(document: &Document, scene: &mut Scene) {
     let shown = document.scenes.get(document.scene.unwrap_or(0));
     scene.extras = kept([
         ("copyright", &document.asset["copyright"]),
@@ -61,20 +79,38 @@ pub(crate) fn scene(
         ("scene_extras", shown.map_or(&serde_json::Value::Null, |shown| &shown.extras)),
         ("extras", &document.extras),
     ]);
-    unread.add_if(document.scenes.len() > 1, "the scenes other than the default one");
-    unread.add_if(meshes.len() < document.meshes.len(), "meshes that the scene does not show");
-    unread.add_if(!document.animations.is_empty(), "animations");
-    unread.add_if(!document.skins.is_empty(), "skins");
-    unread.add_if(!document.cameras.is_empty(), "cameras");
-    unread.warn("not read", context);
-    Ok(scene)
+    if let Some(name) = shown.and_then(|shown| shown.name.as_str()) {
+        hints::set(&mut scene.extras, hints::SCENE_NAME, name);
+    }
+    if is_compressed(document) {
+        hints::set(&mut scene.extras, hints::COMPRESSED, true);
+    }
+}
+
+fn is_compressed(document: &Document) -> bool {
+    let compresses = |name: &str| name == draco::EXTENSION || meshopt::EXTENSIONS.contains(&name);
+    document.extensions_used.iter().any(|name| compresses(name))
+}
+
+/// Cesium turns a tile from y up to z up, and then moves it to its centre.
+fn place_on_earth(document: &Document, scene: &mut Scene, context: &Context) -> Result<()> {
+    let given = &document.extensions[RELATIVE_TO_CENTER]["center"];
+    if given.is_null() {
+        return Ok(());
+    }
+    let center = DVec3::deserialize(given).unwrap_or(DVec3::NAN);
+    ensure!(center.is_finite(), "the center of `{RELATIVE_TO_CENTER}` is not three numbers");
+    scene.add_root(RELATIVE_TO_CENTER, DAffine3::from_cols(DVec3::X, DVec3::Z, -DVec3::Y, center));
+    context.note(format!("`{RELATIVE_TO_CENTER}` puts the model in Earth-centred coordinates"));
+    Ok(())
 }
 
 /// Refuses a file whose geometry needs an extension that is not read, and names any other such.
 fn check_extensions(document: &Document, unread: &mut Dropped) -> Result<()> {
     let is_read = |name: &str| {
-        [draco::EXTENSION, INSTANCING, "KHR_mesh_quantization", "KHR_texture_transform"]
+        [draco::EXTENSION, RELATIVE_TO_CENTER, "KHR_mesh_quantization", "KHR_texture_transform"]
             .contains(&name)
+            || [INSTANCING, LIGHTS, POINTER, VARIANTS].contains(&name)
             || meshopt::EXTENSIONS.contains(&name)
             || materials::IMAGE_EXTENSIONS.contains(&name)
             || materials::is_carried(name)

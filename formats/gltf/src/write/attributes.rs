@@ -1,7 +1,10 @@
 //! Columns as vertex attributes that the glTF validator accepts.
 
 use super::Writer;
+use super::storage::{as_integers, kind_of};
+use crate::hints::Storage;
 use crate::remarks::Column;
+use crate::rig::{CARRIED, target_of};
 use cellwright_common::binary::bytes_of;
 use cellwright_common::columns::{cast, corner_faces, uv_name};
 use cellwright_common::files::UniqueNames;
@@ -49,6 +52,12 @@ fn usual_semantic(column: &Attribute, all: &[&Attribute]) -> Option<String> {
     };
     match (column.name.as_str(), column.width) {
         _ if column.table != Table::None => None,
+        (name, _) if name.starts_with(CARRIED) => {
+            let semantic = &name[CARRIED.len()..];
+            let is_of_skin = matches!(kind_of(semantic), ("JOINTS" | "WEIGHTS", false));
+            let fits = is_of_skin && column.width == 4 || target_of(semantic).is_some();
+            fits.then(|| semantic.into())
+        }
         (names::NORMAL, 3) => Some("NORMAL".into()),
         (names::TANGENT, 4) => Some("TANGENT".into()),
         (name, 2) => {
@@ -94,10 +103,25 @@ impl Writer<'_> {
         semantic: &str,
         column: &Attribute,
         source: &Attribute,
+        hint: Storage,
     ) -> (usize, Option<Column>) {
         let (width, mut is_finite) = (column.width, true);
-        let kind = semantic.split('_').next().unwrap_or_default();
-        let mut bytes = Vec::with_capacity(4 * column.values.len());
+        let kind = match kind_of(semantic) {
+            (_, true) => "TARGET",
+            (kind, false) => kind,
+        };
+        // Unit vectors in integers are of unit length only roughly, and must stay as they are.
+        let plain = || (0..column.values.len()).map(|i| column.values.get(i) as f32).collect();
+        if matches!((kind, hint), ("NORMAL" | "TANGENT", Storage::Normalized(_))) {
+            let floats: Vec<f32> = plain();
+            let is_whole = |row: &[f32]| row[..3] != [0.0; 3];
+            if floats.chunks(width).all(is_whole)
+                && as_integers(semantic, &floats, width, hint).is_some()
+            {
+                return (self.store(semantic, floats, width, hint), None);
+            }
+        }
+        let mut floats = Vec::with_capacity(column.values.len());
         for row in 0..column.len() {
             let [x, y, z, w] = column.row(row);
             let unit = |or: DVec3, w: f64| {
@@ -115,7 +139,7 @@ impl Writer<'_> {
             for &number in &numbers[..width] {
                 let number = number as f32;
                 is_finite &= number.is_finite();
-                bytes.extend(if number.is_finite() { number } else { 0.0 }.to_le_bytes());
+                floats.push(if number.is_finite() { number } else { 0.0 });
             }
         }
         if !is_finite {
@@ -127,11 +151,12 @@ impl Writer<'_> {
             cast(&cast(&column.values, ScalarType::F32), column.values.scalar_type())
                 != column.values
         };
-        let exact = (is_custom && (!is_finite || is_rounded()))
-            .then(|| self.output.view(bytes_of(&column.values).into_owned().into(), None));
+        let must_be_exact = self.rounding.is_none() || column.values.scalar_type().is_integer();
+        let exact = (is_custom && must_be_exact && (!is_finite || is_rounded()))
+            .then(|| self.output.buffer.view(bytes_of(&column.values).into_owned().into()));
         let needs_remark = is_custom || source.domain != Domain::VERTICES;
         let remark = needs_remark.then(|| Column { description: Description::of(source), exact });
-        (self.output.floats(bytes, width, None), remark)
+        (self.store(semantic, floats, width, hint), remark)
     }
 
     fn linear_color(&mut self, column: &Attribute, row: usize) -> [f64; 4] {

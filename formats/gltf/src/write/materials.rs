@@ -5,13 +5,23 @@ use super::output::Output;
 use super::{named, set};
 use crate::texture_space::{WRAPS, offset_to_top};
 use crate::{EXTRAS, remarks, uri};
-use cellwright_common::Dropped;
 use cellwright_common::images::{ImageFiles, kind_of};
-use cellwright_core::scene::{Alpha, Material, Texture};
-use cellwright_core::{Context, Result, Scene, Target};
+use cellwright_common::texture::{MTL, MaterialSet};
+use cellwright_common::{Dropped, NO_MATERIAL};
+use cellwright_core::scene::{Alpha, Extras, Image, Material, Texture};
+use cellwright_core::{Context, Result, Target};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
-use std::borrow::Cow;
+
+/// The extensions of the types of image that glTF takes.
+pub(super) const IMAGE_TYPES: [&str; 5] = ["png", "jpg", "webp", "ktx2", "avif"];
+
+/// For cells that have no material, which glTF would show as metal.
+pub(crate) fn plain_material(is_translucent: bool) -> Value {
+    let mut entry = json!({"name": NO_MATERIAL, "pbrMetallicRoughness": {"metallicFactor": 0}});
+    set(&mut entry, "alphaMode", is_translucent.then_some(&"BLEND".into()));
+    entry
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Written {
@@ -21,37 +31,54 @@ pub(super) struct Written {
 }
 
 /// The materials in the document, by name.
-pub(super) struct Materials<'a>(FxHashMap<Cow<'a, str>, Written>);
+pub(super) struct Materials {
+    written: FxHashMap<String, Written>,
+    /// Whether one is filled with a medium, whose thickness is given in its mesh's coordinates.
+    pub(super) has_volume: bool,
+}
 
-impl Materials<'_> {
-    /// The material that a label names. A name that the scene lacks gets a plain one.
-    pub(super) fn find(&mut self, label: &str, output: &mut Output) -> Option<Written> {
-        if !label.is_empty() && !self.0.contains_key(label) {
-            let number = output.push("materials", factors(&Material::new(label)));
-            self.0.insert(label.to_owned().into(), Written { number, uv_sets: 0 });
+impl Materials {
+    /// The material that a label names. No name, or one that the scene lacks, gets a plain one.
+    pub(super) fn find(
+        &mut self,
+        label: &str,
+        is_translucent: bool,
+        output: &mut Output,
+    ) -> Written {
+        if label.is_empty() {
+            let number = output.once("materials", plain_material(is_translucent));
+            return Written { number, uv_sets: 0 };
         }
-        self.0.get(label).copied()
+        *self.written.entry(label.into()).or_insert_with(|| {
+            let mut material = Material::new(label);
+            material.alpha = if is_translucent { Alpha::Blend } else { Alpha::Opaque };
+            Written { number: output.push("materials", factors(&material)), uv_sets: 0 }
+        })
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<Written> {
+        self.written.get(name).copied()
     }
 }
 
 pub(super) fn write<'a>(
-    scene: &'a Scene,
+    set: &'a MaterialSet,
     binary: bool,
     output: &mut Output<'a>,
     target: &mut Target,
     dropped: &mut Dropped,
     context: &Context,
-) -> Result<Materials<'a>> {
+) -> Result<Materials> {
     let mut textures = Textures {
-        scene,
+        images: &set.images,
         binary,
         output,
         target,
-        files: ImageFiles::new(&scene.images, context),
+        files: ImageFiles::new(&set.images, context),
         known: FxHashMap::default(),
     };
-    let mut written = FxHashMap::default();
-    for material in &scene.materials {
+    let (mut written, mut has_volume) = (FxHashMap::default(), false);
+    for material in set.materials.iter() {
         let (mut entry, mut uv_sets) = (factors(material), 0);
         let all = material.base_color.iter().chain([&material.metallic, &material.roughness]);
         dropped
@@ -67,14 +94,13 @@ pub(super) fn write<'a>(
                 uv_sets = uv_sets.max(texture.uv_set + 1);
             }
         }
-        textures
-            .output
-            .used
-            .extend(entry["extensions"].as_object().into_iter().flat_map(|e| e.keys().cloned()));
+        let extensions = entry["extensions"].as_object().into_iter().flat_map(Extras::keys);
+        extensions.for_each(|extension| textures.output.uses(extension, false));
+        has_volume |= entry["extensions"]["KHR_materials_volume"].is_object();
         let number = textures.output.push("materials", entry);
         written.insert(material.name.as_str().into(), Written { number, uv_sets });
     }
-    Ok(Materials(written))
+    Ok(Materials { written, has_volume })
 }
 
 fn unit(number: f64) -> f64 {
@@ -110,7 +136,7 @@ fn factors(material: &Material) -> Value {
     }
     set(&mut entry, "doubleSided", material.double_sided.then_some(&true.into()));
     let mut foreign = material.extras.clone();
-    foreign.shift_remove(EXTRAS);
+    foreign.retain(|format, data| format != EXTRAS && (format != MTL || *data != json!({})));
     if !foreign.is_empty() && entry.get("extras").is_none_or(Value::is_object) {
         entry["extras"][remarks::KEY] = foreign.into();
     }
@@ -134,19 +160,19 @@ fn path_of<'s>(slot: &'s str, material: &Value) -> Option<Vec<&'s str>> {
 }
 
 struct Textures<'w, 'a> {
-    scene: &'a Scene,
+    images: &'a [Image],
     binary: bool,
     output: &'w mut Output<'a>,
     target: &'w mut Target,
     files: ImageFiles<'w>,
-    /// The numbers of the images, samplers and textures so far, by what they hold.
-    known: FxHashMap<String, usize>,
+    /// The document's numbers for the images so far.
+    known: FxHashMap<usize, usize>,
 }
 
 impl Textures<'_, '_> {
     /// What a material says of a texture, unless glTF does not take its image.
     fn info(&mut self, texture: &Texture, dropped: &mut Dropped) -> Result<Option<Value>> {
-        let image = &self.scene.images[texture.image];
+        let image = &self.images[texture.image];
         let media_type = kind_of(&image.bytes).map_or("", |(media_type, _)| media_type);
         let extension = match media_type {
             "image/png" | "image/jpeg" => None,
@@ -162,11 +188,11 @@ impl Textures<'_, '_> {
         let mut entry = json!({"source": source});
         if let Some(name) = extension {
             entry = json!({"extensions": {name: entry}});
-            self.output.used.insert(name.into());
-            self.output.required.insert(name.into());
+            self.output.uses(name, true);
         }
-        entry["sampler"] = self.once("samplers", sampler(texture)).into();
-        let mut info = json!({"index": self.once("textures", entry), "texCoord": texture.uv_set});
+        entry["sampler"] = self.output.once("samplers", sampler(texture)).into();
+        let mut info =
+            json!({"index": self.output.once("textures", entry), "texCoord": texture.uv_set});
         if texture.strength != 1.0 && texture.slot == Texture::OCCLUSION {
             info["strength"] = unit(texture.strength).into();
         } else if texture.strength != 1.0 && texture.slot.to_lowercase().contains("normal") {
@@ -177,17 +203,10 @@ impl Textures<'_, '_> {
             let transform =
                 json!({"offset": offset_to_top(texture), "rotation": rotation, "scale": scale});
             info["extensions"] = json!({"KHR_texture_transform": transform});
-            self.output.used.insert("KHR_texture_transform".into());
+            self.output.uses("KHR_texture_transform", false);
         }
         dropped.extras(&texture.extras, "textures", &[EXTRAS]);
         Ok(Some(info))
-    }
-
-    fn once(&mut self, list: &str, entry: Value) -> usize {
-        *self
-            .known
-            .entry(format!("{list} {entry}"))
-            .or_insert_with(|| self.output.push(list, entry))
     }
 
     fn image(
@@ -196,14 +215,13 @@ impl Textures<'_, '_> {
         media_type: &str,
         dropped: &mut Dropped,
     ) -> Result<Option<usize>> {
-        let (key, images) = (format!("image {number}"), &self.scene.images);
-        if let Some(&known) = self.known.get(&key) {
+        if let Some(&known) = self.known.get(&number) {
             return Ok(Some(known));
         }
-        let image = &images[number];
+        let image = &self.images[number];
         let mut entry = json!({"name": image.name, "mimeType": media_type});
         if self.binary {
-            entry["bufferView"] = self.output.view((&image.bytes).into(), None).into();
+            entry["bufferView"] = self.output.buffer.view((&image.bytes).into()).into();
         } else if self.target.has_folder() {
             let Some(file) = self.files.write(number, self.target, dropped)? else {
                 return Ok(None);
@@ -212,7 +230,7 @@ impl Textures<'_, '_> {
         } else {
             entry["uri"] = uri::embed(media_type, &image.bytes).into();
         }
-        Ok(Some(*self.known.entry(key).or_insert(self.output.push("images", entry))))
+        Ok(Some(*self.known.entry(number).or_insert(self.output.push("images", entry))))
     }
 }
 

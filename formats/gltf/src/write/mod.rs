@@ -1,27 +1,46 @@
-//! Writing a scene, with its node tree.
+//! Writing a scene, with its node tree and its rig.
 
+mod animation;
 mod attributes;
+mod batches;
+mod buffer;
+mod layout;
 mod materials;
 mod mesh;
 mod nesting;
+mod nodes;
 mod output;
+mod parts;
+mod primitives;
+mod rounding;
+mod smoothing;
+mod storage;
 mod vertices;
+mod whole;
 
-use crate::{EXTRAS, WriteOptions};
+pub(crate) use materials::plain_material;
+
+use crate::rig::Rig;
+use crate::{EXTRAS, WriteOptions, hints};
 use cellwright_common::Dropped;
-use cellwright_common::solids::as_surface;
-use cellwright_core::glam::{DAffine3, DMat3, DQuat};
+use cellwright_common::texture::{MaterialSet, SLOTS};
 use cellwright_core::scene::Extras;
 use cellwright_core::text::counted;
-use cellwright_core::{Context, DVec3, Result, Scene, Target};
+use cellwright_core::{Context, Result, Scene, Target};
 use materials::Materials;
 use output::Output;
+use rounding::Rounding;
 use serde_json::{Value, json};
 use std::borrow::Cow;
+use whole::Whole;
 
 struct Writer<'a> {
     output: Output<'a>,
-    materials: Materials<'a>,
+    materials: Materials,
+    /// With `--compress`.
+    rounding: Option<Rounding>,
+    /// How many material variants there are.
+    variants: usize,
     dropped: Dropped,
     /// Values that glTF forbids, and what they became.
     mended: Dropped,
@@ -36,47 +55,72 @@ pub(crate) fn scene(
 ) -> Result<()> {
     let (mut scene, mut dropped) = (Cow::Borrowed(source), Dropped::default());
     dropped.scene_extras(source, &[EXTRAS]);
-    if source.nodes.iter().any(|node| decompose(&node.transform).is_none()) {
+    let mut rig = Rig::from_annex(&source.annex, &mut dropped);
+    if source.nodes.iter().any(|node| nodes::parts_of(node).is_none()) {
         dropped.add("the node hierarchy, which shears (each instance is written in its place)");
+        source.annex.keys().for_each(|part| dropped.add(part));
         context.allow_cells(source.cells_in_world())?;
         scene.to_mut().bake();
+        rig = Rig::default();
     }
     nesting::limit(&mut scene, &mut dropped);
+    let whole = Whole::new(&scene, &mut rig, &mut dropped);
+
     let binary = !target.path().extension().is_some_and(|e| e.eq_ignore_ascii_case("gltf"));
-    let mut output = Output::default();
-    let materials = materials::write(&scene, binary, &mut output, target, &mut dropped, context)?;
-    let mut writer =
-        Writer { output, materials, dropped, mended: Dropped::default(), polygons_cut: 0 };
-
+    let mut set = MaterialSet::of(&scene, context);
+    set.pack();
+    set.transcode(&materials::IMAGE_TYPES, |slot| SLOTS.contains(&slot) || slot.contains('/'));
+    let mut output = Output::new(options.compress);
+    let materials = materials::write(&set, binary, &mut output, target, &mut dropped, context)?;
+    let mut writer = Writer {
+        output,
+        materials,
+        rounding: options.compress.then(|| Rounding::new(&whole, options.bits)),
+        variants: rig.variants.content.len(),
+        dropped,
+        mended: Dropped::default(),
+        polygons_cut: 0,
+    };
     let mut meshes = Vec::new();
-    for object in &scene.objects {
-        let mesh = as_surface(Cow::Borrowed(&object.mesh), options.surface, &mut writer.dropped);
-        let (primitives, origin) =
-            writer.mesh(mesh).map_err(|e| e.at(format!("object `{}`", object.name)))?;
-        meshes.push((!primitives.is_empty()).then(|| {
-            let mut entry = named(&object.name, &object.extras);
-            entry["primitives"] = primitives.into();
-            (writer.output.push("meshes", entry), origin)
-        }));
-        context.progress(meshes.len() as f64 / scene.objects.len() as f64)?;
+    for piece in &whole.objects {
+        let written = writer.object(piece, options.surface);
+        meshes.push(written.map_err(|e| e.at(format!("object `{}`", piece.object.name)))?);
+        context.progress(meshes.len() as f64 / whole.objects.len() as f64)?;
     }
-    let roots = nodes(&scene, &meshes, &mut writer.output);
+    let mut tree = nodes::Tree::new(&whole, &meshes, &rig, &mut writer.output);
+    let mut document = describe(&scene);
+    parts::write(&rig, &mut tree, &mut document, &mut writer.output);
+    animation::write(&rig, &tree, &mut document, &mut writer);
+    tree.finish(&whole, &rig.hidden, &mut document, &mut writer.output);
 
-    let own = |key: &str| scene.extras.get(EXTRAS).and_then(|own| own.get(key));
-    let (mut asset, mut shown) = (json!({"version": "2.0", "generator": "Cellwright"}), json!({}));
-    set(&mut asset, "copyright", own("copyright").filter(|text| text.is_string()));
-    set(&mut asset, "extras", own("asset_extras"));
-    set(&mut shown, "nodes", Some(&json!(roots)).filter(|_| !roots.is_empty()));
-    set(&mut shown, "extras", own("scene_extras"));
-    let mut document = json!({"asset": asset, "scene": 0, "scenes": [shown]});
-    set(&mut document, "extras", own("extras"));
     writer.output.finish(document, binary, target, context)?;
     if writer.polygons_cut > 0 {
         context.note(format!("{} cut into triangles", counted(writer.polygons_cut, "polygon")));
     }
+    match writer.rounding {
+        Some(rounding) => rounding.report(context),
+        None if hints::get(&scene.extras, hints::COMPRESSED) == Some(true) => {
+            context.note("the source was compressed, and this is not; --compress makes it small");
+        }
+        None => {}
+    }
     writer.mended.warn("changed, as glTF forbids it", context);
     writer.dropped.report("glTF", context);
     Ok(())
+}
+
+/// The document without its lists, and with one scene that has no nodes yet.
+fn describe(scene: &Scene) -> Value {
+    let own = |key: &str| scene.extras.get(EXTRAS).and_then(|own| own.get(key));
+    let (mut asset, mut shown) = (json!({"version": "2.0", "generator": "Cellwright"}), json!({}));
+    set(&mut asset, "copyright", own("copyright").filter(|text| text.is_string()));
+    set(&mut asset, "extras", own("asset_extras"));
+    let name = hints::get::<String>(&scene.extras, hints::SCENE_NAME);
+    set(&mut shown, "name", name.map(Value::from).as_ref());
+    set(&mut shown, "extras", own("scene_extras"));
+    let mut document = json!({"asset": asset, "scene": 0, "scenes": [shown]});
+    set(&mut document, "extras", own("extras"));
+    document
 }
 
 fn set(entry: &mut Value, key: &str, value: Option<&Value>) {
@@ -90,66 +134,4 @@ fn named(name: &str, extras: &Extras) -> Value {
     let mut entry = if name.is_empty() { json!({}) } else { json!({"name": name}) };
     set(&mut entry, "extras", extras.get(EXTRAS).and_then(|own| own.get("extras")));
     entry
-}
-
-/// Adds the nodes and returns the roots. `meshes` has each object's mesh, and the point that its
-/// positions count from.
-fn nodes(scene: &Scene, meshes: &[Option<(usize, DVec3)>], output: &mut Output) -> Vec<usize> {
-    let mut all = scene.nodes.clone();
-    for instance in scene.instances().into_iter().filter(|instance| instance.node.is_none()) {
-        let mut node = cellwright_core::scene::Node::default();
-        node.name.clone_from(&scene.objects[instance.object].name);
-        node.object = Some(instance.object);
-        all.push(node);
-    }
-    let (mut children, mut roots) = (vec![Vec::new(); all.len()], Vec::new());
-    for (number, node) in all.iter().enumerate() {
-        node.parent.map_or(&mut roots, |parent| &mut children[parent]).push(number);
-    }
-    let mut shifted = Vec::new();
-    for (node, mut children) in all.iter().zip(children) {
-        let (mut entry, mut transform) = (named(&node.name, &node.extras), node.transform);
-        match node.object.and_then(|object| meshes[object]) {
-            // The offset must not move the node's children.
-            Some((mesh, origin)) if origin != DVec3::ZERO && !children.is_empty() => {
-                children.push(all.len() + shifted.len());
-                shifted.push(json!({"mesh": mesh, "translation": origin.to_array()}));
-            }
-            Some((mesh, origin)) => {
-                entry["mesh"] = mesh.into();
-                transform.translation = transform.transform_point3(origin);
-            }
-            None => {}
-        }
-        let (scale, rotation) = decompose(&transform).unwrap_or((DVec3::ONE, DQuat::IDENTITY));
-        for (key, value, is_given) in [
-            (
-                "translation",
-                json!(transform.translation.to_array()),
-                transform.translation != DVec3::ZERO,
-            ),
-            ("rotation", json!(rotation.to_array()), rotation != DQuat::IDENTITY),
-            ("scale", json!(scale.to_array()), scale != DVec3::ONE),
-            ("children", json!(children), !children.is_empty()),
-        ] {
-            set(&mut entry, key, is_given.then_some(&value));
-        }
-        output.push("nodes", entry);
-    }
-    shifted.into_iter().for_each(|entry| _ = output.push("nodes", entry));
-    roots
-}
-
-/// The scale and the rotation of a transform, unless it shears.
-fn decompose(transform: &DAffine3) -> Option<(DVec3, DQuat)> {
-    let linear = transform.matrix3;
-    let diagonal = DVec3::new(linear.x_axis.x, linear.y_axis.y, linear.z_axis.z);
-    if linear == DMat3::from_diagonal(diagonal) {
-        return Some((diagonal, DQuat::IDENTITY));
-    }
-    let (scale, rotation, _) = transform.to_scale_rotation_translation();
-    let rotation = rotation.normalize();
-    let again = DMat3::from_quat(rotation) * DMat3::from_diagonal(scale);
-    let agrees = |axis| again.col(axis).distance(linear.col(axis)) <= 1e-5 * scale[axis].abs();
-    (0..3).all(agrees).then_some((scale, rotation))
 }
