@@ -127,6 +127,9 @@ pub(crate) struct Convert {
     /// Skip each input whose result is whole and no older than it or its side files
     #[arg(long)]
     pub(crate) update: bool,
+    /// Send each model through these stages, joined by ! as for `run`
+    #[arg(long, value_name = "STAGES")]
+    pub(crate) through: Vec<String>,
     /// Print a list with each file's input, output, status and messages
     #[arg(long)]
     pub(crate) json: bool,
@@ -256,7 +259,7 @@ mod tests {
         assert_eq!(flags(&program)[5..], ["seed", "cellwright-quiet"]);
         assert_eq!(
             flags(program.find_subcommand("convert").unwrap())[3..],
-            ["frame", "update", "cellwright-json"]
+            ["frame", "update", "cellwright-through", "cellwright-json"]
         );
         assert_eq!(flags(program.find_subcommand("info").unwrap()), ["json", "format"]);
     }

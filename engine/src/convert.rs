@@ -1,4 +1,4 @@
-//! `read ! write`, with each option given to the stage that it belongs to.
+//! `read ! write`, perhaps with stages between, and each option given to the end that it belongs to.
 
 use crate::formats::{Access, Reach, extension};
 use crate::pipeline::is_standard_stream;
@@ -13,11 +13,13 @@ pub struct Conversion<'a> {
     pub(crate) update: bool,
     format: Option<String>,
     flags: Vec<(String, Vec<String>)>,
+    /// The text of the stages between reading and writing.
+    stages: Vec<String>,
 }
 
 impl<'a> Conversion<'a> {
     pub(crate) fn new(job: &'a Job<'a>) -> Self {
-        Self { job, update: false, format: None, flags: Vec::new() }
+        Self { job, update: false, format: None, flags: Vec::new(), stages: Vec::new() }
     }
 
     /// Adds `frame`, `format`, or an option of the input's or the output's format, with its value
@@ -29,6 +31,14 @@ impl<'a> Conversion<'a> {
             None => self.flags.push((name.into(), vec![value.to_string()])),
         }
         self
+    }
+
+    /// Sends each model through these stages, as [`Pipeline::text`](crate::Pipeline::text) takes
+    /// them. They are checked now, so that a batch does not fail once for each file.
+    pub fn through(mut self, stages: &str) -> Result<Self> {
+        self.job.pipeline().text(stages)?.check_as_middle()?;
+        self.stages.push(stages.into());
+        Ok(self)
     }
 
     /// Leaves a result alone if it has all its files, and is no older than the input or any side
@@ -53,6 +63,9 @@ impl<'a> Conversion<'a> {
             self.flags.iter().partition(|(flag, _)| self.is_for_reading(flag, &words));
         let mut pipeline = self.job.pipeline();
         for (reads, flags) in [(true, reading), (false, writing)] {
+            for stages in self.stages.iter().filter(|_| !reads) {
+                pipeline = pipeline.text(stages)?;
+            }
             pipeline = match (reads, is_ours) {
                 (true, _) => pipeline.read(input),
                 (false, true) => pipeline.write_exactly(output),

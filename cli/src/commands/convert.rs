@@ -11,7 +11,10 @@ pub(super) fn run(convert: &Convert, options: &Given, job: &Job) -> Result<()> {
     let own = [("format", convert.format.clone()), ("frame", convert.frame.map(|k| k.to_string()))];
     let own = own.into_iter().filter_map(|(flag, text)| Some((flag.to_owned(), text?)));
     let conversion = conversion(&own.chain(options.iter().cloned()).collect(), job);
-    let conversion = conversion.update(convert.update);
+    let mut conversion = conversion.update(convert.update);
+    for stages in &convert.through {
+        conversion = conversion.through(stages)?;
+    }
     let output = convert.files.last().filter(|_| convert.to.is_none());
     let descriptor = output.and_then(|output| descriptor(output));
     if !convert.json {

@@ -204,6 +204,19 @@ impl<'a> Pipeline<'a> {
         self.job.on_pool(|| Plan::new(self))
     }
 
+    /// Checks stages that are to stand between a `read` and a `write`.
+    pub(crate) fn check_as_middle(self) -> Result<()> {
+        let mut names = self.entries.iter().map(|entry| entry.step.stage.as_str());
+        if let Some(name) = names.find(|name| ["read", "write"].contains(name)) {
+            return Err(Error::usage(format!("a conversion cannot go through `{name}`"))
+                .hint("it reads and writes by itself; `merge FILE` adds another model"));
+        }
+        if self.entries.is_empty() {
+            return Err(Error::usage("there is no stage to go through"));
+        }
+        self.input(Scene::default()).check().map(drop)
+    }
+
     /// Checks and runs the stages, and returns the last frame.
     pub fn run(self) -> Result<Scene> {
         self.check()?.run()

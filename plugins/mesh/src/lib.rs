@@ -36,7 +36,7 @@ pub use prune::Prune;
 pub use select::Select;
 pub use set::Set;
 pub use shapes::stages::{Cube, Grid, Icosphere, Polygon, Prism, Simplex, Torus};
-pub use transform::Transform;
+pub use transform::{Transform, Unit, Up};
 pub use triangulate::Triangulate;
 pub use weld::Weld;
 

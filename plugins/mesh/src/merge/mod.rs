@@ -6,7 +6,7 @@ use crate::Transform;
 use crate::transform::Placement;
 use crate::world::extent;
 use cellwright_core::glam::DAffine3;
-use cellwright_core::scene::{Instance, Node, Object, Step};
+use cellwright_core::scene::{Extras, HINTS, Instance, Node, Object, Step};
 use cellwright_core::{Context, Error, Operator, Result, Scene, Stage};
 use instances::Originals;
 use schemars::JsonSchema;
@@ -61,7 +61,7 @@ impl Operator for Merge {
         if let Some(first) = scene.objects.first().filter(|_| self.join || files.is_empty()) {
             context.allow_cells(scene.cells_in_world())?;
             let of_nodes = scene.nodes.iter().map(|node| &node.extras);
-            if scene.objects.iter().map(|o| &o.extras).chain(of_nodes).any(|own| !own.is_empty()) {
+            if scene.objects.iter().map(|o| &o.extras).chain(of_nodes).any(says_something) {
                 context.warn("left out the extras of the objects and nodes that are joined");
             }
             let object = Object::new(first.name.clone(), scene.take_merged());
@@ -137,13 +137,20 @@ impl Merge {
     }
 }
 
+fn says_something(extras: &Extras) -> bool {
+    extras.values().any(|own| own.as_object().is_none_or(|own| own.keys().any(|key| key != HINTS)))
+}
+
 /// A file's model. What the file says of itself as a whole, such as its copyright, has no place.
 fn read(file: &Path, scene: &Scene, context: &Context) -> Result<Scene> {
     let added = context.read(file)?;
     let lost = added.extras.iter().filter(|&(format, own)| scene.extras.get(format) != Some(own));
     for (format, own) in lost {
-        let keys = own.as_object().into_iter().flatten().map(|(key, _)| format!(" `{key}`"));
-        let keys = Vec::from_iter(keys).join(",");
+        let keys = own.as_object().into_iter().flatten().filter(|(key, _)| *key != HINTS);
+        let keys = Vec::from_iter(keys.map(|(key, _)| format!(" `{key}`"))).join(",");
+        if keys.is_empty() && own.is_object() {
+            continue;
+        }
         context.warn(format!("{}: left out the scene's own {format}{keys}", file.display()));
     }
     Ok(added)

@@ -1,19 +1,24 @@
 //! Moving a model.
 
+mod convention;
 mod placement;
 
+pub use convention::{Unit, Up};
 pub(crate) use placement::Placement;
 
 use crate::world::{extent, place_in_world};
 use cellwright_core::glam::DAffine3;
-use cellwright_core::{Context, Error, Operator, Result, Scene, Stage};
+use cellwright_core::scene::GLTF_PARTS;
+use cellwright_core::{Context, DVec3, Error, Operator, Result, Scene, Stage};
 use placement::Turn;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Centres, scales, rotates and moves the model, in that order.
 ///
-/// `--center`, `--fit` and a single factor act on every coordinate that the model has.
+/// A change of unit or of up axis comes first, so the other flags are in the new ones. `--center`,
+/// `--fit`, a unit and a single factor act on every coordinate that the model has. A model with a
+/// glTF rig gets a new root node, and its vertices stay.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -38,6 +43,14 @@ pub struct Transform {
     /// How far to move along w and the axes after it.
     #[schemars(length(max = 5))]
     pub translate_hyper: Vec<f64>,
+    /// The unit that the model is in.
+    pub from_unit: Option<Unit>,
+    /// The unit to bring it to.
+    pub to_unit: Option<Unit>,
+    /// The axis that is up in the model.
+    pub from_up: Option<Up>,
+    /// The axis to turn that to.
+    pub to_up: Option<Up>,
 }
 
 impl Default for Transform {
@@ -51,14 +64,27 @@ impl Default for Transform {
             turn: Vec::new(),
             scale_hyper: Vec::new(),
             translate_hyper: Vec::new(),
+            from_unit: None,
+            to_unit: None,
+            from_up: None,
+            to_up: None,
         }
     }
 }
 
 impl Stage for Transform {
     const NAME: &str = "transform";
+    const ANNEX: &[&str] = GLTF_PARTS;
 
     fn check(&self) -> Result<()> {
+        for (flag, is_paired) in [
+            ("unit", self.from_unit.is_some() == self.to_unit.is_some()),
+            ("up", self.from_up.is_some() == self.to_up.is_some()),
+        ] {
+            if !is_paired {
+                return Err(Error::usage(format!("--from-{flag} and --to-{flag} need each other")));
+            }
+        }
         self.turn.iter().try_for_each(|text| Turn::parse(text).map(drop))?;
         match self.scale[..] {
             [0.0] => Err(Error::usage("--scale 0 would leave nothing")),
@@ -72,8 +98,23 @@ impl Operator for Transform {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         let Some(extent) = extent(&scene, &scene.instances()) else { return Ok(scene) };
         let placement = Placement::new(self, extent)?;
+        if let Some((from, to)) = self.from_up.zip(self.to_up) {
+            for direction in [&mut scene.look.up, &mut scene.look.view].into_iter().flatten() {
+                *direction = (from.turn_to(to) * DVec3::from(*direction)).into();
+            }
+        }
+        let affine = placement.affine().filter(|affine| affine.matrix3.determinant().is_normal());
+        if !scene.annex.is_empty() {
+            let is_all = scene.objects.iter().all(|object| placement.is_affine_for(&object.mesh));
+            if let Some(affine) = affine.filter(|_| is_all) {
+                scene.add_root("", affine);
+                return Ok(scene);
+            }
+            let parts: Vec<String> = std::mem::take(&mut scene.annex).into_keys().collect();
+            context.warn(format!("dropped, as no node can move a model so: {}", parts.join("; ")));
+        }
         // The vertices move, and each node moves as it did among them, so instances stay instances.
-        match placement.affine().filter(|affine| affine.matrix3.determinant().is_normal()) {
+        match affine {
             Some(affine) => {
                 for node in scene.nodes.iter_mut().filter(|n| n.transform != DAffine3::IDENTITY) {
                     node.transform = affine * node.transform * affine.inverse();

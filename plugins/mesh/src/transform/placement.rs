@@ -70,6 +70,8 @@ fn rotation(degrees: [f64; 3]) -> DMat3 {
 /// The steps of a [`Transform`], in their order.
 pub(crate) struct Placement {
     middle: Point,
+    /// From the old up axis to the new.
+    upright: Option<DMat3>,
     scale: Point,
     rotation: DMat3,
     turns: Vec<Turn>,
@@ -80,7 +82,8 @@ impl Placement {
     /// For a model with this extent.
     pub(crate) fn new(flags: &Transform, extent @ [low, high]: [Point; 2]) -> Result<Self> {
         let longest = (0..MAX_DIMENSION).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
-        let fit = flags.fit.filter(|_| longest > 0.0).map_or(1.0, |fit| fit / longest);
+        let unit = flags.from_unit.zip(flags.to_unit).map_or(1.0, |(from, to)| from.factor_to(to));
+        let fit = flags.fit.filter(|_| longest > 0.0).map_or(unit, |fit| fit / longest);
         let factor = |axis: usize| {
             let further = axis.checked_sub(3).and_then(|axis| flags.scale_hyper.get(axis));
             let plain = if let [all] = flags.scale[..] {
@@ -93,6 +96,7 @@ impl Placement {
         let mut shifts = flags.translate.iter().chain(&flags.translate_hyper).copied();
         Ok(Self {
             middle: if flags.center { middle(extent) } else { Point::default() },
+            upright: flags.from_up.zip(flags.to_up).map(|(from, to)| from.turn_to(to)),
             scale: std::array::from_fn(factor),
             rotation: rotation(flags.rotate),
             turns: flags.turn.iter().map(|text| Turn::parse(text)).collect::<Result<_>>()?,
@@ -111,8 +115,10 @@ impl Placement {
             }
         }
         let [x, y, z] = [0, 1, 2].map(|axis| turned.col(axis) * self.scale[axis]);
+        let linear = DMat3::from_cols(x, y, z);
+        let linear = self.upright.map_or(linear, |upright| linear * upright);
         let to_origin = DAffine3::from_translation(-DVec3::from_slice(&self.middle));
-        Some(DAffine3::from_cols(x, y, z, DVec3::from_slice(&self.shift)) * to_origin)
+        Some(DAffine3::from_mat3_translation(linear, DVec3::from_slice(&self.shift)) * to_origin)
     }
 
     /// Whether [`affine`](Self::affine) says all that happens to a mesh.
@@ -122,8 +128,11 @@ impl Placement {
     }
 
     fn point(&self, point: Point) -> Point {
-        let mut point: Point =
-            std::array::from_fn(|axis| (point[axis] - self.middle[axis]) * self.scale[axis]);
+        let mut point: Point = std::array::from_fn(|axis| point[axis] - self.middle[axis]);
+        if let Some(upright) = self.upright {
+            (upright * DVec3::from_slice(&point)).write_to_slice(&mut point);
+        }
+        point.iter_mut().zip(self.scale).for_each(|(x, factor)| *x *= factor);
         (self.rotation * DVec3::from_slice(&point)).write_to_slice(&mut point);
         self.turns.iter().for_each(|turn| turn.apply(&mut point));
         std::array::from_fn(|axis| point[axis] + self.shift[axis])
