@@ -8,12 +8,14 @@ pub fn formats() -> Vec<FormatEntry> {
     vec![
         FormatEntry::of::<cellwright_obj::Obj>(),
         FormatEntry::of::<cellwright_ply::Ply>(),
-        FormatEntry::of::<cellwright_gltf::Gltf>(),
+        cellwright_gltf::format(),
         FormatEntry::of::<cellwright_stl::Stl>(),
         FormatEntry::of::<cellwright_vtk::Vtu>(),
         FormatEntry::of::<cellwright_vtk::Pvd>(),
         FormatEntry::of::<cellwright_tetgen::TetGen>(),
         cellwright_csv::format(),
+        FormatEntry::of::<cellwright_3mf::ThreeMf>(),
+        FormatEntry::of::<cellwright_off::Off>(),
     ]
 }
 
