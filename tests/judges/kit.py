@@ -16,7 +16,9 @@ PROGRAM = Path(os.environ["CELLWRIGHT"]).resolve()
 
 def call(words):
     """What a command printed to standard error."""
-    done = subprocess.run([PROGRAM, *shlex.split(words)], capture_output=True, text=True)
+    done = subprocess.run(
+        [PROGRAM, *shlex.split(words)], capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stderr
     return done.stderr
 
@@ -27,7 +29,9 @@ def run(pipeline):
 
 def node(script, *arguments, given=None):
     command = ["node", HERE / script, *arguments]
-    done = subprocess.run(command, input=json.dumps(given), capture_output=True, text=True)
+    done = subprocess.run(
+        command, input=json.dumps(given), capture_output=True, text=True, check=False
+    )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout.splitlines()[-1])
 

@@ -37,12 +37,16 @@ class Builder:
         self.bytes += rows.tobytes() + bytes(-rows.nbytes % 4)
         fields |= {"min": rows.min(0).tolist(), "max": rows.max(0).tolist(), "count": len(rows)}
         shape = SHAPES[rows.shape[1]]
-        return self.add("accessors", bufferView=view, componentType=TYPES[kind], type=shape, **fields)
+        return self.add(
+            "accessors", bufferView=view, componentType=TYPES[kind], type=shape, **fields
+        )
 
     def texture(self, pixels):
         file = io.BytesIO()
         Image.fromarray(pixels).save(file, "png")
-        return self.add("textures", source=self.add("images", uri=address(file.getvalue(), "image/png")))
+        return self.add(
+            "textures", source=self.add("images", uri=address(file.getvalue(), "image/png"))
+        )
 
     def square(self, shift=0, material=None, **attributes):
         attributes["POSITION"] = self.array(SQUARE + shift)
@@ -65,7 +69,9 @@ class Builder:
         return name
 
     def save_one(self, name, primitives, *extensions):
-        self.add("scenes", nodes=[self.add("nodes", mesh=self.add("meshes", primitives=primitives))])
+        self.add(
+            "scenes", nodes=[self.add("nodes", mesh=self.add("meshes", primitives=primitives))]
+        )
         return self.save(name, *extensions)
 
 
@@ -79,7 +85,9 @@ def puppet():
     joints = np.tile([0, 1, 0, 0], (18, 1)) * (heights > 0)[:, None]
     weights = np.stack([1 - heights / 2, heights / 2, 0 * heights, 0 * heights], 1)
     joints[heights == 2], weights[heights == 2] = [1, 0, 0, 0], [1, 0, 0, 0]
-    plain, gold = (b.add("materials", name=name, pbrMetallicRoughness={}) for name in ("plain", "gold"))
+    plain, gold = (
+        b.add("materials", name=name, pbrMetallicRoughness={}) for name in ("plain", "gold")
+    )
     ribbon = {
         "attributes": {
             "POSITION": b.array(places),
@@ -88,9 +96,14 @@ def puppet():
             "WEIGHTS_0": b.array(weights),
         },
         "indices": b.array(strip, "u2"),
-        "targets": [{"POSITION": b.array(places * [1, 0, 0])}, {"POSITION": b.array(places[:, [2, 2, 1]] ** 2 / 4)}],
+        "targets": [
+            {"POSITION": b.array(places * [1, 0, 0])},
+            {"POSITION": b.array(places[:, [2, 2, 1]] ** 2 / 4)},
+        ],
         "material": plain,
-        "extensions": {"KHR_materials_variants": {"mappings": [{"material": gold, "variants": [1]}]}},
+        "extensions": {
+            "KHR_materials_variants": {"mappings": [{"material": gold, "variants": [1]}]}
+        },
     }
     ribbon = b.add("meshes", name="ribbon", primitives=[ribbon], weights=[0.5, 0])
     square = b.add("meshes", name="square", primitives=[b.square(material=plain)])
@@ -119,19 +132,46 @@ def puppet():
         "KHR_materials_variants": {"variants": [{"name": "day"}, {"name": "feast"}]},
     }
 
-    slopes = [[0, 0, 0], [0, 0, 0], [4, 0, 0], [0, 3, 0], [1, 1, 1], [0, -2, 0], [1, 0, 0], [2, 0, 0], [0, 0, 0]]
+    slopes = [
+        [0, 0, 0],
+        [0, 0, 0],
+        [4, 0, 0],
+        [0, 3, 0],
+        [1, 1, 1],
+        [0, -2, 0],
+        [1, 0, 0],
+        [2, 0, 0],
+        [0, 0, 0],
+    ]
     b.animation(
         "bow",
         [0, 1, 2],
-        ({"node": elbow, "path": "rotation"}, [turn([1, 0, 1], a) for a in (0, 1.4, -0.5)], "LINEAR"),
+        (
+            {"node": elbow, "path": "rotation"},
+            [turn([1, 0, 1], a) for a in (0, 1.4, -0.5)],
+            "LINEAR",
+        ),
         ({"node": body, "path": "weights"}, [0, 0, 1, 0.5, 0, 1], "LINEAR"),
         ({"node": lamp, "path": "translation"}, slopes, "CUBICSPLINE"),
         ({"node": grove, "path": "scale"}, [[0.1] * 3, [0.2] * 3, [0.3] * 3], "STEP"),
     )
-    b.animation("swing", [0, 2], ({"node": lamp, "path": "rotation"}, [turn([0, 0, 1], a) for a in (0, 2)], "LINEAR"))
-    pointer = {"KHR_animation_pointer": {"pointer": f"/materials/{gold}/pbrMetallicRoughness/roughnessFactor"}}
+    b.animation(
+        "swing",
+        [0, 2],
+        ({"node": lamp, "path": "rotation"}, [turn([0, 0, 1], a) for a in (0, 2)], "LINEAR"),
+    )
+    pointer = {
+        "KHR_animation_pointer": {
+            "pointer": f"/materials/{gold}/pbrMetallicRoughness/roughnessFactor"
+        }
+    }
     b.animation("tarnish", [0, 1], ({"path": "pointer", "extensions": pointer}, [0, 1], "LINEAR"))
-    used = ["KHR_lights_punctual", "KHR_materials_variants", "KHR_animation_pointer", "EXT_mesh_gpu_instancing"]
+    used = [
+        "KHR_lights_punctual",
+        "KHR_materials_variants",
+        "KHR_animation_pointer",
+        "EXT_mesh_gpu_instancing",
+    ]
     return b.save("puppet.gltf", *used)
 
 
@@ -139,9 +179,18 @@ def poster():
     """A unit square that shows `QUARTERS` upright, through its second UV set and a transform."""
     b = Builder()
     transform = {"offset": [0, 1], "scale": [0.25, 0.5], "rotation": np.pi / 2}
-    slot = {"index": b.texture(QUARTERS), "texCoord": 1, "extensions": {"KHR_texture_transform": transform}}
-    material = b.add("materials", pbrMetallicRoughness={"baseColorTexture": slot, "metallicFactor": 0})
-    sets = {"TEXCOORD_0": b.array(np.zeros((4, 2))), "TEXCOORD_1": b.array(SQUARE[:, [1, 0]] * [4, 2])}
+    slot = {
+        "index": b.texture(QUARTERS),
+        "texCoord": 1,
+        "extensions": {"KHR_texture_transform": transform},
+    }
+    material = b.add(
+        "materials", pbrMetallicRoughness={"baseColorTexture": slot, "metallicFactor": 0}
+    )
+    sets = {
+        "TEXCOORD_0": b.array(np.zeros((4, 2))),
+        "TEXCOORD_1": b.array(SQUARE[:, [1, 0]] * [4, 2]),
+    }
     return b.save_one("poster.gltf", [b.square(0, material, **sets)], "KHR_texture_transform")
 
 
@@ -149,5 +198,8 @@ def flag():
     """A red square and, from x = 2, one that is half blue in linear light."""
     b = Builder()
     colors = [{"baseColorFactor": c, "metallicFactor": 0} for c in ([1, 0, 0, 1], [0, 0, 0.5, 1])]
-    squares = [b.square(np.array([2 * i, 0, 0]), b.add("materials", pbrMetallicRoughness=c)) for i, c in enumerate(colors)]
+    squares = [
+        b.square(np.array([2 * i, 0, 0]), b.add("materials", pbrMetallicRoughness=c))
+        for i, c in enumerate(colors)
+    ]
     return b.save_one("flag.gltf", squares)

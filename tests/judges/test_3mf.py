@@ -39,7 +39,9 @@ def channels(color):
     return [color.Red, color.Green, color.Blue]
 
 
-@pytest.mark.parametrize("source", ["torus", "prism", "cube ! write m.stl ! read m.stl", "sds --time 1"])
+@pytest.mark.parametrize(
+    "source", ["torus", "prism", "cube ! write m.stl ! read m.stl", "sds --time 1"]
+)
 def test_solids_are_manifold(source):
     run(f"{source} ! write a.3mf --unit in --surface ! write a.stl --surface")
     model, (mesh,) = opened("a.3mf")

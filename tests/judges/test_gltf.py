@@ -9,13 +9,21 @@ from kit import call, distance, document, play, run, validate
 from models import puppet
 from pytest import approx
 
-MOMENTS = [{}, {"animation": 0, "time": 0.4}, {"animation": 0, "time": 1.7}, {"animation": 1, "time": 1}, {"scene": 0}]
+MOMENTS = [
+    {},
+    {"animation": 0, "time": 0.4},
+    {"animation": 0, "time": 1.7},
+    {"animation": 1, "time": 1},
+    {"scene": 0},
+]
 
 
 def census(path):
     file = document(path)
     channels = [[c["target"]["path"] for c in a["channels"]] for a in file["animations"]]
-    instanced = [n["name"] for n in file["nodes"] if "EXT_mesh_gpu_instancing" in n.get("extensions", {})]
+    instanced = [
+        n["name"] for n in file["nodes"] if "EXT_mesh_gpu_instancing" in n.get("extensions", {})
+    ]
     names = {kind: [entry.get("name") for entry in file[kind]] for kind in ("scenes", "animations")}
     return channels, instanced, names, file["scene"], file["cameras"], file["extensions"]
 
@@ -26,7 +34,12 @@ def census(path):
         ("", "", 1, 1e-6),
         ("! write a.flip ! read a.flip", "", 1, 1e-6),
         ("! transform --scale 3", "", 3, 1e-5),
-        ("! transform --from-unit m --to-unit cm ! write a.flip ! read a.flip ! transform --scale 0.5", "", 50, 1e-4),
+        (
+            "! transform --from-unit m --to-unit cm ! write a.flip ! read a.flip ! transform --scale 0.5",
+            "",
+            50,
+            1e-4,
+        ),
         ("", "--compress", 1, 0.01),
     ],
 )
@@ -41,11 +54,15 @@ def test_a_rig_plays_as_it_did(stages, flags, scale, slack, target):
         assert distance(scale * before, after) < slack
 
 
-@pytest.mark.parametrize("name, number, time", [("bow", 0, 0.4), ("bow", 0, 1.7), ("swing", 1, 1.1)])
+@pytest.mark.parametrize(
+    "name, number, time", [("bow", 0, 0.4), ("bow", 0, 1.7), ("swing", 1, 1.1)]
+)
 def test_a_pose_is_the_one_that_three_shows(name, number, time):
     run(f"read {puppet()} --animation {name} --time {time} ! write a.glb ! write a.stl")
     validate("a.glb")
-    played, still = play({"path": "puppet.gltf", "animation": number, "time": time}, {"path": "a.glb"})
+    played, still = play(
+        {"path": "puppet.gltf", "animation": number, "time": time}, {"path": "a.glb"}
+    )
     assert distance(played, still) < 1e-5
     assert distance(played, trimesh.load("a.stl").triangles) < 1e-5
 
@@ -60,7 +77,9 @@ def test_a_stage_leaves_no_stale_rig(stage):
 
 @pytest.mark.parametrize("flags", ["", "--compress"])
 def test_frames_play_one_at_a_time(flags):
-    run(f"polygon ! divide --cells 12 --frames 4 ! write a.glb --animate --fps 2 {flags} ! write 'f{{}}.stl'")
+    run(
+        f"polygon ! divide --cells 12 --frames 4 ! write a.glb --animate --fps 2 {flags} ! write 'f{{frame}}.stl'"
+    )
     validate("a.glb")
     frames = [trimesh.load(path).triangles for path in sorted(Path().glob("f*.stl"))]
     assert len({len(frame) for frame in frames}) == len(frames) >= 4
@@ -94,6 +113,8 @@ def test_smoothing_groups_give_normals_in_one_primitive():
     call("convert roof.obj a.glb")
     validate("a.glb")
     (mesh,) = trimesh.load("a.glb", process=False).geometry.values()
-    assert mesh.vertex_normals[mesh.vertices[:, 0] == 1] == approx(np.array([[0, 1, 0]] * 2), abs=1e-6)
+    assert mesh.vertex_normals[mesh.vertices[:, 0] == 1] == approx(
+        np.array([[0, 1, 0]] * 2), abs=1e-6
+    )
     valley = np.sort(mesh.vertex_normals[mesh.vertices[:, 0] == 2, 0])
     assert valley == approx(np.array([-1, -1, 1, 1]) / 2**0.5)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pymeshlab
 import pytest
 import trimesh
 from kit import assimp, call, meshlab, run, validate
@@ -82,7 +83,9 @@ def test_quads_with_a_seam_open_in_meshlab():
     assert corner_uvs(lab) == approx((corners - corners.mean(1, keepdims=True) // 1).reshape(-1, 2))
 
 
-@pytest.mark.parametrize("source", ["prism ! write a.ply --triangles", "sds --time 1 ! boundary ! write a.ply"])
+@pytest.mark.parametrize(
+    "source", ["prism ! write a.ply --triangles", "sds --time 1 ! boundary ! write a.ply"]
+)
 def test_solids_are_closed_in_each_program(source):
     run(source)
     mesh = trimesh.load("a.ply")
@@ -108,7 +111,9 @@ def test_the_maps_of_mtl_find_their_slots():
         n_png=normals,
     )
     assert (np.array(material.baseColorTexture) == np.dstack([QUARTERS, grey])).all()
-    assert (np.array(material.metallicRoughnessTexture)[:, :, 1:3] == np.dstack([grey, 255 - grey])).all()
+    assert (
+        np.array(material.metallicRoughnessTexture)[:, :, 1:3] == np.dstack([grey, 255 - grey])
+    ).all()
     assert (np.array(material.normalTexture) == normals).all()
     assert (material.alphaMode, list(material.emissiveFactor)) == ("BLEND", [1, 1, 1])
     assert Path("n.png").read_bytes() in Path("a.glb").read_bytes()
@@ -121,7 +126,10 @@ def test_transparency_reaches_assimp_through_obj():
     material = b.add("materials", pbrMetallicRoughness=look, alphaMode="BLEND")
     b.save_one("leaf.gltf", [b.square(0, material, TEXCOORD_0=b.array(SQUARE[:, :2]))])
     call("convert leaf.gltf a.obj")
-    found = {(p["key"], p["semantic"]): p["value"] for p in assimp("a.obj")["materials"][-1]["properties"]}
+    found = {
+        (p["key"], p["semantic"]): p["value"]
+        for p in assimp("a.obj")["materials"][-1]["properties"]
+    }
     opacity_map = 8
     assert found["$mat.opacity", 0] == 0.5
     assert (np.array(Image.open(found["$tex.file", opacity_map])) == leaf).all()
@@ -132,20 +140,16 @@ def test_transparency_reaches_assimp_through_obj():
 
 @pytest.mark.parametrize("kind", ["stl", "off", "ply"])
 def test_what_meshlab_paints_keeps_its_colour(kind):
-    import pymeshlab
-
     meshes = pymeshlab.MeshSet()
     meshes.create_cube()
     meshes.compute_color_by_function_per_face(r="248", g="128", b="0")
     meshes.save_current_mesh(f"m.{kind}", save_face_color=True)
-    call(f"convert m.{kind} a.ply")
+    call(f"convert m.{kind} a.ply --triangles")
     colors = trimesh.load("a.ply", process=False).visual.face_colors[:, :3]
     assert colors == approx(np.tile([248, 128, 0], (12, 1)), abs=8)
 
 
 def test_meshlabs_off_with_normals_and_colours():
-    import pymeshlab
-
     meshes = pymeshlab.MeshSet()
     meshes.create_sphere(subdiv=1)
     meshes.compute_color_by_function_per_vertex(x="100+100*x", y="7", z="0")
@@ -159,4 +163,8 @@ def test_our_off_is_closed_in_each_program():
     run("torus ! triangulate ! write a.off")
     mesh = trimesh.load("a.off")
     assert mesh.is_volume and mesh.euler_number == 0
-    assert meshlab("a.off").face_number() == len(assimp("a.off")["meshes"][0]["faces"]) == len(mesh.faces)
+    assert (
+        meshlab("a.off").face_number()
+        == len(assimp("a.off")["meshes"][0]["faces"])
+        == len(mesh.faces)
+    )
