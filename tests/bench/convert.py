@@ -1,5 +1,6 @@
 """Conversion of a torus of two million triangles, beside the fastest peer on each route."""
 
+import argparse
 import struct
 import tempfile
 from pathlib import Path
@@ -61,6 +62,23 @@ def fresh_race(commands: list[harness.Command], out: Path, runs: int) -> list[li
     return results
 
 
+def compress(options: argparse.Namespace, out: Path) -> None:
+    """Prints the time and the bytes of `--compress`, beside those of `gltfpack -c`."""
+    for start in ("obj", "glb"):
+        source, target = options.peers / f"torus.{start}", out / "torus.glb"
+        commands: list[harness.Command] = [
+            [options.cellwright, "convert", source, target, "--compress"],
+            ["gltfpack", "-c", "-i", source, "-o", target],
+        ]
+        sizes = []
+        for command in commands:
+            harness.run(command)
+            sizes.append(target.stat().st_size)
+        ours, theirs = map(harness.seconds, fresh_race(commands, out, options.runs))
+        harness.compare(f"{start} to compressed glb, seconds beside gltfpack", ours, theirs, 1)
+        harness.compare(f"{start} to compressed glb, bytes", sizes[0], sizes[1], 1.2)
+
+
 def main() -> None:
     """Prints the time and memory of each route, and how they grow with ten times the triangles."""
     options = harness.arguments(__doc__)
@@ -76,19 +94,29 @@ def main() -> None:
             times = harness.seconds(ours), harness.seconds(other)
             harness.compare(f"{route}, seconds beside {peer}", *times, 0.25)
             harness.compare(f"{route}, MiB", harness.mebibytes(ours), 160, 1)
+            if options.earlier:
+                pair: list[harness.Command] = [
+                    [program, "convert", source, target]
+                    for program in (options.cellwright, options.earlier)
+                ]
+                new, old = map(harness.seconds, fresh_race(pair, out, 4 * options.runs))
+                harness.compare(f"{route}, seconds beside the earlier build", new, old, 1.1)
+        compress(options, out)
 
         sides = (633, 2000)
         for side in sides:
             write_grid(scratch / f"{side}.ply", side)
             for end in ("obj", "glb"):
                 harness.run([*convert, scratch / f"{side}.ply", scratch / f"{side}.{end}"])
-        for start, end, _ in ROUTES:
+        for start, goal, _ in [*ROUTES, ("obj", "glb --compress", "")]:
+            end, *flags = goal.split()
             commands: list[harness.Command] = [
-                [*convert, scratch / f"{side}.{start}", out / f"grid.{end}"] for side in sides
+                [*convert, scratch / f"{side}.{start}", out / f"grid.{end}", *flags]
+                for side in sides
             ]
             small, large = fresh_race(commands, out, options.runs)
             for unit, figure in (("seconds", harness.seconds), ("MiB", harness.mebibytes)):
-                label = f"{start} to {end}, {unit} of 8 million triangles beside 0.8"
+                label = f"{start} to {goal}, {unit} of 8 million triangles beside 0.8"
                 harness.compare(label, figure(large), figure(small), 12)
 
 
