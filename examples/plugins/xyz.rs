@@ -1,61 +1,42 @@
-//! A plugin that adds a file format: OFF, a count line, then vertices, then faces.
+//! A plugin that adds a file format: XYZ, a point cloud with a line of numbers for each point.
 
 use cellwright_core::plugin::NoOptions;
-use cellwright_core::{Context, Error, Format, Mesh, Result, Scene, Source, Target, ensure, text};
+use cellwright_core::{Context, DVec3, Format, Mesh, Result, Scene, Source, Target, bail, text};
 use std::io::Write;
 
-cellwright_core::export_plugin!(formats: [Off]);
+cellwright_core::export_plugin!(formats: [Xyz]);
 
 #[derive(Default)]
-struct Off;
+struct Xyz;
 
-/// The first `count` numbers of a line. Any after them, such as a colour, are left.
-fn numbers<T: std::str::FromStr>(line: &str, count: usize) -> Result<Vec<T>> {
-    let words = line.split_whitespace().take(count);
-    let numbers: Vec<T> = words.map_while(|word| word.parse().ok()).collect();
-    ensure!(numbers.len() == count, "expected {count} numbers");
-    Ok(numbers)
-}
-
-impl Format for Off {
-    const NAME: &str = "off";
-    const ABOUT: &str = "Geomview's Object File Format: vertices and faces";
-    const EXTENSIONS: &[&str] = &["off"];
+// Nothing marks such a file, so there is no `detect`, and its extension decides.
+impl Format for Xyz {
+    const NAME: &str = "xyz";
+    const ABOUT: &str = "Points, each as a line of x, y and z";
+    const EXTENSIONS: &[&str] = &["xyz"];
 
     type ReadOptions = NoOptions;
     type WriteOptions = NoOptions;
 
-    fn detect(head: &[u8], _size: Option<u64>) -> bool {
-        text::decode(head).split_whitespace().next() == Some("OFF")
-    }
-
-    fn read(source: &mut Source, _: &NoOptions, _: &Context) -> Result<Scene> {
+    fn read(source: &mut Source, _: &NoOptions, context: &Context) -> Result<Scene> {
         let bytes = source.bytes()?;
         let text = text::decode(&bytes).replace("\r\n", "\n");
-        let lines =
-            text.split(['\r', '\n']).map(|line| line.split('#').next().unwrap_or("").trim());
-        let lines = (1..).zip(lines.map(|line| line.trim_start_matches("OFF")));
-        let mut lines = lines.filter(|(_, line)| !line.is_empty());
-        let mut next = |parse: &mut dyn FnMut(&str) -> Result<()>| {
-            let (number, line) = lines.next().ok_or(Error::new("the file ends too soon"))?;
-            parse(line).map_err(|error| error.at(format!("line {number}")))
-        };
-
-        // The counts only say how many lines to read, so a false one costs no memory.
-        let (mut counts, mut mesh) = (Vec::<usize>::new(), Mesh::default());
-        next(&mut |line| numbers(line, 2).map(|found| counts = found))?;
-        for _ in 0..counts[0] {
-            let mut add = |p: Vec<f64>| mesh.positions.push([p[0], p[1], p[2]].into());
-            next(&mut |line| numbers(line, 3).map(&mut add))?;
+        let (mut points, mut has_more) = (Vec::new(), false);
+        for (number, line) in (1..).zip(text.split(['\r', '\n'])) {
+            let words = line.split('#').next().unwrap_or("").split_whitespace();
+            match words.map(str::parse).collect::<Result<Vec<f64>, _>>().as_deref() {
+                Ok([]) => {}
+                Ok([x, y, z, more @ ..]) => {
+                    points.push(DVec3::new(*x, *y, *z));
+                    has_more |= !more.is_empty();
+                }
+                _ => bail!("line {number}: expected three numbers"),
+            }
         }
-        for _ in 0..counts[1] {
-            next(&mut |line| {
-                let size = numbers::<u32>(line, 1)?[0] as usize;
-                numbers(line, size + 1).map(|face| mesh.faces.push(face.into_iter().skip(1)))
-            })?;
+        if has_more {
+            context.warn("the numbers after x, y and z were not read");
         }
-        mesh.check()?;
-        Ok(Scene::of("off", mesh))
+        Ok(Scene::of("points", Mesh::from_points(points)))
     }
 
     fn write(
@@ -63,20 +44,13 @@ impl Format for Off {
         scene: &Scene,
         out: &mut Target,
         _: &NoOptions,
-        cx: &Context,
+        context: &Context,
     ) -> Result<()> {
+        context.allow_cells(scene.cells_in_world())?;
         let mesh = scene.clone().take_merged();
-        if !mesh.attributes.is_empty() || !mesh.solids.is_empty() || !mesh.lines().is_empty() {
-            cx.warn("OFF holds only vertices and faces, so the rest was left out");
+        if mesh.dimension() > 0 || !mesh.attributes.is_empty() {
+            context.warn("XYZ holds only the vertices, so the rest was left out");
         }
-        writeln!(out, "OFF\n{} {} 0", mesh.count(0), mesh.count(2))?;
-        for p in &mesh.positions {
-            writeln!(out, "{} {} {}", p.x, p.y, p.z)?;
-        }
-        for face in mesh.faces.iter() {
-            let corners: String = face.iter().map(|vertex| format!(" {vertex}")).collect();
-            writeln!(out, "{}{corners}", face.len())?;
-        }
-        Ok(())
+        mesh.positions.iter().try_for_each(|p| Ok(writeln!(out, "{} {} {}", p.x, p.y, p.z)?))
     }
 }
