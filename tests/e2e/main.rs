@@ -3,6 +3,7 @@
 mod assets;
 mod commands;
 mod continuing;
+mod converting;
 #[cfg(target_os = "linux")]
 mod crashes;
 mod crowd;

@@ -110,6 +110,7 @@ fn later_release(with_theirs: bool) -> Engine {
         },
     ];
     let mut engine = engine_with(&plugins[..1 + usize::from(with_theirs)]);
+    engine.linked_formats.retain(|format| format.name() != Ours::NAME);
     engine.linked_formats.push(FileFormat::link(FormatEntry::of::<Ours>()));
     engine
 }

@@ -11,7 +11,7 @@ use cellwright_core::plugin::catalog::FrameWriter;
 use cellwright_core::scene::{Appender, Extras, Image, Material};
 use cellwright_core::{Context, DVec3, Result, Scene, Target};
 
-const FRAMES_A_SECOND: f64 = 12.0;
+pub(crate) const FRAMES_A_SECOND: f64 = 12.0;
 
 pub(crate) struct Flipbook {
     options: WriteOptions,

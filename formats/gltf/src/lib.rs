@@ -43,8 +43,8 @@ cellwright_common::write_options!("glTF": shells;
     /// Write every frame, as an animation that shows one after the other.
     #[schemars(extend("x-every-frame" = true))]
     pub animate: bool,
-    /// Frames a second of `--animate`; by default 12.
-    #[schemars(range(min = 0.1, max = 50))]
+    /// Frames a second.
+    #[schemars(range(min = 0.1, max = 50), extend("default" = flipbook::FRAMES_A_SECOND))]
     pub fps: Option<f64>,
     /// Round the vertices and compress them with meshopt, for the web.
     pub compress: bool,
@@ -100,6 +100,9 @@ impl Format for Gltf {
         match options {
             WriteOptions { bits: Some(_), compress: false, .. } => {
                 Err(Error::usage("--bits needs --compress"))
+            }
+            WriteOptions { fps: Some(_), animate: false, .. } => {
+                Err(Error::usage("--fps needs --animate"))
             }
             _ => Ok(()),
         }

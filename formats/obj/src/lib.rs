@@ -17,7 +17,7 @@ pub struct Obj;
 
 cellwright_common::write_options! {
     "OBJ": shells;
-    /// Keep UVs and images as they are, with textures' transforms as options that few programs read.
+    /// Keep UVs, colours, images and polygons as they are, though fewer programs then show them.
     pub exact: bool,
 }
 

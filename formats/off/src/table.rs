@@ -124,10 +124,11 @@ impl Table {
         if has_colors && keyword.has_normals && dimension == 3 {
             let is_byte = |number: &f64| number.fract() == 0.0 && (0.0..=255.0).contains(number);
             let are_bytes = |at: usize| rows().all(|row| row[at..at + spare].iter().all(is_byte));
-            let likelihood = |color: usize, normal: usize| (are_unit(normal), are_bytes(color));
-            if likelihood(first, first + spare) > likelihood(color, normal)
-                || are_bytes(first) && rows().any(|row| row[first + spare - 1] == 255.0)
-            {
+            let is_opaque = |at: usize| rows().any(|row| row[at + spare - 1] == 255.0);
+            let likelihood = |color: usize, normal: usize| {
+                (are_unit(normal), are_bytes(color), is_opaque(color))
+            };
+            if likelihood(first, first + spare) > likelihood(color, normal) {
                 (normal, color) = (first + spare, first);
             }
         }

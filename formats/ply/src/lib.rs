@@ -20,7 +20,7 @@ pub struct Ply;
 
 cellwright_common::write_options! {
     "PLY": ascii, surface;
-    /// Keep UVs, colours and polygons exactly as they are, though fewer programs then read the file.
+    /// Keep UVs, colours, images and polygons as they are, though fewer programs then show them.
     pub exact: bool,
     /// Cut polygons into triangles, for programs that take nothing else.
     pub triangles: bool,

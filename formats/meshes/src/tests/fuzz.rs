@@ -4,6 +4,10 @@
 use super::*;
 use cellwright_core::Random;
 
+/// A 3MF model that is packed after its mutation, which the package's checksum would only refuse.
+const UNPACKED: &str = "m.model";
+const OUTPUTS: [&str; 9] =
+    ["m.obj", "m.ply", "m.glb", "m.stl", "m.vtu", "m.csv", "m.node", "m.3mf", "m.off"];
 const WORDS: [&str; 16] = [
     "0",
     "1",
@@ -23,7 +27,7 @@ const WORDS: [&str; 16] = [
     "",
 ];
 
-fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
+pub(super) fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
     let at = random.below(bytes.len());
     let end = (at + 1 + random.below(40)).min(bytes.len());
     match random.below(12) {
@@ -68,8 +72,15 @@ fn seeds() -> Vec<Files> {
     ));
     let [textured, tetrahedra] = [0, 1].map(|seed| read_files(&seeds[seed]).unwrap().0);
     seeds.extend([write(&tetrahedra, "m.ele"), write(&cells, "m.pvd"), write(&textured, "m.gltf")]);
-    for scene in [textured, cells, round_trips::soup(1, false)] {
+    let puppet = read("m.gltf", rigs::PUPPET);
+    for model in [three_mf::MODEL.into(), three_mf::written(&textured, json!({}))] {
+        seeds.push(own(&[(UNPACKED, model.as_bytes())]));
+    }
+    seeds.extend([own(&[("m.off", off::PAINTED.as_bytes())]), own(&[("m.off", &off::binary())])]);
+    seeds.extend([own(&[("m.gltf", rigs::PUPPET.as_bytes())]), write(&textured, "m.3mf")]);
+    for scene in [textured, cells, round_trips::soup(1, false), puppet] {
         seeds.push(write(&scene, "m.glb"));
+        seeds.push(try_write(&scene, "m.glb", json!({"compress": true})).unwrap().0);
         for name in ["m.ply", "m.stl", "m.vtu"] {
             seeds.extend([
                 write(&scene, name),
@@ -82,10 +93,13 @@ fn seeds() -> Vec<Files> {
     seeds
 }
 
+pub(super) fn rounds() -> u64 {
+    std::env::var("CELLWRIGHT_FUZZ_ROUNDS").map_or(100, |n| n.parse().unwrap())
+}
+
 #[test]
 fn no_damage_makes_a_reader_or_a_writer_panic() {
-    let rounds = std::env::var("CELLWRIGHT_FUZZ_ROUNDS").map_or(100, |n| n.parse().unwrap());
-    let (mut accepted, mut failures) = (0, Vec::new());
+    let (rounds, mut accepted, mut failures) = (rounds(), 0, Vec::new());
     for (number, seed) in (0..).zip(seeds()) {
         for round in 0..rounds {
             let (mut random, mut files) = (Random::stream(number, round), seed.clone());
@@ -95,8 +109,10 @@ fn no_damage_makes_a_reader_or_a_writer_panic() {
                     mutate(&mut files[damaged].1, &mut random);
                 }
             }
-            let output =
-                ["m.obj", "m.ply", "m.glb", "m.stl", "m.vtu", "m.csv", "m.node"][random.below(7)];
+            if files[0].0 == UNPACKED {
+                files[0] = ("m.3mf".into(), three_mf::packed(&files[0].1));
+            }
+            let (output, options) = (OUTPUTS[random.below(9)], json!({"compress": round % 2 == 0}));
             let convert = || {
                 let read = if files.len() == 1 {
                     try_read(&files[0].0, &files[0].1)
@@ -106,7 +122,7 @@ fn no_damage_makes_a_reader_or_a_writer_panic() {
                 let Ok((scene, _)) = read else { return false };
                 // What we write, we can read.
                 if let (Ok((files, _)), true) =
-                    (try_write(&scene, output, json!({})), output != "m.csv")
+                    (try_write(&scene, output, options.clone()), output != "m.csv")
                 {
                     try_read(output, &files[0].1).unwrap();
                 }

@@ -179,11 +179,11 @@ fn materials_keep_their_extensions_and_transforms() {
 #[test]
 fn what_is_not_read_is_named() {
     let mut document = square().1;
-    (document["animations"], document["skins"]) = (json!([{}]), json!([{}]));
-    document["meshes"][0]["primitives"][0]["targets"] = json!([{}]);
+    document["skins"] = json!([{}]);
+    document["extensionsUsed"] = json!(["ACME_squeeze"]);
     assert_eq!(
         try_read("m.gltf", document.to_string()).unwrap().1,
-        "not read: morph targets; animations; skins"
+        "not read: extension `ACME_squeeze`; skin 0 (its joints are not nodes)"
     );
     document["extensionsRequired"] = json!(["ACME_squeeze"]);
     assert_has(&refusal("m.gltf", document.to_string()), "ACME_squeeze");
@@ -222,17 +222,38 @@ fn meshopt_lines_decode() {
 }
 
 #[test]
-fn a_skin_places_its_mesh_in_the_bind_pose() {
+fn a_skin_outranks_the_transform_of_its_node() {
     let halve = cellwright_core::glam::Mat4::from_scale([0.5; 3].into()).to_cols_array();
-    let buffer = floats(&[&[2.0, 4.0, 6.0], &halve[..]].concat());
-    let accessors = json!([accessor(0, 1, 5126, "VEC3"), accessor(12, 1, 5126, "MAT4")]);
-    let mut document =
-        document(&buffer, accessors, json!([{"attributes": {"POSITION": 0}, "mode": 0}]));
+    let buffer = floats(&[&[2.0, 4.0, 6.0], &halve[..], &[1.0, 0.0, 0.0, 0.0]].concat());
+    let accessors = json!([
+        accessor(0, 1, 5126, "VEC3"),
+        accessor(12, 1, 5126, "MAT4"),
+        accessor(80, 1, 5121, "VEC4"),
+        accessor(76, 1, 5126, "VEC4"),
+    ]);
+    let attributes = json!({"POSITION": 0, "JOINTS_0": 2, "WEIGHTS_0": 3});
+    let mut document = document(&buffer, accessors, json!([{"attributes": attributes, "mode": 0}]));
     document["nodes"] =
-        json!([{"mesh": 0, "skin": 0, "scale": [9, 9, 9]}, {"translation": [10, 0, 0]}]);
+        json!([{"mesh": 0, "skin": 0, "scale": [8, 8, 8]}, {"translation": [10, 0, 0]}]);
     document["scenes"][0]["nodes"] = json!([0, 1]);
     document["skins"] = json!([{"joints": [1], "inverseBindMatrices": 1}]);
     assert_eq!(gltf(&document).positions, points(&[[11.0, 2.0, 3.0]]));
+}
+
+#[test]
+fn whole_numbers_may_have_a_point() {
+    let text = square().1.to_string();
+    let pointed = text.replace(":4,", ":4.0,").replace(":0}", ":0.0}").replace("[0]", "[0e0]");
+    assert_ne!(pointed, text);
+    assert_eq!(read("m.gltf", pointed), read("m.gltf", text));
+}
+
+#[test]
+fn a_cesium_tile_lies_at_its_centre_with_z_up() {
+    let mut document = square().1;
+    document["extensions"] = json!({"CESIUM_RTC": {"center": [6378137, 0, 0.5]}});
+    document["extensionsRequired"] = json!(["CESIUM_RTC"]);
+    assert_eq!(gltf(&document).positions[3], DVec3::new(6378138.0, 0.0, 1.5));
 }
 
 #[test]

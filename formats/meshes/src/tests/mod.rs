@@ -2,10 +2,15 @@
 
 mod fuzz;
 mod gltf;
+mod looks;
 mod obj;
+mod off;
 mod ply;
+mod rigs;
 mod round_trips;
 mod safety;
+mod stl;
+mod three_mf;
 mod volumes;
 
 use cellwright_core::plugin::Recorder;
@@ -93,11 +98,13 @@ fn through(scene: &Scene, name: &str) -> Scene {
 fn as_gltf(scene: &Scene, semantic: &str) -> (Value, Vec<f32>) {
     let files = write(scene, "m.gltf");
     let document: Value = serde_json::from_slice(&files[0].1).unwrap();
-    let number = |value: &Value| value.as_u64().unwrap() as usize;
-    let accessor = number(&document["meshes"][0]["primitives"][0]["attributes"][semantic]);
-    let view = &document["bufferViews"][number(&document["accessors"][accessor]["bufferView"])];
+    let number = |value: &Value| value.as_u64().unwrap_or(0) as usize;
+    let accessor = document["meshes"][0]["primitives"][0]["attributes"].get(semantic).unwrap();
+    let accessor = &document["accessors"][number(accessor)];
+    let view = &document["bufferViews"][number(&accessor["bufferView"])];
     let buffer = &files.iter().find(|(name, _)| name == "m.bin").unwrap().1;
-    let bytes = &buffer[number(&view["byteOffset"])..][..number(&view["byteLength"])];
+    let start = number(&view["byteOffset"]) + number(&accessor["byteOffset"]);
+    let bytes = &buffer[start..][..number(&accessor["count"]) * number(&view["byteStride"])];
     let floats = bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
     (document, floats)
 }

@@ -87,7 +87,8 @@ fn texture_options_come_before_the_name() {
     let names: Vec<_> = scene.images.iter().map(|image| &image.name).collect();
     assert_eq!(names, ["a.png", "b.png"]);
     assert_eq!(scene.materials[0].texture("bump").unwrap().strength, 0.3);
-    for scene in [through(&scene, "m.obj"), through(&scene, "m.glb")] {
+    let exact = try_write(&scene, "m.obj", json!({"exact": true})).unwrap().0;
+    for scene in [read_files(&exact).unwrap().0, through(&scene, "m.glb")] {
         let texture = &scene.materials[0].textures[0];
         assert_eq!(
             (texture.scale, texture.offset, texture.wrap),

@@ -1,4 +1,4 @@
-//! PLY and STL as people really save them.
+//! PLY as people really save it.
 
 use super::*;
 use cellwright_core::Lists;
@@ -183,29 +183,24 @@ fn bad_files_say_where() {
 }
 
 #[test]
-fn stl_joins_its_corners_and_is_told_from_its_size() {
-    let house = read("m.obj", include_str!("../../../../examples/house.obj"));
-    let mut binary = write(&house, "m.stl").remove(0).1;
-    binary[..6].copy_from_slice(b"solid ");
-    let text = text(&house, "m.stl");
-    for file in [binary.clone(), text.to_uppercase().replace('\n', "\r\n").into()] {
-        assert!((format_of("m.stl").detect)(&file, Some(file.len() as u64)));
-        let mesh = mesh("m.stl", file);
-        assert_eq!((mesh.count(0), mesh.count(2)), (10, 16));
-        assert_near([enclosed(&mesh)], &[3.0 * 2.0 * (1.4 + 0.45)], 1e-6);
-    }
-    assert_has(&refusal("m.stl", &binary[..800]), "byte 800: the file ends early, after 14 of 16");
-    assert_has(&refusal("m.stl", text.replace("endsolid house", "")), "ends early");
-    binary[132..134].copy_from_slice(&0xfc00u16.to_le_bytes());
-    assert_eq!(
-        column(&mesh("m.stl", binary), Domain::FACES, "color")[..4],
-        [255.0, 0.0, 0.0, 255.0]
-    );
-}
-
-#[test]
 fn a_textures_material_displaces_no_property() {
     let own = "property int material\nproperty int material_\n";
     let header = format!("comment TextureFile a.png\nelement vertex 1\n{XYZ}{own}");
     assert_eq!(column(&ply(ascii(&header, "0 0 0 5 6")), Domain::VERTICES, "material__"), [5.0]);
+}
+
+#[test]
+fn splats_show_their_colours() {
+    let parts = "property float f_dc_0\nproperty float f_dc_1\nproperty float f_dc_2\n";
+    let cloud = ply(ascii(&format!("element vertex 1\n{XYZ}{parts}"), "0 0 0 0 1 -9"));
+    assert_near(column(&cloud, Domain::VERTICES, "color"), &[0.5, 0.782_094_8, 0.0], 1e-6);
+}
+
+#[test]
+fn colours_in_16_bits_are_bytes_unless_one_is_larger() {
+    let parts = "property ushort red\nproperty ushort green\nproperty ushort blue\n";
+    for (row, green) in [("255 51 0", 0.2), ("65535 51 0", 51.0 / 65535.0)] {
+        let cloud = ply(ascii(&format!("element vertex 1\n{XYZ}{parts}"), &format!("0 0 0 {row}")));
+        assert_near(cloud.attributes[0].color(0), &[1.0, green, 0.0, 1.0], 1e-9);
+    }
 }

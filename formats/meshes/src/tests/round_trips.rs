@@ -80,7 +80,7 @@ fn each_format_gives_back_all_that_it_holds() {
 
 #[test]
 fn what_a_format_cannot_hold_is_named() {
-    for name in ["m.obj", "m.stl"] {
+    for name in ["m.obj", "m.stl", "m.off", "m.3mf"] {
         assert_has(
             &try_write(&soup(1, false), name, json!({})).unwrap().1,
             "`Mass of faces` on faces",
@@ -104,7 +104,8 @@ fn lists_stay_in_ply() {
 
 #[test]
 fn an_empty_scene_is_an_empty_file() {
-    for name in ["m.obj", "m.ply", "m.glb", "m.gltf", "m.stl", "m.vtu", "m.node"] {
+    for name in ["m.obj", "m.ply", "m.glb", "m.gltf", "m.stl", "m.vtu", "m.node", "m.3mf", "m.off"]
+    {
         assert!(through(&Scene::default(), name).is_empty(), "{name}");
     }
 }

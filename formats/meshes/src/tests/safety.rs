@@ -47,7 +47,7 @@ fn a_file_that_only_starts_like_an_image_is_not_copied() {
     let mut scene = read("m.obj", "usemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
     scene.images.push(Image::new("run.sh", "image/png", words.into()));
     scene.materials[0].textures.push(Texture::new(Texture::BASE_COLOR, 0));
-    for name in ["m.obj", "m.ply", "m.gltf", "m.glb"] {
+    for name in ["m.obj", "m.ply", "m.gltf", "m.glb", "m.3mf"] {
         let (files, warnings) = try_write(&scene, name, json!({})).unwrap();
         assert!(
             files.iter().all(|(_, bytes)| !bytes.windows(7).any(|w| w == b"private")),
@@ -105,7 +105,9 @@ fn names_stay_text() {
 #[test]
 fn only_its_own_format_claims_a_file() {
     let scene = read("m.ply", volumes::CELLS);
-    for name in ["m.obj", "m.ply", "m.glb", "m.gltf", "m.stl", "m.vtu", "m.pvd", "m.csv"] {
+    for name in
+        ["m.obj", "m.ply", "m.glb", "m.gltf", "m.stl", "m.vtu", "m.pvd", "m.csv", "m.3mf", "m.off"]
+    {
         for ascii in [false, true] {
             let file = try_write(&scene, name, json!({"ascii": ascii})).unwrap().0.remove(0).1;
             let claims = |entry: &FormatEntry| (entry.detect)(&file, Some(file.len() as u64));

@@ -52,3 +52,21 @@ fn the_fourth_coordinate_moves_with_the_rest() {
         assert!(cellwright_core::Stage::check(&stage).is_err(), "{text}");
     }
 }
+
+#[test]
+fn units_and_up_axes_change_before_all_else() {
+    let moved = |flags| {
+        quiet::<Transform>(Mesh::from_points(vec![DVec3::new(10.0, 20.0, 30.0)]), flags).positions
+            [0]
+    };
+    assert_eq!(moved(json!({"from_unit": "in", "to_unit": "mm"})).x, 254.0);
+    assert_eq!(moved(json!({"from_up": "z", "to_up": "y"})), DVec3::new(10.0, 30.0, -20.0));
+    assert_eq!(moved(json!({"from_up": "-y", "to_up": "y"})), DVec3::new(10.0, -20.0, -30.0));
+    let all = json!({
+        "from_unit": "m", "to_unit": "cm", "from_up": "y", "to_up": "z",
+        "scale": [1, 1, 2], "translate": [0, 0, 1],
+    });
+    assert_eq!(moved(all), DVec3::new(1000.0, -3000.0, 4001.0));
+    let half: Transform = from_value(json!({"from_unit": "m"})).unwrap();
+    assert!(cellwright_core::Stage::check(&half).is_err());
+}
