@@ -30,7 +30,7 @@ impl<'a> Triangulation<'a> {
     /// Takes a pass or two over the corners, and lists no edges.
     pub fn new(mesh: &'a Mesh) -> Self {
         let mut all = Self { mesh, flipped: FxHashMap::default(), clashes: 0 };
-        if mesh.faces.iter().any(|face| face.len() > 3) {
+        if mesh.faces.size_range().is_some_and(|[_, most]| most > 3) {
             all.resolve(&suspects(mesh));
         }
         all

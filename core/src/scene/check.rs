@@ -35,7 +35,9 @@ impl Mesh {
         below(&self.points, vertices, "a point", "vertex")?;
         below(self.edges.as_flattened(), vertices, "an edge", "vertex")?;
         below(self.faces.items(), vertices, "a face", "vertex")?;
-        if let Some(face) = self.faces.iter().position(|face| face.len() < 2) {
+        if self.faces.size_range().is_some_and(|[least, _]| least < 2)
+            && let Some(face) = self.faces.iter().position(|face| face.len() < 2)
+        {
             bail!("face {face} has fewer than two corners");
         }
         self.check_face_edges()?;

@@ -102,8 +102,15 @@ impl<T> Lists<T> {
 
     /// The length that all lists share, if they do and there are any.
     pub fn uniform_size(&self) -> Option<usize> {
-        let size = *self.offsets.get(1)?;
-        self.offsets.windows(2).all(|ends| ends[1] - ends[0] == size).then_some(size as usize)
+        self.size_range().and_then(|[least, most]| (least == most).then_some(most))
+    }
+
+    /// The lengths of the shortest list and of the longest.
+    pub fn size_range(&self) -> Option<[usize; 2]> {
+        // Without an early exit, this is vectorised.
+        let sizes = self.offsets.iter().zip(self.offsets.get(1..)?).map(|(start, end)| end - start);
+        let (least, most) = sizes.fold((u32::MAX, 0), |(low, high), n| (n.min(low), n.max(high)));
+        (least <= most).then_some([least as usize, most as usize])
     }
 }
 

@@ -4,7 +4,7 @@ use crate::meshopt::{self, Mode};
 use crate::rows::Rows;
 use cellwright_common::binary::{bytes_of, copy_rows, little_endian};
 use cellwright_core::Result;
-use cellwright_core::scene::{ScalarType, Values};
+use cellwright_core::scene::{Scalar, ScalarType, Values};
 use cellwright_core::with_values;
 use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -75,14 +75,25 @@ impl<'a> Array<'a> {
 
     /// With the least and the greatest number of each column.
     pub(super) fn with_bounds(mut self) -> Self {
-        fn ends<T: cellwright_core::scene::Scalar>(numbers: &[T], width: usize) -> [Vec<f64>; 2] {
+        fn ends<T: Scalar + PartialOrd>(numbers: &[T], width: usize) -> [Vec<f64>; 2] {
+            // Rows of up to four numbers all start a block, so the inner loop is vectorised.
+            const BLOCK: usize = 48;
+            let (blocks, rest) = numbers.as_chunks::<BLOCK>();
+            let (blocks, rest) =
+                if BLOCK.is_multiple_of(width) { (blocks, rest) } else { (&[][..], numbers) };
+            let extremes =
+                blocks.iter().map(|&block| [block; 2]).reduce(|[low, high], [block, _]| {
+                    [
+                        std::array::from_fn(|i| if block[i] < low[i] { block[i] } else { low[i] }),
+                        std::array::from_fn(
+                            |i| if block[i] > high[i] { block[i] } else { high[i] },
+                        ),
+                    ]
+                });
+            let candidates = extremes.iter().flatten().flatten().chain(rest);
             let [mut low, mut high] = [f64::MAX, f64::MIN].map(|far| vec![far; width]);
-            for row in numbers.chunks_exact(width) {
-                for ((low, high), number) in low.iter_mut().zip(&mut high).zip(row) {
-                    let number = number.to_f64();
-                    *low = if number < *low { number } else { *low };
-                    *high = if number > *high { number } else { *high };
-                }
+            for (column, number) in (0..width).cycle().zip(candidates.map(|n| n.to_f64())) {
+                (low[column], high[column]) = (low[column].min(number), high[column].max(number));
             }
             [low, high]
         }

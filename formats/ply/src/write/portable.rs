@@ -52,7 +52,7 @@ pub(super) fn adapt(
     } else if mesh.dimension() > 1 && mixes_images(mesh, &set.materials) {
         context.note("MeshLab will show one texture on all faces; --triangles lets it show each");
     }
-    if let Some(most @ 256..) = mesh.faces.iter().map(<[u32]>::len).max() {
+    if let Some([_, most @ (256..)]) = mesh.faces.size_range() {
         context.warn(format!(
             "a face has {most} corners, and many programs read at most 255; --triangles cuts it"
         ));
