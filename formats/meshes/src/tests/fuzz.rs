@@ -88,6 +88,11 @@ fn seeds() -> Vec<Files> {
             ]);
         }
     }
+    for kind in ["png", "tga", "bmp", "tiff", "gif"].map(image::ImageFormat::from_extension) {
+        let image = looks::encoded(&[[9, 99, 199, 128], [128, 128, 255, 255]], kind.unwrap());
+        let library = b"newmtl a\nmap_Kd a.img\nmap_d a.img\nmap_Pr a.img\nbump a.img";
+        seeds.push(own(&[("m.obj", model.as_bytes()), ("m.mtl", library), ("a.img", &image)]));
+    }
     seeds.extend(gltf::SADDLES.map(|file| own(&[("m.glb", file)])));
     seeds.extend(volumes::GRIDS.map(|file| own(&[("m.vtu", file)])));
     seeds

@@ -13,7 +13,7 @@ const RED: [u8; 4] = [255, 0, 0, 255];
 const BLUE: [u8; 4] = [0, 0, 255, 255];
 
 /// An image of one row.
-fn encoded(pixels: &[[u8; 4]], format: ImageFormat) -> Vec<u8> {
+pub(super) fn encoded(pixels: &[[u8; 4]], format: ImageFormat) -> Vec<u8> {
     let image = RgbaImage::from_raw(pixels.len() as u32, 1, pixels.concat()).unwrap();
     let mut file = std::io::Cursor::new(Vec::new());
     image.write_to(&mut file, format).unwrap();
