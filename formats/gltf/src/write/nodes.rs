@@ -138,16 +138,21 @@ impl Tree {
     /// are in the same scenes get a copy of those, since a node has only one parent.
     fn share_roots(&mut self, whole: &Whole, hidden: &Kept<Hidden>) -> Vec<Vec<usize>> {
         let Hidden { scenes, default, .. } = &hidden.content;
+        let new_root = whole.nodes[..whole.shown].get(hidden.first_node).and_then(|n| n.parent);
+        let is_root = |&&root: &&usize| {
+            let node = whole.nodes.get(hidden.node(root));
+            node.is_some_and(|node| node.parent.is_none() || node.parent == new_root)
+        };
         let mut memberships = BTreeMap::<usize, Vec<usize>>::new();
         for (scene, (_, roots)) in scenes.iter().enumerate() {
-            for root in roots.iter().filter_map(|&root| self.place(hidden, root)) {
-                memberships.entry(root).or_default().push(scene);
+            for root in roots.iter().filter(is_root).filter_map(|&root| self.place(hidden, root)) {
+                let own = memberships.entry(root).or_default();
+                own.extend((own.last() != Some(&scene)).then_some(scene));
             }
         }
         let mut lists = vec![Vec::new(); scenes.len()];
         // From the new root that is nearest to the file's nodes, upward.
-        let first = whole.nodes[..whole.shown].get(hidden.first_node);
-        let above = std::iter::successors(first.and_then(|n| n.parent), |&n| whole.nodes[n].parent);
+        let above = std::iter::successors(new_root, |&node| whole.nodes[node].parent);
         let chain: Vec<usize> = above.filter_map(|node| self.places[node]).collect();
         let Some(&top) = chain.last() else {
             for (root, scenes) in memberships {

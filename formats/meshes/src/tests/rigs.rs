@@ -117,6 +117,14 @@ fn a_damaged_annex_is_no_cause_for_panic() {
 }
 
 #[test]
+fn a_scene_lists_only_roots_and_each_once() {
+    let mut scene = puppet();
+    let hidden = scene.annex.get_mut("glTF scenes and nodes that are not shown").unwrap();
+    hidden.data["content"]["scenes"][1][1] = json!([0, 0, 1]);
+    assert_eq!(as_gltf(&scene, "POSITION").0["scenes"][1]["nodes"], json!([0]));
+}
+
+#[test]
 fn frames_become_nodes_that_show_in_turn() {
     let (host, mut target) = (Recorder::default(), Target::in_memory("m.glb"));
     let options = json!({"animate": true, "fps": 2});
