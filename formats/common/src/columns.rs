@@ -62,10 +62,16 @@ pub fn is_color(attribute: &Attribute) -> bool {
     attribute.name == names::COLOR && (3..=4).contains(&attribute.width)
 }
 
+/// A colour's channel, from 0 to 1, as the nearest byte.
+#[inline]
+pub fn channel_byte(channel: f64) -> u8 {
+    (channel * 255.0).round() as u8
+}
+
 /// A colour column as bytes, rounded.
 pub fn color_bytes(color: &Attribute) -> Vec<u8> {
     let channels = (0..color.len()).flat_map(|row| color.color(row).into_iter().take(color.width));
-    channels.map(|channel| (channel * 255.0).round() as u8).collect()
+    channels.map(channel_byte).collect()
 }
 
 /// Whether a colour column holds nothing that bytes would not, to five decimals.
@@ -107,6 +113,12 @@ pub fn settle_hyper(mesh: &mut Mesh) {
 /// Whether a model lies so far from the origin, for its size, that `f32` would blur it.
 pub fn is_far([low, high]: [cellwright_core::DVec3; 2]) -> bool {
     low.abs().max(high.abs()).max_element() > 16.0 * low.distance(high)
+}
+
+/// Whether text may give a mesh's coordinates in the fewer digits of `f32`. Far from the origin it
+/// may not, since readers take those digits for doubles.
+pub fn prints_as_f32(mesh: &Mesh) -> bool {
+    fits_f32(crate::binary::coordinates(&mesh.positions)) && !mesh.bounds().is_some_and(is_far)
 }
 
 /// Integers that stand for fractions of their type's range, as floats.

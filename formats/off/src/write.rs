@@ -1,8 +1,7 @@
 //! Writing a scene as one mesh, in the text that Geomview specifies.
 
 use crate::WriteOptions;
-use cellwright_common::binary::coordinates;
-use cellwright_common::columns::{fits_f32, is_far, numbers, on_vertices};
+use cellwright_common::columns::{channel_byte, numbers, on_vertices, prints_as_f32};
 use cellwright_common::flatten::as_one;
 use cellwright_common::parallel::write_rows;
 use cellwright_common::solids::as_surface;
@@ -58,7 +57,7 @@ pub(crate) fn scene(
         flags.into_iter().filter_map(|(is_on, flag)| is_on.then_some(flag)).collect();
     let cells = if dim > 0 { mesh.count(dim) } else { 0 };
     writeln!(target, "{flags}OFF\n{} {cells} 0", mesh.count(0))?;
-    let is_single = fits_f32(coordinates(&mesh.positions)) && !mesh.bounds().is_some_and(is_far);
+    let is_single = prints_as_f32(mesh);
     write_rows(target, context, mesh.count(0), |vertices, out| {
         for vertex in vertices {
             for (axis, number) in mesh.positions[vertex].to_array().into_iter().enumerate() {
@@ -98,6 +97,6 @@ fn per_vertex<'m>(mesh: &'m Mesh, name: &str, width: usize) -> Option<Cow<'m, At
 fn print_color(column: Option<&Attribute>, row: usize, out: &mut Vec<u8>) {
     for channel in column.into_iter().flat_map(|column| column.color(row)) {
         out.text(" ");
-        out.integer((255.0 * channel).round() as u8);
+        out.integer(channel_byte(channel));
     }
 }

@@ -4,6 +4,7 @@ use super::Reader;
 use super::package::key;
 use super::xml::{Tag, Tags};
 use cellwright_common::NO_MATERIAL;
+use cellwright_common::columns::channel_byte;
 use cellwright_common::images::from_bytes;
 use cellwright_core::glam::DVec4;
 use cellwright_core::scene::{Material, Texture, Wrap, linear_to_srgb, srgb_to_linear};
@@ -102,8 +103,7 @@ impl Reader<'_> {
                 let [red, green, blue, alpha] =
                     if total > 0.0 { sum / total } else { DVec4::ONE }.into();
                 let [red, green, blue] = [red, green, blue].map(linear_to_srgb);
-                property.color =
-                    Some([red, green, blue, alpha].map(|part| (255.0 * part).round() as u8));
+                property.color = Some([red, green, blue, alpha].map(channel_byte));
             }
             _ => {
                 self.unread.add("all but the top one of layered properties");

@@ -4,8 +4,7 @@ use super::palette::{Palette, Properties};
 use super::{Writer, escaped};
 use crate::EXTRAS;
 use cellwright_common::Print;
-use cellwright_common::binary::coordinates;
-use cellwright_common::columns::{fits_f32, is_far};
+use cellwright_common::columns::prints_as_f32;
 use cellwright_common::parallel::write_rows;
 use cellwright_common::solids::as_surface;
 use cellwright_core::diagnosis::Diagnosis;
@@ -54,8 +53,7 @@ impl Writer<'_> {
             write!(out, r#" pid="{group}" pindex="{entry}""#)?;
         }
         writeln!(out, "><mesh><vertices>")?;
-        let is_single =
-            fits_f32(coordinates(&mesh.positions)) && !mesh.bounds().is_some_and(is_far);
+        let is_single = prints_as_f32(&mesh);
         write_rows(out, self.context, mesh.count(0), |vertices, out| {
             for position in &mesh.positions[vertices] {
                 for (lead, number) in

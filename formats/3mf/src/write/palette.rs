@@ -1,7 +1,7 @@
 //! Materials, textures and colours as the property groups that triangles point into.
 
 use super::{Writer, escaped};
-use cellwright_common::columns::{label_of, labels, numbers};
+use cellwright_common::columns::{channel_byte, label_of, labels, numbers};
 use cellwright_common::images::kind_of;
 use cellwright_common::texture::{MTL, Mappings, MaterialSet};
 use cellwright_common::tint::{factor_of, product, row_at, shown_colors};
@@ -42,10 +42,6 @@ fn hex(color: [u8; 4]) -> String {
     format!("#{:08X}", u32::from_be_bytes(color))
 }
 
-fn bytes(color: [f64; 4]) -> [u8; 4] {
-    color.map(|channel| (255.0 * channel).round() as u8)
-}
-
 impl<'a> Palette<'a> {
     pub(super) fn write(
         set: &'a MaterialSet,
@@ -62,7 +58,8 @@ impl<'a> Palette<'a> {
         for (base, material) in (0..).zip(set.materials.iter()) {
             name_losses(material, &mut writer.dropped);
             let factor = factor_of(material);
-            let (name, color) = (escaped(&material.name), hex(bytes(product([1.0; 4], factor))));
+            let (name, color) =
+                (escaped(&material.name), hex(product([1.0; 4], factor).map(channel_byte)));
             entries += &format!("<base name=\"{name}\" displaycolor=\"{color}\"/>\n");
             let texture = material.texture(Texture::BASE_COLOR).and_then(|texture| {
                 let image = &set.images[texture.image];
@@ -137,10 +134,8 @@ impl<'a> Palette<'a> {
                 );
                 let shown =
                     |color| if factor == DVec4::ONE { color } else { product(color, factor) };
-                (
-                    color_group.id,
-                    rows(colors).map(|row| color_group.number(bytes(shown(colors.color(row))))),
-                )
+                let bytes = rows(colors).map(|row| shown(colors.color(row)).map(channel_byte));
+                (color_group.id, bytes.map(|color| color_group.number(color)))
             } else {
                 (self.bases, [base; 3])
             });

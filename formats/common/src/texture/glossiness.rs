@@ -2,6 +2,7 @@
 //! `KHR_materials_pbrSpecularGlossiness`.
 
 use super::{MaterialSet, Pixels, placed_like, take};
+use crate::columns::channel_byte;
 use cellwright_core::glam::{DVec3, DVec4};
 use cellwright_core::scene::{Material, Texture, linear_to_srgb, srgb_to_linear};
 use cellwright_core::{Context, Scene};
@@ -62,13 +63,14 @@ impl MaterialSet<'_> {
         let linear: [f64; 256] = std::array::from_fn(|byte| srgb_to_linear(byte as f64 / 255.0));
         let color = |pixel: [u8; 4]| DVec3::from([0, 1, 2].map(|i| linear[usize::from(pixel[i])]));
         let solved = |d, s| solve(color(d) * diffuse.truncate(), color(s) * specular.truncate());
-        let byte = |part: f64| (255.0 * part).round() as u8;
         let base_color = |d: [u8; 4], s| {
-            let [red, green, blue] = solved(d, s).0.to_array().map(linear_to_srgb).map(byte);
+            let [red, green, blue] =
+                solved(d, s).0.to_array().map(linear_to_srgb).map(channel_byte);
             [red, green, blue, d[3]]
         };
         let packed = |d, s: [u8; 4]| {
-            [255, byte(1.0 - specular.w * f64::from(s[3]) / 255.0), byte(solved(d, s).1), 255]
+            let roughness = 1.0 - specular.w * f64::from(s[3]) / 255.0;
+            [255, channel_byte(roughness), channel_byte(solved(d, s).1), 255]
         };
         let sources = maps.each_ref().map(|map| map.as_ref().map(|map| map.image));
         let mut make = |suffix, mix: &(dyn Fn([u8; 4], [u8; 4]) -> [u8; 4] + Sync)| {

@@ -4,7 +4,7 @@ use super::data::Data;
 use super::document::{Primitive, index};
 use crate::hints::{Layout, Storage};
 use crate::remarks::{Column, Remarks};
-use crate::rig::{carried, target_name};
+use crate::rig::{carried, is_of_skin, target_name};
 use crate::rows::Rows;
 use cellwright_common::Dropped;
 use cellwright_common::binary::{Endian, indices, positions};
@@ -38,13 +38,12 @@ pub(super) fn vertices(
     for semantic in primitive.attributes.keys().filter(|semantic| *semantic != "POSITION") {
         let (rows, count) = (rows_of(semantic)?, mesh.count(0));
         ensure!(rows.len() == count, "`{semantic}` has {} rows for {count} vertices", rows.len());
-        if ["JOINTS_", "WEIGHTS_"].iter().any(|kind| semantic.starts_with(kind)) {
+        layout.note(semantic, Storage::of(&rows));
+        if is_of_skin(semantic) {
             unread.add_if(rows.width != 4, "joints and weights that do not come in fours");
-            layout.note(semantic, Storage::of(&rows));
             columns.extend((rows.width == 4).then(|| rig_column(carried(semantic), rows)));
             continue;
         }
-        layout.note(semantic, Storage::of(&rows));
         let mut column = column(semantic, rows)?;
         if let Some(remark) = remarks.attributes.get(semantic) {
             if semantic.starts_with('_') {

@@ -1,6 +1,6 @@
 //! A mesh as a viewer first shows it: morphed by its weights, and then skinned by linear blending.
 
-use crate::rig::{CARRIED, REST, REST_POSITIONS, carried, target_of};
+use crate::rig::{CARRIED, REST, REST_POSITIONS, carried, is_of_skin, target_of};
 use cellwright_common::Dropped;
 use cellwright_common::binary::coordinates;
 use cellwright_common::columns::{cast, fits_f32};
@@ -116,7 +116,6 @@ impl Influences {
             mend(&mut pairs[vertex * each..], joint_count.min(1 << 16));
         }
 
-        let is_of_skin = |name: &str| ["JOINTS_", "WEIGHTS_"].iter().any(|k| name.starts_with(k));
         mesh.attributes.retain(|a| !a.name.strip_prefix(CARRIED).is_some_and(is_of_skin));
         for set in 0..each / 4 {
             let rows = || pairs.chunks(each).flat_map(|pairs| &pairs[4 * set..][..4]);

@@ -37,6 +37,11 @@ pub(crate) fn carried(semantic: &str) -> String {
     format!("{CARRIED}{semantic}")
 }
 
+/// Whether a semantic is that of a skin's joints or weights.
+pub(crate) fn is_of_skin(semantic: &str) -> bool {
+    ["JOINTS_", "WEIGHTS_"].iter().any(|kind| semantic.starts_with(kind))
+}
+
 /// Stands for the semantic of one attribute of a morph target.
 pub(crate) fn target_name(target: usize, semantic: &str) -> String {
     format!("TARGET_{target}/{semantic}")

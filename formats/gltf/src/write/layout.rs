@@ -2,7 +2,7 @@
 //! own vertices and attributes.
 
 use crate::hints::Layout;
-use crate::rig::carried;
+use crate::rig::{CARRIED, is_of_skin};
 use cellwright_core::scene::names;
 use cellwright_core::{Attribute, DVec3, Domain, Lists, Mesh};
 use std::ops::Range;
@@ -61,9 +61,7 @@ fn is_blank(column: &Attribute, part: &Mesh) -> bool {
         }
         names::COLOR => rows.all(|row| column.color(row) == [1.0; 4]),
         // Joint 0 is a joint too.
-        name if name.starts_with(&carried("JOINTS_")) || name.starts_with(&carried("WEIGHTS_")) => {
-            false
-        }
+        name if name.strip_prefix(CARRIED).is_some_and(is_of_skin) => false,
         _ => rows.all(|row| column.row::<4>(row) == [0.0; 4]),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::one_line;
 use cellwright_common::NO_MATERIAL;
-use cellwright_common::columns::is_color;
+use cellwright_common::columns::{channel_byte, is_color};
 use cellwright_common::files::UniqueNames;
 use cellwright_core::scene::{Alpha, Material, names, srgb_to_linear};
 use cellwright_core::{Attribute, Domain, Mesh};
@@ -61,8 +61,7 @@ impl<'a> Palette<'a> {
             let (Some(color), None) = (color, mesh.attribute(domain, names::MATERIAL)) else {
                 continue;
             };
-            let bytes =
-                |row: usize| color.color(row).map(|channel| (channel * 255.0).round() as u8);
+            let bytes = |row: usize| color.color(row).map(channel_byte);
             let codes: Vec<u32> =
                 (0..color.len()).map(|row| u32::from_be_bytes(bytes(row))).collect();
             if codes.iter().collect::<FxHashSet<_>>().len() > MOST_COLORS {

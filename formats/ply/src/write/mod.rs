@@ -8,7 +8,7 @@ use crate::header::MOST_PROPERTIES;
 use crate::{EDGE_DATA, WriteOptions, splats};
 use cellwright_common::binary::coordinates;
 use cellwright_common::columns::{
-    cast, color_bytes, fits_bytes, fits_f32, is_color, is_far, label_of, labels, on_vertices,
+    cast, color_bytes, fits_bytes, fits_f32, is_color, label_of, labels, on_vertices, prints_as_f32,
 };
 use cellwright_common::flatten::as_one;
 use cellwright_common::images::ImageFiles;
@@ -102,8 +102,7 @@ fn cells(mesh: &Mesh, ascii: bool) -> [Element<'_>; 4] {
     let names = ["vertex", "edge", "face", "volume"];
     let mut elements: [Element; 4] = std::array::from_fn(|d| Element::new(names[d], mesh.count(d)));
     let coordinates = coordinates(&mesh.positions);
-    // Far from the origin, text is read as doubles whatever the header says.
-    let single = fits_f32(coordinates) && !(ascii && mesh.bounds().is_some_and(is_far));
+    let single = if ascii { prints_as_f32(mesh) } else { fits_f32(coordinates) };
     let numbers = if single { Numbers::Narrowed(coordinates) } else { Numbers::Wide(coordinates) };
     elements[0].scalars(&["x", "y", "z"], numbers);
     elements[1]
