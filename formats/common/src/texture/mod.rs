@@ -5,6 +5,7 @@ mod baking;
 mod glossiness;
 mod packing;
 mod pixels;
+mod tiff_palette;
 
 pub use alpha::settle_alpha;
 pub use baking::Mappings;

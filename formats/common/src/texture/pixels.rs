@@ -1,5 +1,6 @@
 //! Decoding an image file, and encoding pixels as PNG, through the image crate.
 
+use super::tiff_palette;
 use crate::image_bytes::kind_of;
 use cellwright_core::{Context, Error, Result, ensure};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
@@ -79,9 +80,14 @@ impl Pixels {
 
     /// The first image of a file, in eight bits a channel.
     pub fn decode(bytes: &[u8]) -> Result<Self> {
+        let palette = tiff_palette::as_greys(bytes);
+        let bytes = palette.as_ref().map_or(bytes, |(greys, _)| greys);
         let image = DynamicImage::from_decoder(decoder(bytes)?).map_err(Error::new)?.into_rgba8();
         let (width, height) = (image.width() as usize, image.height() as usize);
         let mut rgba: Vec<[u8; 4]> = image.as_chunks().0.to_vec();
+        if let Some((_, colors)) = &palette {
+            rgba.iter_mut().for_each(|pixel| *pixel = colors[usize::from(pixel[0])]);
+        }
         // Programs pad these formats' pixels to 32 bits with a zero.
         let is_padded = matches!(format_of(bytes), Some(ImageFormat::Tga | ImageFormat::Bmp));
         if is_padded && rgba.iter().all(|pixel| pixel[3] == 0) {

@@ -88,8 +88,11 @@ fn seeds() -> Vec<Files> {
             ]);
         }
     }
-    for kind in ["png", "tga", "bmp", "tiff", "gif"].map(image::ImageFormat::from_extension) {
-        let image = looks::encoded(&[[9, 99, 199, 128], [128, 128, 255, 255]], kind.unwrap());
+    let images = ["png", "tga", "bmp", "tiff", "gif"].map(|kind| {
+        let format = image::ImageFormat::from_extension(kind).unwrap();
+        looks::encoded(&[[9, 99, 199, 128], [128, 128, 255, 255]], format)
+    });
+    for image in images.into_iter().chain([looks::palette_tiff()]) {
         let library = b"newmtl a\nmap_Kd a.img\nmap_d a.img\nmap_Pr a.img\nbump a.img";
         seeds.push(own(&[("m.obj", model.as_bytes()), ("m.mtl", library), ("a.img", &image)]));
     }

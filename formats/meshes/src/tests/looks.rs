@@ -148,6 +148,25 @@ fn images_that_gltf_does_not_take_become_png() {
     }
 }
 
+/// Two pixels, which are entries 1 and 255 of a palette that runs from red to blue.
+pub(super) fn palette_tiff() -> Vec<u8> {
+    let (pixels, map) = (8, 10);
+    let tags = [(256, 2), (257, 1), (258, 8), (262, 3), (273, pixels), (278, 1), (279, 2)];
+    let entry = |tag: u16, count: u16, value: u16| [tag, 3, count, 0, value, 0];
+    let mut words = vec![0x4949, 42, map + 2 * 768, 0, 0xff01];
+    words.extend((0..256).rev().chain([0; 256]).chain(0..256).map(|byte: u16| 257 * byte));
+    words.push(8);
+    words.extend(tags.into_iter().flat_map(|(tag, value)| entry(tag, 1, value)));
+    words.extend(entry(320, 768, map).into_iter().chain([0; 2]));
+    words.into_iter().flat_map(u16::to_le_bytes).collect()
+}
+
+#[test]
+fn a_tiff_may_have_a_palette() {
+    let scene = with_library("map_Kd a.tif", &[("a.tif", palette_tiff())]);
+    assert_eq!(pixels(&through(&scene, "m.glb"), Texture::BASE_COLOR), [[254, 0, 1, 255], BLUE]);
+}
+
 #[test]
 fn transparency_survives_obj() {
     let leaf = [RED, [0, 255, 0, 100], [0, 0, 255, 200]];
