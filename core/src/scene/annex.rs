@@ -1,6 +1,6 @@
 //! Data that refers to vertices, cells or nodes by number, and so goes stale when those change.
 
-use super::{Domain, Mesh, Node, Scene, Table, Values, names};
+use super::{Domain, HINTS, Mesh, Node, Scene, Table, Values, names};
 use glam::DAffine3;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -23,6 +23,23 @@ pub const GLTF_PARTS: &[&str] = &[
     "glTF scenes and nodes that are not shown",
 ];
 
+/// The parts that a finite-element mesh leaves in the annex. A stage may claim them if it moves all
+/// vertices by one map and does no more.
+pub mod elements {
+    /// The types, order and nodes of the file's cells. A stage that mirrors the mesh toggles the
+    /// boolean `mirrored` in its data.
+    pub const ORDER: &str = "the file's own cell types and order";
+    /// Says that unused vertices are nodes of the cells in [`ORDER`]. They go when this part does.
+    /// `bent` in its data says whether any edge is curved.
+    pub const EXTRA_NODES: &str = "the extra nodes of higher-order cells";
+    /// Says that only [`ORDER`] tells some faces or edges from their neighbours.
+    pub const UNTAGGED: &str = "which faces and edges without a tag are boundary cells";
+    /// The cells that the file numbers inside out.
+    pub const INSIDE_OUT: &str = "which cells are numbered inside out";
+    /// All of them.
+    pub const PARTS: &[&str] = &[ORDER, EXTRA_NODES, UNTAGGED, INSIDE_OUT];
+}
+
 /// What must stay as it is for a [`Part`] to stay right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -30,6 +47,8 @@ pub const GLTF_PARTS: &[&str] = &[
 pub enum Binding {
     /// The objects and their cells: how many there are, their order, and what bounds each.
     Topology,
+    /// The same without the edges, which a large mesh takes long to list.
+    Faces,
     /// The coordinates of every vertex, in its object's own frame.
     Positions,
     /// The node tree: each node's parent, object and transform.
@@ -65,6 +84,12 @@ impl Part {
     pub fn with_column(mut self, name: impl Into<String>, values: impl Into<Values>) -> Self {
         self.columns.insert(name.into(), values.into());
         self
+    }
+
+    /// Whether it says only how a file stored what the scene holds, so that it may be dropped without
+    /// a warning. The data of such a part has the key [`HINTS`].
+    pub fn is_hint(&self) -> bool {
+        self.data.get(HINTS).is_some()
     }
 }
 
@@ -145,6 +170,7 @@ impl<'a> Fingerprints<'a> {
         let meshes = scene.objects.iter().map(|object| &object.mesh);
         match binding {
             Binding::Topology => meshes.for_each(|mesh| hash_topology(mesh, state)),
+            Binding::Faces => meshes.for_each(|mesh| hash_faces(mesh, state)),
             Binding::Positions => meshes.for_each(|mesh| {
                 bytemuck::cast_slice::<_, u8>(&mesh.positions).hash(state);
                 let hyper = mesh.attribute(Domain::VERTICES, names::HYPER);
@@ -169,7 +195,12 @@ impl<'a> Fingerprints<'a> {
 /// Listing the edges that the faces imply changes no cell's number, and so no fingerprint.
 fn hash_topology(mesh: &Mesh, state: &mut impl Hasher) {
     let mesh = mesh.with_listed_edges();
-    (mesh.positions.len(), &mesh.points, mesh.edges.as_flattened(), &mesh.face_edges).hash(state);
+    (mesh.edges.as_flattened(), &mesh.face_edges).hash(state);
+    hash_faces(&mesh, state);
+}
+
+fn hash_faces(mesh: &Mesh, state: &mut impl Hasher) {
+    (mesh.positions.len(), &mesh.points).hash(state);
     (mesh.faces.offsets(), mesh.faces.items(), mesh.solids.len()).hash(state);
     for cells in &mesh.solids {
         (cells.offsets(), bytemuck::cast_slice::<_, u32>(cells.items())).hash(state);

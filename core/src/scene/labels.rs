@@ -19,7 +19,8 @@ struct Index {
 
 impl Attribute {
     /// The number of a text in a column of labels, to which it is added if it is new.
-    pub(crate) fn label_number(&mut self, text: &str) -> u32 {
+    #[doc(hidden)]
+    pub fn label_number(&mut self, text: &str) -> u32 {
         let Table::Labels(labels) = &mut self.table else { return 0 };
         let found = match labels.len() {
             0..=SHORT_TABLE => labels.iter().rposition(|label| label == text),

@@ -1,9 +1,9 @@
 //! An object's geometry as plain columns.
 
+use super::shared_faces::SharedFaces;
 use super::{Attribute, Domain, Lists, names};
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
 /// A cell in the boundary of a cell one dimension higher, with its relative orientation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, bytemuck::Pod, bytemuck::Zeroable)]
@@ -85,22 +85,12 @@ impl Mesh {
         positions: Vec<DVec3>,
         polyhedra: impl IntoIterator<Item = impl IntoIterator<Item = F>>,
     ) -> Self {
-        let mut faces = Lists::new();
-        let mut known: FxHashMap<SmallVec<[u32; 4]>, usize> = FxHashMap::default();
-        let mut share = |corners: F| {
-            let corners = corners.as_ref();
-            let mut key = SmallVec::from_slice(corners);
-            key.sort_unstable();
-            let face = *known.entry(key).or_insert_with(|| {
-                faces.push(corners.iter().copied());
-                faces.len() - 1
-            });
-            Facet::new(face, !runs_alike(&faces[face], corners))
-        };
-        let mut volumes = Lists::new();
-        polyhedra.into_iter().for_each(|loops| volumes.push(loops.into_iter().map(&mut share)));
+        let (mut shared, mut volumes) = (SharedFaces::new(positions.len()), Lists::new());
+        for loops in polyhedra {
+            volumes.push(loops.into_iter().map(|corners| shared.share(corners.as_ref())));
+        }
         let solids = if volumes.is_empty() { Vec::new() } else { vec![volumes] };
-        Self { positions, faces, solids, ..Self::default() }
+        Self { positions, faces: shared.into_faces(), solids, ..Self::default() }
     }
 
     /// Tetrahedra `[a, b, c, d]`, positive where `a b c` is anticlockwise seen from `d`.
@@ -223,10 +213,4 @@ fn distinct(items: impl Iterator<Item = u32>) -> Vec<u32> {
     items.sort_unstable();
     items.dedup();
     items
-}
-
-/// Whether two loops on the same vertices run the same way round.
-fn runs_alike(a: &[u32], b: &[u32]) -> bool {
-    let start = b.iter().position(|vertex| Some(vertex) == a.first());
-    start.is_none_or(|start| a[1 % a.len()] == b[(start + 1) % b.len()])
 }

@@ -7,6 +7,7 @@ mod boundary;
 mod check;
 mod edges;
 mod extract;
+mod fields;
 mod keyholes;
 mod labels;
 mod lists;
@@ -18,6 +19,7 @@ mod provenance;
 mod prune;
 mod seams;
 mod separate;
+mod shared_faces;
 mod simplices;
 mod size;
 mod structure;
@@ -28,7 +30,7 @@ mod transform;
 mod values;
 mod world;
 
-pub use annex::{Annex, Binding, GLTF_PARTS, Part};
+pub use annex::{Annex, Binding, GLTF_PARTS, Part, elements};
 pub use append::Appender;
 pub use attribute::{Attribute, Domain, Rule, Table, names};
 pub use lists::Lists;
@@ -38,6 +40,7 @@ pub use mesh::{Facet, Mesh};
 pub use packed::Packed;
 pub use provenance::{InputFile, Provenance};
 pub use prune::Pruned;
+pub use shared_faces::SharedFaces;
 pub use structure::Structure;
 pub use values::{Scalar, ScalarType, Values};
 pub use world::Measures;
@@ -207,12 +210,13 @@ impl Scene {
         let instances = self.instances();
         let mut uses = vec![0; self.objects.len()];
         instances.iter().for_each(|instance| uses[instance.object] += 1);
-        let mut sources = std::mem::take(&mut self.objects);
+        let (fields, mut sources) = (self.directed_fields(), std::mem::take(&mut self.objects));
         for Instance { object, node, transform } in instances {
             uses[object] -= 1;
             let source = &mut sources[object];
             let mut placed = if uses[object] > 0 { source.clone() } else { std::mem::take(source) };
             placed.mesh.transform(&transform);
+            placed.mesh.turn_fields(&fields, transform.matrix3);
             if let Some(node) = node.map(|node| &self.nodes[node]).filter(|n| !n.name.is_empty()) {
                 placed.name.clone_from(&node.name);
             }

@@ -26,7 +26,7 @@ impl Scene {
     /// Drops unused vertices, objects, nodes, materials and images, and shares equal images. The rest
     /// keeps its order and looks as it did. The scene must pass [`check`](Self::check).
     pub fn prune(&mut self) -> Pruned {
-        let vertices = self.meshes_mut().map(Mesh::prune_vertices).sum();
+        let vertices = self.meshes_mut().map(Mesh::remove_unused_vertices).sum();
         let (objects, nodes) = (self.prune_objects(), self.prune_nodes());
         let materials = self.prune_materials();
         let duplicate_images = self.share_images();
@@ -117,7 +117,8 @@ impl Mesh {
         used
     }
 
-    fn prune_vertices(&mut self) -> usize {
+    /// Takes out the vertices that no cell has, and returns how many those were.
+    pub fn remove_unused_vertices(&mut self) -> usize {
         let used = self.used_vertices();
         if used.contains(&false) {
             *self = self.subset(|dim, cell| dim > 0 || used[cell]);

@@ -46,8 +46,7 @@ impl Call<'_, '_> {
             Action::Run(running) => &running.info.annex[..],
             _ => &[],
         };
-        annex::warn_of_unclaimed(&scene, claims, "as the stage cannot keep it right", &host);
-        annex::hold_back(&mut scene, claims);
+        annex::drop_unclaimed(&mut scene, claims, &host);
         self.run.take_in(&scene);
         Ok(scene)
     }

@@ -121,6 +121,7 @@ pub fn indices(values: Values) -> Vec<u32> {
     match values {
         Values::U32(numbers) => numbers,
         Values::I32(numbers) => bytemuck::cast_vec(numbers),
+        Values::I64(numbers) => numbers.iter().map(|&n| u32::try_from(n).unwrap_or(!0)).collect(),
         other => (0..other.len()).map(|place| index(other.get(place))).collect(),
     }
 }

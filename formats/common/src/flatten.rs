@@ -13,12 +13,14 @@ pub fn placed<'a>(
     context: &Context,
 ) -> Result<impl ExactSizeIterator<Item = (&'a str, Cow<'a, Mesh>)> + use<'a>> {
     context.allow_cells(scene.cells_in_world())?;
-    Ok(scene.instances().into_iter().map(|instance| {
+    let fields = scene.directed_fields();
+    Ok(scene.instances().into_iter().map(move |instance| {
         let object = &scene.objects[instance.object];
         let name = instance.node.map(|node| &scene.nodes[node].name).filter(|n| !n.is_empty());
         let mut mesh = Cow::Borrowed(&object.mesh);
         if instance.transform != DAffine3::IDENTITY {
             mesh.to_mut().transform(&instance.transform);
+            mesh.to_mut().turn_fields(&fields, instance.transform.matrix3);
         }
         (name.unwrap_or(&object.name).as_str(), mesh)
     }))

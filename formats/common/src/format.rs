@@ -1,8 +1,8 @@
 //! What the `Format` impls of the mesh formats have in common.
 
 /// Declares a format's public `WriteOptions`, with flags from this list: `ascii`; `surface`, for a
-/// format that holds volumes; and `shells`, the `--surface` of one that does not. Its own fields
-/// follow a `;`.
+/// format that holds volumes; `shells`, the `--surface` of one that does not; and `tag`. Its own
+/// fields follow a `;`.
 #[macro_export]
 macro_rules! write_options {
     ($format:literal: $($flag:ident),+ $(; $($own:tt)*)?) => {
@@ -24,6 +24,12 @@ macro_rules! write_options {
         $crate::write_options!(@fields $format { $($fields)*
             /// Write only the outer surface of volumes, not a closed shell for each.
             pub surface: bool,
+        } $own $($rest)*);
+    };
+    (@fields $format:literal { $($fields:tt)* } $own:tt tag $($rest:ident)*) => {
+        $crate::write_options!(@fields $format { $($fields)*
+            /// The attribute that tags regions and boundaries; by default `tag`, or one like it.
+            pub tag: Option<String>,
         } $own $($rest)*);
     };
     (@fields $format:literal { $($fields:tt)* } { $($own:tt)* }) => {

@@ -6,6 +6,7 @@
 
 pub mod binary;
 pub mod columns;
+mod cursor;
 mod description;
 mod dropped;
 pub mod files;
@@ -25,6 +26,7 @@ pub mod tint;
 
 pub use cellwright_core::scene::HINTS;
 pub use cellwright_core::scene::names::OBJECT;
+pub use cursor::Cursor;
 pub use description::Description;
 pub use dropped::Dropped;
 pub use print::Print;

@@ -194,30 +194,6 @@ pub fn orient(positions: &[DVec3], faces: &Lists, boundary: &[u32]) -> Vec<Facet
     facets
 }
 
-/// Volumes with shared faces, and the face that each of `walls` becomes. Walls that lie on a
-/// volume's face are that face, and a volume whose faces all point inward is turned outward.
-pub fn complex(
-    positions: Vec<DVec3>,
-    walls: &Lists,
-    faces: &Lists,
-    volumes: &Lists,
-) -> (Mesh, Vec<u32>) {
-    if volumes.is_empty() {
-        return (Mesh::from_faces(positions, walls.clone()), (0..walls.len() as u32).collect());
-    }
-    let volumes = volumes.iter().map(|volume| volume.iter().map(|&f| &faces[f as usize]).collect());
-    let first: Vec<&[u32]> = walls.iter().collect();
-    let mut mesh = Mesh::from_polyhedra(positions, std::iter::once(first).chain(volumes));
-    let all = mesh.solids.remove(0);
-    mesh.solids.push(all.iter().skip(1).map(|volume| volume.iter().copied()).collect());
-    for volume in 0..mesh.count(3) {
-        if mesh.signed_volume(volume) < 0.0 {
-            mesh.solids[0][volume].iter_mut().for_each(|facet| *facet = -*facet);
-        }
-    }
-    (mesh, all[0].iter().map(|facet| facet.index() as u32).collect())
-}
-
 /// A volume's vertices `[a, b, c, d]`, with `a b c` anticlockwise seen from `d`, if it is a tetrahedron.
 pub fn tetrahedron(mesh: &Mesh, volume: usize) -> Option<[u32; 4]> {
     let facets = &mesh.solids[0][volume];

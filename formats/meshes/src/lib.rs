@@ -16,6 +16,11 @@ pub fn formats() -> Vec<FormatEntry> {
         cellwright_csv::format(),
         FormatEntry::of::<cellwright_3mf::ThreeMf>(),
         FormatEntry::of::<cellwright_off::Off>(),
+        FormatEntry::of::<cellwright_vtk::Vtp>(),
+        FormatEntry::of::<cellwright_vtk::Pvtu>(),
+        FormatEntry::of::<cellwright_vtk::Vtk>(),
+        FormatEntry::of::<cellwright_gmsh::Gmsh>(),
+        FormatEntry::of::<cellwright_medit::Medit>(),
     ]
 }
 

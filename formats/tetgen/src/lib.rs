@@ -1,14 +1,17 @@
-//! TetGen's meshes: a `.node` and an `.ele` file of one name, and perhaps a `.face` file.
+//! TetGen's meshes: a `.node` and an `.ele` file of one name, and perhaps a `.face` and an
+//! `.edge` file.
 
 mod read;
+mod table;
 mod write;
 
 use cellwright_common::files::locate;
 use cellwright_core::plugin::{NoOptions, draft};
+use cellwright_core::scene::elements;
 use cellwright_core::{Context, Format, Result, Scene, Source, Target};
 use std::path::{Path, PathBuf};
 
-/// On vertices and faces: the boundary marker.
+/// On vertices, edges and faces: the boundary marker.
 const MARKER: &str = "marker";
 /// Starts a comment that describes the next attribute.
 const REMARK: &str = "# cellwright attribute ";
@@ -21,19 +24,17 @@ impl Format for TetGen {
     const NAME: &str = "tetgen";
     const ABOUT: &str = "TetGen's tetrahedra, as a .node and an .ele file";
     const EXTENSIONS: &[&str] = &["node", "ele"];
+    const ANNEX: &[&str] = elements::PARTS;
 
     type ReadOptions = NoOptions;
     type WriteOptions = NoOptions;
 
     fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
-        let others = [if is_ele(model) { "node" } else { "ele" }, "face"];
-        let [half, walls] = others.map(|extension| other_file(model, extension));
-        Some(
-            [half.unwrap_or_else(|| model.with_extension(others[0]))]
-                .into_iter()
-                .chain(walls)
-                .collect(),
-        )
+        let other = if is_ele(model) { "node" } else { "ele" };
+        let half = other_file(model, other).unwrap_or_else(|| model.with_extension(other));
+        let lower =
+            ["face", "edge"].into_iter().filter_map(|extension| other_file(model, extension));
+        Some([half].into_iter().chain(lower).collect())
     }
 
     fn read(source: &mut Source, _: &NoOptions, context: &Context) -> Result<Scene> {

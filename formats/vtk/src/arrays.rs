@@ -1,202 +1,102 @@
-//! The numbers of a `DataArray`: text, base64 or appended bytes, perhaps in compressed blocks.
+//! What VTK's formats say of an array: its role, and how bits and strings are stored.
 
-use crate::xml::Tag;
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
-use cellwright_common::NUMBERS_PER_CELL;
-use cellwright_common::binary::Endian;
-use cellwright_common::scan::Words;
-use cellwright_core::scene::{ScalarType, Values};
-use cellwright_core::{Context, Error, Result, bail, ensure};
-use std::borrow::Cow;
-use std::cell::Cell;
+use cellwright_common::files::UniqueNames;
+use cellwright_core::scene::{ScalarType, names};
+use cellwright_core::text;
+use cellwright_elements::{Array, Remark, Storage};
 
-pub(crate) const TYPES: [(&str, ScalarType); 10] = [
-    ("Int8", ScalarType::I8),
-    ("UInt8", ScalarType::U8),
-    ("Int16", ScalarType::I16),
-    ("UInt16", ScalarType::U16),
-    ("Int32", ScalarType::I32),
-    ("UInt32", ScalarType::U32),
-    ("Int64", ScalarType::I64),
-    ("UInt64", ScalarType::U64),
-    ("Float32", ScalarType::F32),
-    ("Float64", ScalarType::F64),
+/// What an array can be the active one for.
+pub(crate) const ROLES: [&str; 12] = [
+    "Scalars",
+    "Vectors",
+    "Normals",
+    "TCoords",
+    "Tensors",
+    "GlobalIds",
+    "PedigreeIds",
+    "EdgeFlag",
+    "Tangents",
+    "RationalWeights",
+    "HigherOrderDegrees",
+    "ProcessIds",
 ];
 
-/// Neither zlib nor LZ4 expands data further.
-const MOST_EXPANSION: usize = 1032;
+/// The most numbers in a row.
+pub(crate) const WIDEST: usize = 1 << 16;
 
-pub(crate) fn scalar_of(tag: &Tag) -> Option<ScalarType> {
-    TYPES.iter().find(|(name, _)| tag.get("type") == Some(name)).map(|&(_, scalar)| scalar)
+/// Gives an array that holds normals, UVs or colours the name of such an attribute, and tells vectors
+/// from other rows of three. `by_role` is for the formats that scripts do not know by the old names.
+pub(crate) fn interpret(array: &mut Array, by_role: bool) {
+    let has_any = |roles: &[&str]| roles.iter().any(|role| array.has_role(role));
+    let (width, scalar) = (array.column.width, array.column.values.scalar_type());
+    let meaning = match (array.about.name.to_lowercase().as_str(), width, scalar) {
+        ("normals", 3, _) => Some(names::NORMAL),
+        ("tcoords" | "texturecoordinates" | "texture coordinates", 2, _) => Some(names::UV),
+        ("rgb" | "rgba" | "colors", 3 | 4, ScalarType::U8) => Some(names::COLOR),
+        (_, 3, _) if by_role && has_any(&["Normals"]) => Some(names::NORMAL),
+        (_, 2, _) if by_role && has_any(&["TCoords"]) => Some(names::UV),
+        (_, 3 | 4, ScalarType::U8) if by_role && has_any(&["Scalars"]) => Some(names::COLOR),
+        _ => None,
+    };
+    let is_directed = has_any(&["Vectors", "Tensors", "Normals", "Tangents"])
+        || array.is_directed && !has_any(&["Scalars", "TCoords", "HigherOrderDegrees"]);
+    if let Some(name) = meaning {
+        let values = std::mem::replace(&mut array.column.values, Vec::<u8>::new().into());
+        array.column = Array::new(name, width, values).column;
+    }
+    array.is_directed = is_directed && array.column.can_turn();
 }
 
-/// How a file stores its arrays.
-pub(crate) struct Storage<'a> {
-    endian: Endian,
-    /// The bytes of each number in an array's header.
-    header_size: usize,
-    compressor: &'a str,
-    appended: &'a [u8],
-    is_raw: bool,
-    /// Many arrays may name the same appended bytes, so what is made of them is counted.
-    numbers_made: Cell<f64>,
-}
-
-impl<'a> Storage<'a> {
-    pub(crate) fn new(tags: &'a [Tag], appended: &'a [u8]) -> Self {
-        let root = &tags[0];
-        Self {
-            endian: if root.get("byte_order") == Some("BigEndian") {
-                Endian::Big
-            } else {
-                Endian::Little
-            },
-            header_size: if root.get("header_type") == Some("UInt64") { 8 } else { 4 },
-            compressor: root.get("compressor").unwrap_or_default(),
-            appended,
-            is_raw: tags.last().is_some_and(|tag| tag.get("encoding") == Some("raw")),
-            numbers_made: Cell::new(0.0),
-        }
-    }
-
-    /// Counts numbers towards the limit on cells, before they are made.
-    pub(crate) fn spend(&self, numbers: f64, context: &Context) -> Result<()> {
-        self.numbers_made.update(|made| made + numbers);
-        context.allow_cells(self.numbers_made.get() / NUMBERS_PER_CELL)
-    }
-
-    /// An array's numbers. Compressed ones are not unpacked if they are more than `most`.
-    pub(crate) fn values(
-        &self,
-        tag: &Tag,
-        most: Option<usize>,
-        context: &Context,
-    ) -> Result<Values> {
-        let name = tag.get("Name").unwrap_or(&tag.parent);
-        self.decode(tag, most, context).map_err(|e| tag.locate(e.at(format!("array `{name}`"))))
-    }
-
-    fn decode(&self, tag: &Tag, most: Option<usize>, context: &Context) -> Result<Values> {
-        let Some(scalar) = scalar_of(tag) else { bail!("its type is not a number's") };
-        let mut stream = match tag.get("format").unwrap_or("ascii") {
-            "binary" => {
-                let text = tag.texts.iter().find(|text| !text.trim().is_empty());
-                Stream::Base64(text.map_or(&[], |text| text.as_bytes()), Vec::new())
-            }
-            "appended" => {
-                let bytes = self.appended.get(tag.count("offset", 0)?..).unwrap_or_default();
-                if self.is_raw { Stream::Raw(bytes) } else { Stream::Base64(bytes, Vec::new()) }
-            }
-            _ => {
-                let mut values = Values::zeros(scalar, 0);
-                for mut words in tag.texts.iter().map(|text| Words(text.as_bytes())) {
-                    while !words.is_done() {
-                        words.push_to(&mut values)?;
-                    }
-                }
-                return self.spend(values.len() as f64, context).map(|()| values);
-            }
+/// Makes the names differ, and leaves each role to one array that fits it. With `defaults`, normals
+/// and UVs get their roles if those are free.
+pub(crate) fn prepare(arrays: &mut [Array], defaults: bool) {
+    let (mut unique, mut taken) = (UniqueNames::default(), Vec::new());
+    for Array { about, column, .. } in arrays.iter_mut() {
+        about.name = unique.claim(if about.name.is_empty() { "array" } else { &about.name });
+        let fits = |role: &str| match role {
+            "Vectors" | "Normals" | "Tangents" | "HigherOrderDegrees" => column.width == 3,
+            "Tensors" => matches!(column.width, 6 | 9),
+            "TCoords" => column.width <= 3,
+            "Scalars" => true,
+            _ => column.width == 1 && ROLES.contains(&role),
         };
-        let first = self.header(&mut stream, 1)?[0];
-        let bytes = if self.compressor.is_empty() {
-            let bytes = stream.take(first)?;
-            self.spend((bytes.len() / scalar.size()) as f64, context)?;
-            bytes
-        } else {
-            let blocks = self.blocks(&mut stream, first)?;
-            let size: f64 = blocks.iter().map(|block| block.size as f64).sum();
-            let numbers = (size / scalar.size() as f64).floor();
-            if let Some(most) = most.filter(|&most| numbers > most as f64) {
-                bail!("it has {numbers} numbers, and the piece has a use for {most}");
-            }
-            self.spend(numbers, context)?;
-            self.inflate(&mut stream, &blocks)?.into()
-        };
-        Ok(self.endian.packed(&bytes, scalar))
+        about.roles.retain(|role| fits(role) && !taken.contains(role));
+        taken.extend(about.roles.clone());
     }
-
-    fn header(&self, stream: &mut Stream, count: usize) -> Result<Vec<usize>> {
-        let bytes = stream.take(count.saturating_mul(self.header_size))?;
-        Ok(bytes.chunks(self.header_size).map(|size| self.endian.unsigned(size) as usize).collect())
-    }
-
-    /// The header goes on with the size of a block, that of the last, and each compressed size.
-    fn blocks(&self, stream: &mut Stream, count: usize) -> Result<Vec<Block>> {
-        let header = self.header(stream, count.saturating_add(2))?;
-        let block = |(number, &packed): (usize, &usize)| {
-            let is_partial = number + 1 == count && header[1] > 0;
-            Block { packed, size: header[usize::from(is_partial)] }
-        };
-        Ok(header[2..].iter().enumerate().map(block).collect())
-    }
-
-    fn inflate(&self, stream: &mut Stream, blocks: &[Block]) -> Result<Vec<u8>> {
-        let mut all = Vec::new();
-        for &Block { packed, size } in blocks {
-            let packed = stream.take(packed)?;
-            ensure!(size <= packed.len() * MOST_EXPANSION, "a compressed block is damaged");
-            let bytes = match self.compressor {
-                "vtkZLibDataCompressor" => {
-                    miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&packed, size).ok()
-                }
-                "vtkLZ4DataCompressor" => lz4_flex::block::decompress(&packed, size).ok(),
-                other => {
-                    return Err(
-                        Error::new(format!("{other} is not read")).hint("save it with zlib or LZ4")
-                    );
-                }
-            };
-            all.extend(bytes.ok_or_else(|| Error::new("a compressed block is damaged"))?);
-        }
-        Ok(all)
+    for (role, name, width) in [("Normals", names::NORMAL, 3), ("TCoords", names::UV, 2)] {
+        let is_free = defaults && !taken.iter().any(|own| own == role);
+        let own =
+            arrays.iter_mut().find(|a| is_free && a.column.name == name && a.column.width == width);
+        own.into_iter().for_each(|array| array.about.roles.push(role.into()));
     }
 }
 
-/// The bytes that a block has in the file, and once it is unpacked.
-struct Block {
-    packed: usize,
-    size: usize,
+/// A byte for each bit, the highest first.
+pub(crate) fn unpack_bits(bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1)).collect()
 }
 
-enum Stream<'a> {
-    Raw(&'a [u8]),
-    /// Text, and bytes that have been decoded but not taken. Padding may come anywhere.
-    Base64(&'a [u8], Vec<u8>),
+pub(crate) fn pack_bits(bits: &[u8]) -> Vec<u8> {
+    let byte = |bits: &[u8]| bits.iter().zip((0..8).rev()).map(|(bit, place)| bit << place).sum();
+    bits.chunks(8).map(byte).collect()
 }
 
-impl<'a> Stream<'a> {
-    fn take(&mut self, count: usize) -> Result<Cow<'a, [u8]>> {
-        let early = || Error::new("the data ends early");
-        let (text, bytes) = match self {
-            Self::Raw(bytes) => {
-                return bytes.split_off(..count).map(Cow::Borrowed).ok_or_else(early);
-            }
-            Self::Base64(text, bytes) => (text, bytes),
-        };
-        while bytes.len() < count {
-            *text = text.trim_ascii_start();
-            let wanted = (count - bytes.len()).div_ceil(3).saturating_mul(4).min(text.len());
-            let plain =
-                text[..wanted].iter().position(|&c| c <= b' ' || c == b'=').unwrap_or(wanted);
-            // A group of four with padding or a line break in it is decoded on its own.
-            let piece: Cow<[u8]> = if plain >= 4 {
-                text.split_off(..plain / 4 * 4).unwrap_or_default().into()
-            } else {
-                std::iter::from_fn(|| text.split_off_first())
-                    .copied()
-                    .filter(|&c| c > b' ')
-                    .take(4)
-                    .collect()
-            };
-            if piece.len() < 4 {
-                return Err(early());
-            }
-            STANDARD
-                .decode_vec(piece, bytes)
-                .map_err(|_| Error::new("the base64 is damaged, or ends early"))?;
-        }
-        let rest = bytes.split_off(count);
-        Ok(std::mem::replace(bytes, rest).into())
+pub(crate) fn of_strings<'a>(name: &str, rows: impl Iterator<Item = &'a [u8]>) -> Array {
+    let mut array = Array::of_texts(name, rows.map(text::decode));
+    array.about.storage = Storage::Strings;
+    array
+}
+
+/// The rows of an array that is stored as strings.
+pub(crate) fn strings(array: &Array) -> impl Iterator<Item = &str> {
+    (0..array.column.len()).map(|row| array.column.label(row).unwrap_or_default())
+}
+
+/// An array's remark. Strings need no table of labels.
+pub(crate) fn remark(array: &Array) -> Remark {
+    let mut remark = array.remark();
+    if array.about.storage == Storage::Strings {
+        remark.description.labels.clear();
     }
+    remark
 }

@@ -1,149 +1,148 @@
-//! VTK's cell types as points, edges, faces and volumes.
+//! VTK's lists of cells as the elements of a grid.
 
-use cellwright_common::solids;
-use cellwright_core::geometry::cyclic_pairs;
-use cellwright_core::{DVec3, Lists, Mesh, Result, bail, ensure};
+use cellwright_core::{Error, Lists, Result, bail};
+use cellwright_elements::{Grid, Kind, Shape};
 
-pub(crate) const VERTEX: u8 = 1;
-pub(crate) const LINE: u8 = 3;
-pub(crate) const TRIANGLE: u8 = 5;
-pub(crate) const POLYGON: u8 = 7;
-pub(crate) const QUAD: u8 = 9;
-pub(crate) const TETRA: u8 = 10;
-const HEXAHEDRON: u8 = 12;
-const WEDGE: u8 = 13;
-const PYRAMID: u8 = 14;
-pub(crate) const POLYHEDRON: u8 = 42;
+const PIXEL: u32 = 8;
+const VOXEL: u32 = 11;
+/// Lagrange's and Bézier's.
+pub(crate) const HIGHER_HEXAHEDRA: [u8; 2] = [72, 79];
 
-/// The straight cell with the corners of a curved one, and how many those are.
-fn straightened(kind: u8) -> Option<(u8, usize)> {
-    Some(match kind {
-        21 | 35 | 68 | 75 => (LINE, 2),
-        22 | 34 | 69 | 76 => (TRIANGLE, 3),
-        23 | 28 | 30 | 70 | 77 => (QUAD, 4),
-        24 | 71 | 78 => (TETRA, 4),
-        25 | 29 | 33 | 72 | 79 => (HEXAHEDRON, 8),
-        26 | 31 | 32 | 73 | 80 => (WEDGE, 6),
-        27 | 37 | 74 | 81 => (PYRAMID, 5),
-        _ => return None,
-    })
+/// The lists of a surface, in the order of their cells' data, as XML and the legacy format call them.
+pub(crate) const POLYDATA_LISTS: [[&str; 2]; 4] = [
+    ["Verts", "VERTICES"],
+    ["Lines", "LINES"],
+    ["Polys", "POLYGONS"],
+    ["Strips", "TRIANGLE_STRIPS"],
+];
+
+/// Which of those lists a cell goes in.
+pub(crate) fn polydata_list(kind: Kind) -> usize {
+    kind.dim() + usize::from(kind == Kind::STRIP)
 }
 
-/// A piece's cells, sorted by dimension.
-#[derive(Default)]
-pub(crate) struct Cells {
-    points: Vec<u32>,
-    edges: Vec<[u32; 2]>,
-    walls: Lists,
-    /// The faces of the volumes, each volume's own.
-    faces: Lists,
-    volumes: Lists,
-    /// For each of those of each dimension, the number of its cell in the file.
-    sources: [Vec<u32>; 4],
-    pub(crate) any_curved: bool,
+/// The nodes of the cells of a grid that go in one list.
+pub(crate) fn in_polydata_list(grid: &Grid, list: usize) -> Lists {
+    let cells = grid.kinds.iter().zip(grid.nodes.iter());
+    cells
+        .filter(|(kind, _)| polydata_list(**kind) == list)
+        .map(|(_, n)| n.iter().copied())
+        .collect()
 }
 
-impl Cells {
-    /// Adds a cell whose vertices, and whose `faces` if it is a polyhedron, are in range.
-    pub(crate) fn add(
-        &mut self,
-        number: u32,
-        kind: u8,
-        mut corners: &[u32],
-        faces: &Lists,
-        positions: &[DVec3],
-    ) -> Result<()> {
-        let (kind, count) = straightened(kind).unwrap_or((kind, corners.len()));
-        self.any_curved |= count < corners.len();
-        corners = &corners[..count.min(corners.len())];
-        match (kind, corners) {
-            (0, _) => {}
-            (VERTEX | 2, _) => self.points.extend(corners),
-            (LINE | 4, _) => self.edges.extend(corners.array_windows()),
-            (TRIANGLE | POLYGON | QUAD, [_, _, ..]) => self.walls.push(corners.iter().copied()),
-            (6, _) => {
-                let turn = |(i, &[a, b, c]): (usize, &[u32; 3])| {
-                    if i % 2 == 0 { [a, b, c] } else { [b, a, c] }
-                };
-                self.walls.extend(corners.array_windows().enumerate().map(turn));
-            }
-            (8, &[a, b, c, d]) => self.walls.push([a, b, d, c]),
-            (11, &[a, b, c, d, e, f, g, h]) => self.prism(&[a, b, d, c], &[e, f, h, g]),
-            (TETRA, &[a, b, c, apex]) => self.prism(&[a, b, c], &[apex; 3]),
-            (PYRAMID, &[a, b, c, d, apex]) => self.prism(&[a, b, c, d], &[apex; 4]),
-            (WEDGE | HEXAHEDRON | 15 | 16, _) if matches!(corners.len(), 6 | 8 | 10 | 12) => {
-                self.prism(&corners[..count / 2], &corners[count / 2..]);
-            }
-            (POLYHEDRON, _) => {
-                ensure!(
-                    !faces.is_empty() && faces.iter().all(|f| f.len() > 1),
-                    "this polyhedron lacks faces"
-                );
-                let all: Vec<u32> = (0..faces.len() as u32).collect();
-                for facet in solids::orient(positions, faces, &all) {
-                    let mut face = faces[facet.index()].to_vec();
-                    if facet.is_reversed() {
-                        face[1..].reverse();
-                    }
-                    self.faces.push(face);
-                }
-                self.close_volume();
-            }
-            _ => bail!("a cell of type {kind} with {} points is not read", corners.len()),
-        }
-        let counts = [self.points.len(), self.edges.len(), self.walls.len(), self.volumes.len()];
-        self.sources
-            .iter_mut()
-            .zip(counts)
-            .for_each(|(sources, count)| sources.resize(count, number));
-        Ok(())
+/// Adds the cells of a surface's list.
+pub(crate) fn add_polydata(grid: &mut Grid, list: usize, cells: &Lists) {
+    for nodes in cells.iter() {
+        let kind = match (list, nodes.len()) {
+            (0, 1) => Kind::POINT,
+            (0, _) | (2, 0) => Kind::POINTS,
+            (1, 2) => Kind::LINE,
+            (1, _) | (2, 1) => Kind::POLYLINE,
+            (2, size) => Kind::of_face(size),
+            _ => Kind::STRIP,
+        };
+        grid.push(kind, nodes.iter().copied());
     }
+}
 
-    /// A volume between two loops. Vertices that repeat, as a pyramid's apex does, are left out.
-    fn prism(&mut self, bottom: &[u32], top: &[u32]) {
-        let mut add = |corners: &mut dyn Iterator<Item = u32>| {
-            let mut face: Vec<u32> = corners.collect();
-            face.dedup();
-            face.truncate(face.len() - usize::from(face.first() == face.last()));
-            if face.len() > 2 {
-                self.faces.push(face);
+/// Gives each of a grid's lists of nodes its type.
+pub(crate) fn set_types(grid: &mut Grid, types: &[u32]) -> Result<()> {
+    grid.kinds.reserve(types.len());
+    for (cell, &number) in types.iter().enumerate() {
+        let nodes = &mut grid.nodes[cell];
+        let kind = match (Kind::from_vtk(number), number, nodes.len()) {
+            (Some(kind), _, size) if kind.fits(size) => kind,
+            (_, PIXEL, 4) | (_, VOXEL, 8) => {
+                nodes.chunks_mut(4).for_each(|ring| ring.swap(2, 3));
+                if number == PIXEL { Kind::QUAD } else { Kind::HEXAHEDRON }
+            }
+            // An empty cell, which is left out as a strip too short for a triangle is.
+            (_, 0, 0..=2) => Kind::STRIP,
+            // Some programs give a cell the type of its like.
+            (_, 1, _) => Kind::POINTS,
+            (_, 3, _) => Kind::POLYLINE,
+            (_, 5 | 9, size @ 2..) => Kind::of_face(size),
+            (_, 12 | 13 | 15 | 16, size @ (6 | 8 | 10 | 12)) => {
+                Kind::straight(Shape::Prism(size / 2))
+            }
+            (_, _, size) => {
+                bail!("cell {cell}: a cell of type {number} with {size} points is not read")
             }
         };
-        add(&mut bottom.iter().rev().copied());
-        add(&mut top.iter().copied());
-        for [this, next] in cyclic_pairs(0..bottom.len()) {
-            add(&mut [bottom[this], bottom[next], top[next], top[this]].into_iter());
-        }
-        self.close_volume();
+        grid.kinds.push(kind);
     }
+    Ok(())
+}
 
-    fn close_volume(&mut self) {
-        let faces = self.volumes.items().len() as u32..self.faces.len() as u32;
-        if !faces.is_empty() {
-            self.volumes.push(faces);
+/// Gives the next cell the faces in a stream: their count, and each one's size and vertices.
+pub(crate) fn add_shell(grid: &mut Grid, mut stream: &[u32]) -> Result<()> {
+    let (first, cell) = (grid.faces.len() as u32, grid.shells.len());
+    for _ in 0..stream.split_off_first().copied().unwrap_or(0) {
+        let size = stream.split_off_first().map_or(usize::MAX, |&size| size as usize);
+        let short = || Error::new(format!("cell {cell}: this polyhedron lacks faces"));
+        grid.faces.push(stream.split_off(..size).ok_or_else(short)?.iter().copied());
+    }
+    grid.shells.push(first..grid.faces.len() as u32);
+    Ok(())
+}
+
+/// The faces of a polyhedron as such a stream.
+pub(crate) fn face_stream(grid: &Grid, cell: usize) -> impl Iterator<Item = u32> {
+    let faces = grid.faces_of(cell);
+    let sized =
+        faces.clone().flat_map(|face| [face.len() as u32].into_iter().chain(face.iter().copied()));
+    [faces.len() as u32].into_iter().chain(sized)
+}
+
+/// Before version 2.1 of the XML format, the last two upright edges of a Lagrange or Bézier
+/// hexahedron were in each other's place.
+pub(crate) fn update_hexahedra(grid: &mut Grid) {
+    let degrees = grid.cell_arrays.iter().find(|array| array.has_role("HigherOrderDegrees"));
+    let cells =
+        grid.kinds.iter().enumerate().filter(|(_, kind)| HIGHER_HEXAHEDRA.contains(&kind.vtk()));
+    for (cell, _) in cells {
+        let nodes = &mut grid.nodes[cell];
+        let even = [(nodes.len() as f64).cbrt().round() - 1.0; 3];
+        let degrees = degrees.map_or(even, |degrees| degrees.column.row(cell));
+        let [x, y, z] = degrees.map(|degree| usize::from(degree as u16).saturating_sub(1));
+        let start = 8 + 4 * (x + y) + 2 * z;
+        if let Some(edges) = nodes.get_mut(start..start + 2 * z) {
+            edges.rotate_left(z);
         }
     }
+}
 
-    /// The mesh, and for each dimension that the file lists, the file's cell of each of its rows.
-    pub(crate) fn finish(self, positions: Vec<DVec3>) -> (Mesh, [Vec<Option<u32>>; 4]) {
-        let (mut mesh, walls) = solids::complex(positions, &self.walls, &self.faces, &self.volumes);
-        (mesh.points, mesh.edges) = (self.points, self.edges);
-        let rows = std::array::from_fn(|dim| {
-            let mut rows =
-                vec![None; if self.sources[dim].is_empty() { 0 } else { mesh.count(dim) }];
-            for (place, &source) in self.sources[dim].iter().enumerate() {
-                let row = match dim {
-                    0 => mesh.points[place] as usize,
-                    2 => walls[place] as usize,
-                    _ => place,
-                };
-                rows[row] = Some(source);
+/// Takes out the cells that belong to another piece, and those that are hidden, with the points that
+/// only they have. Returns how many of each kind those were.
+pub(crate) fn drop_ghosts(grid: &mut Grid) -> [usize; 2] {
+    const GHOSTS: &str = "vtkGhostType";
+    const DUPLICATE: u8 = 1;
+    const HIDDEN_POINT: u8 = 2;
+    /// Refined, or hidden outright.
+    const HIDDEN_CELL: u8 = 8 | 32;
+    let flags = |arrays: &[cellwright_elements::Array]| -> Vec<u8> {
+        let named =
+            |name: &str| arrays.iter().find(|a| a.about.name == name && a.column.width == 1);
+        let rows = |array: &cellwright_elements::Array| array.column.values.to_f64().into_iter();
+        match (named(GHOSTS), named("vtkGhostLevels")) {
+            (Some(flags), _) => rows(flags).map(|flags| flags as u8).collect(),
+            (_, levels) => {
+                levels.into_iter().flat_map(rows).map(|level| u8::from(level > 0.0)).collect()
             }
-            rows
-        });
-        if mesh.dimension() == 0 && mesh.points.iter().copied().eq(0..mesh.count(0) as u32) {
-            mesh.points.clear();
         }
-        (mesh, rows)
+    };
+    let (on_points, on_cells) = (flags(&grid.node_arrays), flags(&grid.cell_arrays));
+    let has =
+        |flags: &[u8], row: usize, mask: u8| flags.get(row).is_some_and(|own| own & mask != 0);
+    if on_points.is_empty() && on_cells.is_empty() {
+        return [0; 2];
     }
+    let ghosts = (0..grid.len()).filter(|&cell| has(&on_cells, cell, DUPLICATE)).count();
+    let used = grid.used_nodes();
+    let dropped = grid.retain(|grid, cell| {
+        !has(&on_cells, cell, DUPLICATE | HIDDEN_CELL)
+            && !grid.nodes[cell].iter().any(|&node| has(&on_points, node as usize, HIDDEN_POINT))
+    });
+    grid.drop_orphans(&used);
+    [ghosts, dropped - ghosts]
 }

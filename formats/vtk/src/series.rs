@@ -1,9 +1,11 @@
-//! ParaView's `.pvd`: a list of `.vtu` files, each with its time.
+//! ParaView's `.pvd`: a list of VTK's XML files, each with its time.
 
-use crate::xml::{self, Tag, escape};
-use crate::{WriteOptions, read, write};
-use cellwright_common::files::{data_file, expected, folder_of, stem_of};
-use cellwright_core::plugin::draft;
+use crate::WriteOptions;
+use crate::dataset::Dataset;
+use crate::xml::tags::{self, Tag, escape};
+use crate::xml::{self, Folder};
+use cellwright_common::files::stem_of;
+use cellwright_core::scene::elements;
 use cellwright_core::{Context, Error, Format, Result, Scene, Source, Target, ensure, text};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -15,7 +17,7 @@ pub struct Pvd {
     frames: Vec<(f64, String)>,
 }
 
-/// How to read PVD.
+/// How to read PVD and PVTU.
 #[derive(Default, serde::Deserialize, schemars::JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
@@ -29,47 +31,44 @@ impl Format for Pvd {
     const ABOUT: &str = "A ParaView time series, with a .vtu file for each frame";
     const EXTENSIONS: &[&str] = &["pvd"];
     const HOLDS_FRAMES: bool = true;
+    const ANNEX: &[&str] = elements::PARTS;
 
     type ReadOptions = ReadOptions;
     type WriteOptions = WriteOptions;
 
     fn detect(head: &[u8], _: Option<u64>) -> bool {
-        xml::file_type(head).is_some_and(|kind| kind == "Collection")
+        tags::file_type(head).is_some_and(|kind| kind == "Collection")
     }
 
     fn side_files(model: &Path) -> Option<Vec<PathBuf>> {
-        let bytes = std::fs::read(model).ok()?;
-        let (text, folder) = (text::decode(&bytes), draft::folder_of(model));
-        let tags = xml::parse(&text, "Collection").ok()?;
-        Some(tags.iter().filter_map(|tag| expected(folder, tag.get("file")?)).collect())
+        let parts = xml::named_files(model, &["Collection"], "file")?;
+        let is_parallel = |part: &&PathBuf| {
+            part.extension()
+                .is_some_and(|own| own.as_encoded_bytes().to_ascii_lowercase().starts_with(b"p"))
+        };
+        let pieces = parts.iter().filter(is_parallel).filter_map(|part| xml::pieces(part));
+        let pieces: Vec<PathBuf> = pieces.flatten().collect();
+        Some([parts, pieces].concat())
     }
 
     fn read(source: &mut Source, options: &ReadOptions, context: &Context) -> Result<Scene> {
-        let (folder, bytes) = (folder_of(source), source.bytes()?);
+        let (folder, bytes) = (Folder::of(source, options.allow_outside), source.bytes()?);
         let text = text::decode(&bytes);
-        let tags = xml::parse(&text, "Collection")?;
+        let tags = tags::parse(&text, &["Collection"])?;
         let timed = |tag| Ok((time_of(tag)?, tag));
         let mut parts: Vec<_> =
             tags.iter().filter(|tag| tag.name == "DataSet").map(timed).collect::<Result<_>>()?;
         parts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let load = |tag: &Tag| -> Result<Scene> {
-            let name = tag.get("file").unwrap_or_default();
-            let path = data_file(folder.as_deref(), name, options.allow_outside)?;
-            let scene = read::scene(&Source::open(&path)?.bytes()?, context);
-            scene.map_err(|error| error.at(name))
-        };
         let mut last = None;
         for parts in parts.chunk_by(|a, b| a.0 == b.0) {
             last.take().map_or(Ok(()), |frame| context.emit(frame))?;
-            let (mut frame, mut vertices) = (Scene::default(), 0);
+            let mut frame = Dataset::default();
             for (time, tag) in parts {
-                let part = load(tag).map_err(|error| tag.locate(error))?;
-                vertices += part.objects.iter().map(|object| object.mesh.count(0)).sum::<usize>();
-                context.allow_cells(vertices as f64)?;
-                frame.append(part);
+                let part = folder.read(tag.get("file").unwrap_or_default(), true, context);
+                frame.append(part.map_err(|error| tag.locate(error))?, context)?;
                 frame.time = *time;
             }
-            last = Some(frame);
+            last = Some(frame.into_scene(context)?);
         }
         last.ok_or_else(|| tags[0].locate(Error::new("the collection names no files")))
     }
@@ -83,8 +82,9 @@ impl Format for Pvd {
     ) -> Result<()> {
         ensure!(target.has_folder(), "a series is several files, which a pipe cannot take");
         let wanted = format!("{}.{:04}.vtu", stem_of(target), self.frames.len());
-        let name =
-            target.side_file(&wanted, context, |out| write::scene(scene, out, options, context))?;
+        let name = target.side_file(&wanted, context, |out| {
+            xml::write::unstructured(scene, out, options, context)
+        })?;
         self.frames.push((scene.time, name));
         Ok(())
     }

@@ -11,6 +11,7 @@ use cellwright_core::{Context, Error, Operator, Result, Scene, Stage};
 use instances::Originals;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 /// Adds the objects of other files, or joins all objects into one.
@@ -52,7 +53,7 @@ impl Operator for Merge {
         match files[..] {
             [] => {}
             [file] if !self.assembles(&scene) => {
-                let added = read(file, &scene, context)?;
+                let added = read(file, &mut scene, context)?;
                 scene.append(added);
             }
             _ => self.assemble(&mut scene, &files, context)?,
@@ -112,6 +113,7 @@ impl Merge {
         added.retain(|instance| instance.node >= Some(first));
         let Some(extent) = extent(scene, &added) else { return Ok(()) };
         let (placement, scale) = (Placement::new(&self.placement, extent)?, &self.placement.scale);
+        self.placement.choose_fields(scene, &placement, context)?;
         let fits_nodes =
             added.iter().all(|i| placement.is_affine_for(&scene.objects[i.object].mesh));
         let Some(transform) = placement.affine().filter(|_| fits_nodes) else {
@@ -142,8 +144,10 @@ fn says_something(extras: &Extras) -> bool {
 }
 
 /// A file's model. What the file says of itself as a whole, such as its copyright, has no place.
-fn read(file: &Path, scene: &Scene, context: &Context) -> Result<Scene> {
+fn read(file: &Path, scene: &mut Scene, context: &Context) -> Result<Scene> {
     let added = context.read(file)?;
+    let fields = BTreeSet::from_iter([scene.directed_fields(), added.directed_fields()].concat());
+    scene.set_directed_fields(&Vec::from_iter(fields));
     let lost = added.extras.iter().filter(|&(format, own)| scene.extras.get(format) != Some(own));
     for (format, own) in lost {
         let keys = own.as_object().into_iter().flatten().filter(|(key, _)| *key != HINTS);
@@ -158,7 +162,7 @@ fn read(file: &Path, scene: &Scene, context: &Context) -> Result<Scene> {
 
 /// Gives each instance an object of its own, and moves that: a node holds no fourth coordinate.
 fn place_vertices(scene: &mut Scene, added: &[Instance], placement: &Placement, context: &Context) {
-    let mut uses = vec![0; scene.objects.len()];
+    let (fields, mut uses) = (scene.directed_fields(), vec![0; scene.objects.len()]);
     scene.nodes.iter().filter_map(|node| node.object).for_each(|object| uses[object] += 1);
     for instance in added {
         let mut object = instance.object;
@@ -168,8 +172,10 @@ fn place_vertices(scene: &mut Scene, added: &[Instance], placement: &Placement, 
             object = scene.objects.len() - 1;
             scene.nodes[node].object = Some(object);
         }
-        scene.objects[object].mesh.transform(&instance.transform);
-        placement.apply(&mut scene.objects[object].mesh, context);
+        let mesh = &mut scene.objects[object].mesh;
+        mesh.transform(&instance.transform);
+        mesh.turn_fields(&fields, instance.transform.matrix3);
+        placement.apply(mesh, &fields, context);
     }
 }
 

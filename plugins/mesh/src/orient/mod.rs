@@ -7,6 +7,7 @@ pub(crate) use nesting::cavities;
 pub(crate) use pieces::Pieces;
 
 use crate::shading;
+use cellwright_core::scene::elements::INSIDE_OUT;
 use cellwright_core::text::counted;
 use cellwright_core::{Context, Mesh, Operator, Result, Scene, Stage};
 use rustc_hash::FxHashMap;
@@ -24,10 +25,12 @@ pub struct Orient {
 
 impl Stage for Orient {
     const NAME: &str = "orient";
+    const ANNEX: &[&str] = &[INSIDE_OUT];
 }
 
 impl Operator for Orient {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
+        scene.annex.remove(INSIDE_OUT);
         let mut pieces = Vec::new();
         for mesh in scene.meshes_mut() {
             mesh.join_seams();

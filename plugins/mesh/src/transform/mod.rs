@@ -1,6 +1,7 @@
 //! Moving a model.
 
 mod convention;
+mod fields;
 mod placement;
 
 pub use convention::{Unit, Up};
@@ -8,7 +9,7 @@ pub(crate) use placement::Placement;
 
 use crate::world::{extent, place_in_world};
 use cellwright_core::glam::DAffine3;
-use cellwright_core::scene::GLTF_PARTS;
+use cellwright_core::scene::{GLTF_PARTS, elements};
 use cellwright_core::{Context, DVec3, Error, Operator, Result, Scene, Stage};
 use placement::Turn;
 use schemars::JsonSchema;
@@ -18,7 +19,8 @@ use serde::{Deserialize, Serialize};
 ///
 /// A change of unit or of up axis comes first, so the other flags are in the new ones. `--center`,
 /// `--fit`, a unit and a single factor act on every coordinate that the model has. A model with a
-/// glTF rig gets a new root node, and its vertices stay.
+/// glTF rig gets a new root node, and its vertices stay. Vector and tensor fields turn with the model,
+/// and keep their sizes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -51,7 +53,18 @@ pub struct Transform {
     pub from_up: Option<Up>,
     /// The axis to turn that to.
     pub to_up: Option<Up>,
+    /// The attributes that are vectors or tensors, or `none`; by default those that their file says are.
+    pub vectors: Vec<String>,
 }
+
+/// A rig stays right under a new root, and a finite-element mesh when all its vertices move.
+const CLAIMS: [&str; GLTF_PARTS.len() + elements::PARTS.len()] = {
+    let mut all = [""; _];
+    let (rig, mesh) = all.split_at_mut(GLTF_PARTS.len());
+    rig.copy_from_slice(GLTF_PARTS);
+    mesh.copy_from_slice(elements::PARTS);
+    all
+};
 
 impl Default for Transform {
     fn default() -> Self {
@@ -68,13 +81,14 @@ impl Default for Transform {
             to_unit: None,
             from_up: None,
             to_up: None,
+            vectors: Vec::new(),
         }
     }
 }
 
 impl Stage for Transform {
     const NAME: &str = "transform";
-    const ANNEX: &[&str] = GLTF_PARTS;
+    const ANNEX: &[&str] = &CLAIMS;
 
     fn check(&self) -> Result<()> {
         for (flag, is_paired) in [
@@ -104,13 +118,16 @@ impl Operator for Transform {
             }
         }
         let affine = placement.affine().filter(|affine| affine.matrix3.determinant().is_normal());
-        if !scene.annex.is_empty() {
+        self.choose_fields(&mut scene, &placement, context)?;
+        let is_rig = |part: &String| GLTF_PARTS.contains(&part.as_str());
+        if scene.annex.keys().any(is_rig) {
             let is_all = scene.objects.iter().all(|object| placement.is_affine_for(&object.mesh));
             if let Some(affine) = affine.filter(|_| is_all) {
                 scene.add_root("", affine);
                 return Ok(scene);
             }
-            let parts: Vec<String> = std::mem::take(&mut scene.annex).into_keys().collect();
+            let parts = scene.annex.extract_if(.., |part, _| is_rig(part));
+            let parts: Vec<String> = parts.map(|(name, _)| name).collect();
             context.warn(format!("dropped, as no node can move a model so: {}", parts.join("; ")));
         }
         // The vertices move, and each node moves as it did among them, so instances stay instances.
@@ -122,7 +139,12 @@ impl Operator for Transform {
             }
             None => place_in_world(&mut scene, context)?,
         }
-        scene.meshes_mut().for_each(|mesh| placement.apply(mesh, context));
+        let (fields, mut is_mirrored) = (scene.directed_fields(), false);
+        scene.meshes_mut().for_each(|mesh| is_mirrored = placement.apply(mesh, &fields, context));
+        let order = scene.annex.get_mut(elements::ORDER).filter(|_| is_mirrored);
+        if let Some(mirrored) = order.and_then(|order| order.data.get_mut("mirrored")) {
+            *mirrored = (*mirrored != true).into();
+        }
         Ok(scene)
     }
 }

@@ -138,11 +138,15 @@ impl Placement {
         std::array::from_fn(|axis| point[axis] + self.shift[axis])
     }
 
-    /// Moves a mesh, which gets the coordinates that it then needs. What faced outward still does.
-    pub(crate) fn apply(&self, mesh: &mut Mesh, context: &Context) {
+    /// Moves a mesh, which gets the coordinates that it then needs, and turns its `fields`. What faced
+    /// outward still does. Returns whether the faces had to be reversed for that.
+    pub(crate) fn apply(&self, mesh: &mut Mesh, fields: &[String], context: &Context) -> bool {
         let affine = self.affine();
+        let mirrors = affine.is_some_and(|affine| affine.matrix3.determinant() < 0.0);
+        affine.inspect(|affine| mesh.turn_fields(fields, affine.matrix3));
         if let Some(affine) = affine.filter(|_| self.is_affine_for(mesh)) {
-            return mesh.transform(&affine);
+            mesh.transform(&affine);
+            return mirrors;
         }
         let mut moved: Vec<Point> = points(mesh).map(|point| self.point(point)).collect();
         let mut factors = &self.scale[..mesh.space()];
@@ -153,10 +157,12 @@ impl Placement {
         } else {
             shading::take_out(mesh, false, context);
         }
-        if factors.iter().filter(|&&factor| factor < 0.0).count() % 2 == 1 {
+        let mirrors_beyond = factors.iter().filter(|&&factor| factor < 0.0).count() % 2 == 1;
+        if mirrors_beyond {
             mesh.reverse_faces(|_| true);
         }
         let needed = moved.iter().filter_map(|point| point.iter().rposition(|&x| x != 0.0)).max();
         set_points(mesh, &moved, mesh.space().max(needed.map_or(0, |last| last + 1)));
+        mirrors != mirrors_beyond
     }
 }

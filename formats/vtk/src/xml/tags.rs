@@ -51,22 +51,21 @@ pub(crate) fn file_type(head: &[u8]) -> Option<String> {
 
 /// The XML up to the end of any `AppendedData` tag, and the bytes after its `_`, which may be raw.
 pub(crate) fn split(file: &[u8]) -> (Cow<'_, str>, &[u8]) {
-    const TAG: &[u8] = b"<AppendedData";
-    let start = file.windows(TAG.len()).position(|bytes| bytes[0] == b'<' && bytes == TAG);
+    let start = memchr::memmem::find(file, b"<AppendedData");
     match start.and_then(|start| Some(start + file[start..].iter().position(|&b| b == b'_')?)) {
         Some(mark) => (text::decode(&file[..mark]), &file[mark + 1..]),
         None => (text::decode(file), &[]),
     }
 }
 
-/// The tags of a file of one type, in order. The first is `VTKFile`.
-pub(crate) fn parse<'a>(xml: &'a str, kind: &str) -> Result<Vec<Tag<'a>>> {
+/// The tags of a file of one of some types, in order. The first is `VTKFile`.
+pub(crate) fn parse<'a>(xml: &'a str, kinds: &[&str]) -> Result<Vec<Tag<'a>>> {
     let (mut reader, mut tags, mut open) =
         (Reader::from_str(xml), Vec::<Tag>::new(), Vec::<usize>::new());
     let (mut line, mut counted) = (1, 0);
     loop {
         let position = (reader.buffer_position() as usize).clamp(counted, xml.len());
-        line += xml.as_bytes()[counted..position].iter().filter(|&&byte| byte == b'\n').count();
+        line += memchr::memchr_iter(b'\n', &xml.as_bytes()[counted..position]).count();
         counted = position;
         let invalid = |error: quick_xml::Error| Error::new(error).at(format!("line {line}"));
         let event = reader.read_event().map_err(invalid)?;
@@ -98,8 +97,10 @@ pub(crate) fn parse<'a>(xml: &'a str, kind: &str) -> Result<Vec<Tag<'a>>> {
     let is_whole = open.last().is_none_or(|&tag| tags[tag].name == "AppendedData");
     ensure!(is_whole, "line {line}: the file ends early, before its tags are closed");
     match tags.first().filter(|root| root.name == "VTKFile").and_then(|root| root.get("type")) {
-        Some(found) if found == kind => Ok(tags),
-        Some(found) => bail!("line {}: this VTK file is of type {found}, not {kind}", tags[0].line),
+        Some(found) if kinds.contains(&found) => Ok(tags),
+        Some(found) => {
+            bail!("line {}: this VTK file is of type {found}, not {}", tags[0].line, kinds[0])
+        }
         None => bail!("line 1: this is not one of VTK's XML files"),
     }
 }
