@@ -1,7 +1,7 @@
 //! The facts about a scene that `info` prints.
 
 use crate::diagnosis::Diagnosis;
-use crate::scene::{Mesh, Scene, Structure, names};
+use crate::scene::{Mesh, Scene, Structure, elements, names};
 use glam::DAffine3;
 use rayon::prelude::*;
 
@@ -14,7 +14,7 @@ pub struct Summary {
     pub dimension: usize,
     /// The number of cells of each dimension.
     pub cells: Vec<usize>,
-    /// Their alternating sum.
+    /// Their alternating sum. The extra nodes of higher-order cells count neither here nor as components.
     pub euler: i64,
     /// See [`Structure::components`].
     pub components: usize,
@@ -60,7 +60,7 @@ impl Summary {
         let instances = scene.instances();
         let placed = instances.iter().map(|instance| (instance.object as u32, instance.transform));
         let placed = crate::Lists::grouped(scene.objects.len(), placed);
-        let (mut volume, mut encloses) = (0.0, dimension == 2);
+        let (mut volume, mut encloses, mut extra_nodes) = (0.0, dimension == 2, 0);
         let mut named = rustc_hash::FxHashSet::default();
         for (object, transforms) in scene.objects.iter().zip(placed.iter()) {
             let mut mesh = object.mesh.clone();
@@ -71,6 +71,9 @@ impl Summary {
             }
             mesh.join_seams();
             mesh.attributes.retain(|attribute| attribute.name == names::HYPER);
+            if scene.annex.contains_key(elements::EXTRA_NODES) {
+                extra_nodes += transforms.len() * mesh.remove_unused_vertices();
+            }
             mesh.list_edges();
             let diagnosis = Diagnosis::new(&mesh);
             let structure = mesh.structure_with(diagnosis.walls());
@@ -84,6 +87,7 @@ impl Summary {
         let signed =
             |(dim, &count): (usize, &usize)| count as i64 * if dim % 2 == 0 { 1 } else { -1 };
         summary.euler = summary.cells.iter().enumerate().map(signed).sum();
+        summary.cells[0] += extra_nodes;
         summary.enclosed_volume = encloses.then_some(volume);
         summary
     }

@@ -51,17 +51,6 @@ def write_grid(path: Path, side: int) -> None:
             file.write(b"".join(pair(3, a, b, c, 3, a, c, d) for a, b, c, d in quads))
 
 
-def fresh_race(commands: list[harness.Command], out: Path, runs: int) -> list[list[harness.Run]]:
-    """Runs that each make a new file: replacing one would time the disk as it frees the old."""
-    results: list[list[harness.Run]] = [[] for _ in commands]
-    for _ in range(runs):
-        for command, result in zip(commands, results, strict=True):
-            result.append(harness.run(command))
-            for file in out.iterdir():
-                file.unlink()
-    return results
-
-
 def compress(options: argparse.Namespace, out: Path) -> None:
     """Prints the time and the bytes of `--compress`, beside those of `gltfpack -c`."""
     for start in ("obj", "glb"):
@@ -74,7 +63,7 @@ def compress(options: argparse.Namespace, out: Path) -> None:
         for command in commands:
             harness.run(command)
             sizes.append(target.stat().st_size)
-        ours, theirs = map(harness.seconds, fresh_race(commands, out, options.runs))
+        ours, theirs = map(harness.seconds, harness.fresh_race(commands, out, options.runs))
         harness.compare(f"{start} to compressed glb, seconds beside gltfpack", ours, theirs, 1)
         harness.compare(f"{start} to compressed glb, bytes", sizes[0], sizes[1], 1.2)
 
@@ -89,7 +78,9 @@ def main() -> None:
         for start, end, peer in ROUTES:
             source, target = options.peers / f"torus.{start}", out / f"torus.{end}"
             theirs = peer_command(peer, options.peers / "venv/bin/python", source, target)
-            ours, other = fresh_race([[*convert, source, target], theirs], out, options.runs)
+            ours, other = harness.fresh_race(
+                [[*convert, source, target], theirs], out, options.runs
+            )
             route = f"{start} to {end}"
             times = harness.seconds(ours), harness.seconds(other)
             harness.compare(f"{route}, seconds beside {peer}", *times, 0.25)
@@ -99,7 +90,7 @@ def main() -> None:
                     [program, "convert", source, target]
                     for program in (options.cellwright, options.earlier)
                 ]
-                new, old = map(harness.seconds, fresh_race(pair, out, 4 * options.runs))
+                new, old = map(harness.seconds, harness.fresh_race(pair, out, 4 * options.runs))
                 harness.compare(f"{route}, seconds beside the earlier build", new, old, 1.1)
         compress(options, out)
 
@@ -114,7 +105,7 @@ def main() -> None:
                 [*convert, scratch / f"{side}.{start}", out / f"grid.{end}", *flags]
                 for side in sides
             ]
-            small, large = fresh_race(commands, out, options.runs)
+            small, large = harness.fresh_race(commands, out, options.runs)
             for unit, figure in (("seconds", harness.seconds), ("MiB", harness.mebibytes)):
                 label = f"{start} to {goal}, {unit} of 8 million triangles beside 0.8"
                 harness.compare(label, figure(large), figure(small), 12)

@@ -64,6 +64,17 @@ def race(commands: Sequence[Command], runs: int) -> list[list[Run]]:
     return [list(column) for column in zip(*rounds, strict=True)]
 
 
+def fresh_race(commands: Sequence[Command], out: Path, runs: int) -> list[list[Run]]:
+    """Runs that each make a new file: replacing one would time the disk as it frees the old."""
+    results: list[list[Run]] = [[] for _ in commands]
+    for _ in range(runs):
+        for command, result in zip(commands, results, strict=True):
+            result.append(run(command))
+            for file in out.iterdir():
+                file.unlink()
+    return results
+
+
 def seconds(runs: Sequence[Run]) -> float:
     """The median wall time."""
     return statistics.median(run.seconds for run in runs)

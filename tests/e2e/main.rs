@@ -9,6 +9,7 @@ mod crashes;
 mod crowd;
 mod diagnosis;
 mod docs;
+mod elements;
 mod files;
 mod flags;
 mod folders;

@@ -175,3 +175,24 @@ fn a_part_is_stale_exactly_when_its_binding_changes() {
     assert_eq!(stale(|s| s.bake()), "Everything Nodes");
     assert_eq!(scene.clone().pack().unwrap().unpack().unwrap(), scene);
 }
+
+#[test]
+fn faces_are_shared_at_a_vertex_that_has_very_many() {
+    let ring = (0..100).map(|i| DVec3::new(f64::from(i).cos(), f64::from(i).sin(), 0.0));
+    let positions = [DVec3::NEG_Z, DVec3::Z].into_iter().chain(ring).collect();
+    let tetrahedra: Vec<[u32; 4]> = (0..100).map(|i| [0, 2 + i, 2 + (i + 1) % 100, 1]).collect();
+    let mesh = Mesh::from_tetrahedra(positions, &tetrahedra);
+    assert_eq!(mesh.count(2), 300);
+    let reversed = mesh.solids[0].items().iter().filter(|facet| facet.is_reversed());
+    assert_eq!(reversed.count(), 100);
+}
+
+#[test]
+fn a_field_turns_by_the_turn_in_a_stretching_map() {
+    let mut mesh = Mesh::from_points(vec![DVec3::ZERO]);
+    mesh.set_attribute(Attribute::new("flow", Domain::VERTICES, 3, vec![3, 0, 4]));
+    let stretch = glam::DMat3::from_cols_array(&[9.0, 1.0, 0.0, 1.0, 2.0, 0.5, 0.0, 0.5, 1.0]);
+    mesh.turn_fields(&["flow".into()], glam::DMat3::from_rotation_z(0.3) * stretch);
+    let wanted = DVec3::new(3.0 * 0.3f64.cos(), 3.0 * 0.3f64.sin(), 4.0);
+    assert!(DVec3::from(mesh.attributes[0].row(0)).abs_diff_eq(wanted, 1e-12));
+}

@@ -52,11 +52,11 @@ const VTK_TYPES: &[(u16, Shape, Option<usize>, Option<usize>)] = &[
     // Lagrange cells.
     (68, Line, None, None), (69, Triangle, None, None), (70, Quad, None, None),
     (71, Tetrahedron, None, None), (72, HEXAHEDRON, None, None), (73, WEDGE, None, None),
-    (74, Pyramid, None, None),
     // Those from here on are kept, but nothing is converted to them.
     (30, Quad, Some(2), Some(6)), (31, WEDGE, Some(2), Some(12)),
     (33, HEXAHEDRON, Some(2), Some(24)), (34, Triangle, Some(2), Some(7)),
     (35, Line, Some(3), Some(4)), (36, Polygon, Some(2), None), (37, Pyramid, Some(2), Some(19)),
+    (74, Pyramid, None, None),
     // Bézier cells.
     (75, Line, None, None), (76, Triangle, None, None), (77, Quad, None, None),
     (78, Tetrahedron, None, None), (79, HEXAHEDRON, None, None), (80, WEDGE, None, None),
@@ -313,7 +313,9 @@ impl Family {
     /// Its types of one shape, each with a number of nodes. The more usual come first.
     pub(crate) fn types(self, shape: Shape) -> Vec<(Kind, usize)> {
         let usual = VTK_TYPES.iter().map(|row| row.0).take_while(|&kind| kind != 30);
-        let kinds = usual.chain(GMSH..TETGEN + 2).filter_map(Kind::stored);
+        // Gmsh has numbers for pyramids with nodes on edges only, but opens none beyond order 2.
+        let others = (GMSH..TETGEN + 2).filter(|kind| !(GMSH + 125..=GMSH + 131).contains(kind));
+        let kinds = usual.chain(others).filter_map(Kind::stored);
         let sizes = |kind: Kind| {
             let orders = 1..=if kind.nodes().is_some() { 1 } else { HIGHEST_ORDER };
             orders.map(move |order| (kind, kind.nodes().unwrap_or(lattice::count(shape, order))))

@@ -85,7 +85,9 @@ pub(crate) fn edges(shape: Shape) -> impl Iterator<Item = [usize; 2]> {
 /// those on edges are given.
 pub(crate) fn places(shape: Shape, order: usize, numbering: Numbering) -> Vec<DVec3> {
     let mut lattice = Lattice { numbering, places: Vec::new() };
-    lattice.whole(shape, &corners(shape), order);
+    if count(shape, order) > 0 {
+        lattice.whole(shape, &corners(shape), order);
+    }
     if matches!(shape, Pyramid | Prism(3)) && order > 2 {
         lattice.places.truncate(on_edges(shape, order));
     }

@@ -67,7 +67,7 @@ impl<'a> Listing<'a> {
             }
             cells.iter().for_each(|&cell| self.written[dim][(cell + starts[dim]) as usize] = true);
             self.sources.push(cell);
-            let is_whole = kind.is_straight() || layout.has_extra_nodes;
+            let is_whole = kind.corners(nodes.len()) == nodes.len() || layout.has_extra_nodes;
             if is_whole && !mirror && family.holds(kind) {
                 self.grid.push(kind, nodes.iter().map(|node| node + starts[0]));
             } else {

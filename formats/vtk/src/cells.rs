@@ -94,9 +94,9 @@ pub(crate) fn face_stream(grid: &Grid, cell: usize) -> impl Iterator<Item = u32>
     [faces.len() as u32].into_iter().chain(sized)
 }
 
-/// Before version 2.1 of the XML format, the last two upright edges of a Lagrange or Bézier
-/// hexahedron were in each other's place.
-pub(crate) fn update_hexahedra(grid: &mut Grid) {
+/// Before version 2.1 of the XML format and 5.1 of the legacy one, the last two upright edges of a
+/// Lagrange or Bézier hexahedron are in each other's place.
+pub(crate) fn swap_upright_edges(grid: &mut Grid) {
     let degrees = grid.cell_arrays.iter().find(|array| array.has_role("HigherOrderDegrees"));
     let cells =
         grid.kinds.iter().enumerate().filter(|(_, kind)| HIGHER_HEXAHEDRA.contains(&kind.vtk()));

@@ -26,8 +26,6 @@ pub(crate) struct Hints {
     pub(crate) single: bool,
     /// Whether it was a legacy file of a surface.
     pub(crate) polydata: bool,
-    /// Whether it was a legacy file of version 5.
-    pub(crate) offsets: bool,
 }
 
 impl Hints {

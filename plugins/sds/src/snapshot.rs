@@ -34,6 +34,7 @@ impl<const N: usize> Run<N> {
         let obstacles = model.obstacles.iter().map(|o| Object::new("obstacle", o.mesh.clone()));
         let props = obstacles.chain(model.cage.iter().map(frame::<N>));
         scene.time = self.time();
+        scene.set_directed_fields(&["velocity".into()]);
         scene.look = model.look.scene.clone();
         scene.look.color_by.get_or_insert_with(|| "type".into());
         let volumes =

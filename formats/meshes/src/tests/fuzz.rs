@@ -6,8 +6,10 @@ use cellwright_core::Random;
 
 /// A 3MF model that is packed after its mutation, which the package's checksum would only refuse.
 const UNPACKED: &str = "m.model";
-const OUTPUTS: [&str; 9] =
-    ["m.obj", "m.ply", "m.glb", "m.stl", "m.vtu", "m.csv", "m.node", "m.3mf", "m.off"];
+const OUTPUTS: [&str; 13] = [
+    "m.obj", "m.ply", "m.glb", "m.stl", "m.vtu", "m.csv", "m.node", "m.3mf", "m.off", "m.vtk",
+    "m.vtp", "m.msh", "m.mesh",
+];
 const WORDS: [&str; 16] = [
     "0",
     "1",
@@ -98,6 +100,26 @@ fn seeds() -> Vec<Files> {
     }
     seeds.extend(gltf::SADDLES.map(|file| own(&[("m.glb", file)])));
     seeds.extend(volumes::GRIDS.map(|file| own(&[("m.vtu", file)])));
+    let texts =
+        [("m.vtk", elements::LEGACY), ("m.msh", elements::MSH), ("m.mesh", elements::MEDIT)];
+    for (name, text) in texts {
+        seeds.push(own(&[(name, text.as_bytes())]));
+    }
+    let [house, curved] = [0, 1].map(|number| read(texts[number].0, texts[number].1));
+    for (scene, name, options) in [
+        (&house, "m.vtk", json!({})),
+        (&house, "m.vtk", json!({"ascii": true, "vtk_version": "5.1", "polyhedra": true})),
+        (&house, "m.vtk", json!({"ascii": true, "polydata": true})),
+        (&house, "m.vtp", json!({"ascii": true})),
+        (&house, "m.msh", json!({})),
+        (&house, "m.msh", json!({"ascii": true})),
+        (&curved, "m.msh", json!({})),
+        (&curved, "m.vtu", json!({"ascii": true})),
+        (&curved, "m.mesh", json!({})),
+        (&curved, "m.node", json!({})),
+    ] {
+        seeds.push(try_write(scene, name, options).unwrap().0);
+    }
     seeds
 }
 
@@ -120,7 +142,8 @@ fn no_damage_makes_a_reader_or_a_writer_panic() {
             if files[0].0 == UNPACKED {
                 files[0] = ("m.3mf".into(), three_mf::packed(&files[0].1));
             }
-            let (output, options) = (OUTPUTS[random.below(9)], json!({"compress": round % 2 == 0}));
+            let (output, options) =
+                (OUTPUTS[random.below(OUTPUTS.len())], json!({"compress": round % 2 == 0}));
             let convert = || {
                 let read = if files.len() == 1 {
                     try_read(&files[0].0, &files[0].1)

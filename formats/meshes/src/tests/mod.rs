@@ -1,5 +1,6 @@
 //! Tests of all the mesh formats, and of conversions between them.
 
+mod elements;
 mod fuzz;
 mod gltf;
 mod looks;

@@ -104,8 +104,7 @@ fn lists_stay_in_ply() {
 
 #[test]
 fn an_empty_scene_is_an_empty_file() {
-    for name in ["m.obj", "m.ply", "m.glb", "m.gltf", "m.stl", "m.vtu", "m.node", "m.3mf", "m.off"]
-    {
-        assert!(through(&Scene::default(), name).is_empty(), "{name}");
+    for name in "obj ply glb gltf stl vtu node 3mf off vtk vtp msh mesh".split(' ') {
+        assert!(through(&Scene::default(), &format!("m.{name}")).is_empty(), "{name}");
     }
 }

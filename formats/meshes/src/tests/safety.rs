@@ -94,7 +94,7 @@ fn names_stay_text() {
     let mut scene = read("m.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
     scene.objects[0].name = name.into();
     scene.objects[0].mesh.set_attribute(Attribute::labels(name, Domain::FACES, [name]));
-    for file in ["m.ply", "m.glb", "m.vtu"] {
+    for file in ["m.ply", "m.glb", "m.vtu", "m.vtk", "m.vtp"] {
         assert_eq!(through(&scene, file).objects[0].mesh, scene.objects[0].mesh, "{file}");
     }
     assert_eq!(through(&scene, "m.obj").take_merged().count(0), 3);
@@ -105,9 +105,8 @@ fn names_stay_text() {
 #[test]
 fn only_its_own_format_claims_a_file() {
     let scene = read("m.ply", volumes::CELLS);
-    for name in
-        ["m.obj", "m.ply", "m.glb", "m.gltf", "m.stl", "m.vtu", "m.pvd", "m.csv", "m.3mf", "m.off"]
-    {
+    for name in "obj ply glb gltf stl vtu pvd csv 3mf off vtk vtp msh mesh".split(' ') {
+        let name = &format!("m.{name}");
         for ascii in [false, true] {
             let file = try_write(&scene, name, json!({"ascii": ascii})).unwrap().0.remove(0).1;
             let claims = |entry: &FormatEntry| (entry.detect)(&file, Some(file.len() as u64));

@@ -7,7 +7,8 @@ use cellwright_core::Attribute;
 pub(super) const CELLS: &str = include_str!("../../../../examples/cells.ply");
 
 /// The same cells as VTK's own writer saves them.
-pub(super) const GRIDS: [&[u8]; 4] = [
+pub(super) const GRIDS: [&[u8]; 5] = [
+    include_bytes!("files/cells_lzma.vtu"),
     include_bytes!("files/cells_raw_zlib.vtu"),
     include_bytes!("files/cells_base64_lz4.vtu"),
     include_bytes!("files/cells_inline_big.vtu"),

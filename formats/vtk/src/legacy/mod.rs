@@ -78,7 +78,7 @@ cellwright_common::write_options!("legacy VTK": ascii, surface, tag;
     pub polyhedra: bool,
     /// Write a surface (POLYDATA), not an unstructured grid.
     pub polydata: bool,
-    /// By default that of the source, or else 4.2.
+    /// By default 4.2, which more programs read.
     pub vtk_version: Option<Version>,
 );
 

@@ -5,7 +5,7 @@ use super::structured::Structure;
 use super::{Remarks, SECTIONS, TITLE, is_signed};
 use crate::REMARK;
 use crate::arrays::interpret;
-use crate::cells::{POLYDATA_LISTS, add_polydata, add_shell, set_types};
+use crate::cells::{POLYDATA_LISTS, add_polydata, add_shell, set_types, swap_upright_edges};
 use crate::dataset::Dataset;
 use cellwright_common::binary::{Endian, indices, positions};
 use cellwright_common::scan::{Words, quoted};
@@ -43,6 +43,7 @@ pub(super) fn dataset(file: &[u8], context: &Context) -> Result<Dataset> {
 
 #[derive(Default)]
 struct Reader {
+    version: f64,
     dataset: Dataset,
     grid: Grid,
     structure: Structure,
@@ -61,7 +62,8 @@ impl Reader {
     fn header(&mut self, cursor: &mut Cursor) -> Result<&'static str> {
         cursor.rest = cursor.rest.trim_ascii_start();
         ensure!(is_signed(cursor.rest), "this is not a legacy VTK file");
-        cursor.line();
+        let last_word = Words(cursor.line()).last().unwrap_or_default();
+        self.version = Cursor::new(last_word).float().unwrap_or(0.0);
         let is_storage = |line: &[u8]| {
             [&b"ASCII"[..], b"BINARY"]
                 .iter()
@@ -152,7 +154,6 @@ impl Reader {
     fn cells(&mut self, cursor: &mut Cursor) -> Result<Lists> {
         let (count, size) = (cursor.integer()?, cursor.integer()?);
         if cursor.skip("OFFSETS") {
-            self.dataset.hints.offsets = true;
             let mut offsets = indices(plain(cursor, Some(count), 1)?);
             ensure!(cursor.skip("CONNECTIVITY"), "`CONNECTIVITY` is missing");
             offsets.extend(offsets.is_empty().then_some(0));
@@ -215,6 +216,9 @@ impl Reader {
                 taken.extend(array.about.roles.clone());
                 own.push(remarks.get(&array.about.name).into_iter().fold(array, Array::remarked));
             }
+        }
+        if self.version < 5.1 {
+            swap_upright_edges(&mut grid);
         }
         self.dataset.grids.push(grid);
         Ok(())

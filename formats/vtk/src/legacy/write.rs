@@ -3,7 +3,7 @@
 use super::{Remarks, SECTIONS, SIGNATURE, TITLE, TYPES, Version, WriteOptions};
 use crate::REMARK;
 use crate::arrays::{interpret, of_strings, pack_bits, remark, strings};
-use crate::cells::{POLYDATA_LISTS, face_stream, in_polydata_list};
+use crate::cells::{POLYDATA_LISTS, face_stream, in_polydata_list, swap_upright_edges};
 use crate::dataset::{Hints, Output};
 use cellwright_common::binary::{Endian, first_beyond};
 use cellwright_common::columns::cast;
@@ -32,7 +32,10 @@ pub(super) fn scene(
     // meshio reads unstructured grids, but not their sections of normals and UVs.
     let Output { mut grid, points, mut fields } =
         Output::of(scene, export, is_polydata, &mut dropped, context)?;
-    let has_offsets = options.vtk_version.map_or(hints.offsets, |version| version == Version::V5);
+    let has_offsets = options.vtk_version == Some(Version::V5);
+    if !has_offsets {
+        swap_upright_edges(&mut grid);
+    }
     let mut file = File { out, ascii, has_offsets, context };
 
     let all = grid.node_arrays.iter_mut().chain(&mut grid.cell_arrays).chain(&mut fields);
@@ -63,7 +66,7 @@ pub(super) fn scene(
     )?;
     writeln!(file.out, "DATASET {}", if is_polydata { "POLYDATA" } else { "UNSTRUCTURED_GRID" })?;
     file.field(&Vec::from_iter(&fields))?;
-    writeln!(file.out, "POINTS {} {}", points.column.len(), type_of(&points))?;
+    writeln!(file.out, "POINTS {} {}", points.column.len(), file.type_of(&points))?;
     file.rows(&points)?;
     if is_polydata {
         for (list, [_, keyword]) in POLYDATA_LISTS.iter().enumerate() {
@@ -119,18 +122,6 @@ fn escaped(text: &str) -> String {
     text.bytes().map(spell).collect()
 }
 
-fn type_of(array: &Array) -> &'static str {
-    match array.about.storage {
-        Storage::Bits => "bit",
-        Storage::Strings => "string",
-        Storage::Ids => "vtkIdType",
-        Storage::Numbers => TYPES
-            .iter()
-            .find(|row| row.1 == array.column.values.scalar_type())
-            .map_or("", |row| row.0),
-    }
-}
-
 struct File<'a> {
     out: &'a mut (dyn Write + Send),
     ascii: bool,
@@ -140,6 +131,18 @@ struct File<'a> {
 }
 
 impl File<'_> {
+    fn type_of(&self, array: &Array) -> &'static str {
+        match (array.about.storage, array.column.values.scalar_type()) {
+            (Storage::Bits, _) => "bit",
+            (Storage::Strings, _) => "string",
+            (Storage::Ids, _) => "vtkIdType",
+            // meshio knows only these names in version 4.
+            (_, ScalarType::I64) if !self.has_offsets => "long",
+            (_, ScalarType::U64) if !self.has_offsets => "unsigned_long",
+            (_, scalar) => TYPES.iter().find(|row| row.1 == scalar).map_or("", |row| row.0),
+        }
+    }
+
     fn cells(&mut self, grid: &Grid) -> Result<()> {
         if grid.kinds.contains(&Kind::POLYHEDRON) {
             let list = |cell: usize| match grid.kinds[cell] {
@@ -192,7 +195,7 @@ impl File<'_> {
         let mut others = Vec::new();
         for array in arrays {
             let (width, name, kind) =
-                (array.column.width, escaped(&array.about.name), type_of(array));
+                (array.column.width, escaped(&array.about.name), self.type_of(array));
             let fits = |row: &&(&str, &str, Option<usize>)| {
                 array.has_role(row.1) && row.2.map_or(width <= 4, |own| own == width)
             };
@@ -223,7 +226,8 @@ impl File<'_> {
         }
         arrays.iter().try_for_each(|array| {
             let (name, column) = (escaped(&array.about.name), &array.column);
-            writeln!(self.out, "{name} {} {} {}", column.width, column.len(), type_of(array))?;
+            let kind = self.type_of(array);
+            writeln!(self.out, "{name} {} {} {kind}", column.width, column.len())?;
             self.rows(array)
         })
     }

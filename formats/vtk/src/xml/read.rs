@@ -5,7 +5,7 @@ use super::decode::{Decoder, scalar_of};
 use super::tags::{self, Tag};
 use crate::REMARK;
 use crate::arrays::{ROLES, WIDEST, interpret, of_strings};
-use crate::cells::{POLYDATA_LISTS, add_polydata, add_shell, set_types, update_hexahedra};
+use crate::cells::{POLYDATA_LISTS, add_polydata, add_shell, set_types, swap_upright_edges};
 use crate::dataset::Dataset;
 use cellwright_common::Dropped;
 use cellwright_common::binary::{first_beyond, indices, positions};
@@ -32,7 +32,7 @@ pub(crate) fn dataset(file: &[u8], kinds: &[&str], context: &Context) -> Result<
     for tags in tags.chunk_by(|_, next| next.name != "Piece").skip(1) {
         let mut grid = reader(tags).grid(&mut unread)?;
         if version.unwrap_or(0.1) < 2.1 {
-            update_hexahedra(&mut grid);
+            swap_upright_edges(&mut grid);
         }
         dataset.grids.push(grid);
     }

@@ -156,10 +156,11 @@ impl File<'_> {
         };
         let ascii = self.ascii || values.is_empty();
         let (name, format) = (escape(&array.about.name), if ascii { "ascii" } else { "binary" });
-        write!(
-            self.out,
-            r#"<{tag} type="{kind}"{ids} Name="{name}" NumberOfComponents="{width}""#
-        )?;
+        write!(self.out, r#"<{tag} type="{kind}"{ids} Name="{name}""#)?;
+        // meshio gives a stated width of 1 a second axis, and then fails on polyhedra.
+        if width > 1 {
+            write!(self.out, r#" NumberOfComponents="{width}""#)?;
+        }
         for (number, name) in array.about.components.iter().enumerate() {
             write!(self.out, r#" ComponentName{number}="{}""#, escape(name))?;
         }

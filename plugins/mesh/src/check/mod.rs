@@ -8,6 +8,7 @@ mod survey;
 mod tests;
 
 use cellwright_core::scene::Table;
+use cellwright_core::scene::elements::EXTRA_NODES;
 use cellwright_core::{Attribute, Context, Domain, Error, Mesh, Operator, Result, Scene, Stage};
 use fault::Fault;
 use schemars::JsonSchema;
@@ -46,6 +47,7 @@ pub enum Requirement {
 impl Stage for Check {
     const NAME: &str = "check";
     const YIELDS: bool = true;
+    const ANNEX: &[&str] = &[EXTRA_NODES];
 }
 
 impl Operator for Check {

@@ -4,6 +4,7 @@ use super::fault::Fault;
 use super::survey::{Survey, middle, place};
 use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::scene::Instance;
+use cellwright_core::scene::elements::EXTRA_NODES;
 use cellwright_core::{Mesh, Scene};
 
 /// One instance, while its faults are entered.
@@ -19,7 +20,9 @@ impl Part<'_> {
     pub(super) fn examine(&mut self, diagnosis: &Diagnosis) -> Vec<u32> {
         let top = self.mesh.dimension();
         self.enter(Fault::NonFinite, 0, &diagnosis.non_finite_vertices());
-        self.count(Fault::Unused, 0, &diagnosis.unused_vertices(), None);
+        if !self.scene.annex.contains_key(EXTRA_NODES) {
+            self.count(Fault::Unused, 0, &diagnosis.unused_vertices(), None);
+        }
         let mut duplicates = Vec::new();
         for dim in (1..=top).filter(|&dim| dim == 2 || dim == top) {
             duplicates = diagnosis.duplicates(dim);
