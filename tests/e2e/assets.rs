@@ -88,13 +88,13 @@ fn packed_data_is_counted_before_it_is_unpacked() {
     // The data is not valid, so any attempt to unpack it would give another error.
     let desk = Desk::new();
     let array = r#"<DataArray type="Float32" format="appended" offset="0"/>"#;
-    for (points, refusal) in [(1 << 20, "--max-cells"), (3, "has a use for")] {
+    for points in [1 << 20, 3] {
         let piece = format!(r#"<Piece NumberOfPoints="{points}"><Points>{array}</Points></Piece>"#);
         let head = vtu(r#"compressor="vtkZLibDataCompressor""#, &piece)
             + r#"<AppendedData encoding="raw">_"#;
         let sizes = [1u32, 1 << 20, 0, 2000].map(u32::to_le_bytes);
         desk.write("a.vtu", [head.as_bytes(), sizes.as_flattened(), &[0; 2000]].concat());
-        desk.fails("--max-cells 1000 info a.vtu", 1, refusal);
+        desk.fails("--max-cells 1000 info a.vtu", 1, "--max-cells");
     }
     let packed = json!({"buffer": 0, "byteLength": 3, "count": 1 << 20, "byteStride": 12, "mode": "ATTRIBUTES"});
     let document = json!({

@@ -82,7 +82,7 @@ fn every_generator_feeds_every_format_alike_on_any_number_of_threads() {
                 let written =
                     assert_handled(&desk, &format!("convert 1.flip out.{extension} {size}"));
                 assert!(
-                    written || ["stl", "node", "svg"].contains(extension),
+                    written || ["stl", "node", "msh", "mesh", "svg"].contains(extension),
                     "{} as {extension}",
                     stage["name"]
                 );

@@ -165,7 +165,7 @@ fn ghosts_and_hidden_cells_are_left_out() {
 #[test]
 fn a_fold_is_named_and_not_mended() {
     let (scene, warnings) = try_read("m.vtk", LEGACY.replace(".5 .5 1.75", ".5 .5 .25")).unwrap();
-    assert_has(&warnings, "fold");
+    assert_has(&warnings, "1 inverted volume");
     assert_has(&text(&scene, "m.vtk"), "\n5 4 5 6 7 8\n");
 }
 

@@ -49,6 +49,11 @@ pub(super) fn soup(seed: u64, for_gltf: bool) -> Scene {
 fn sorted(mut scene: Scene, kept: impl Fn(&Attribute) -> bool) -> (String, Mesh) {
     let mut object = scene.objects.remove(0);
     object.mesh.attributes.retain(kept);
+    // Cells of several dimensions may share one table of labels.
+    for column in object.mesh.attributes.iter_mut().filter(|column| column.table != Table::None) {
+        let rows: Vec<_> = (0..column.len()).map(|row| column.label(row).unwrap()).collect();
+        *column = Attribute::labels(&column.name, column.domain, rows).with_rule(column.rule);
+    }
     object.mesh.attributes.sort_by_key(|column| (column.domain, column.name.clone()));
     (object.name, object.mesh)
 }
@@ -56,15 +61,17 @@ fn sorted(mut scene: Scene, kept: impl Fn(&Attribute) -> bool) -> (String, Mesh)
 #[test]
 fn each_format_gives_back_all_that_it_holds() {
     type Holds = fn(&Attribute) -> bool;
-    let formats: [(&str, Holds); 5] = [
+    let not_on_corners: Holds = |column| {
+        column.domain != Domain::Corners
+            && !column.name.contains("corners")
+            && column.name != "kind_"
+    };
+    let formats: [(&str, Holds); 6] = [
         ("m.ply", |_| true),
         ("m.glb", |_| true),
         ("m.gltf", |_| true),
-        ("m.vtu", |column| {
-            column.domain != Domain::Corners
-                && !column.name.contains("corners")
-                && column.name != "kind_"
-        }),
+        ("m.vtu", not_on_corners),
+        ("m.vtk", not_on_corners),
         ("m.obj", |_| false),
     ];
     for (seed, (name, holds)) in (0..60).flat_map(|seed| formats.map(|format| (seed, format))) {
