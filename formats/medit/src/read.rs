@@ -12,7 +12,8 @@ use serde_json::json;
 #[derive(Default)]
 struct Reader {
     grid: Grid,
-    is_flat: bool,
+    /// The coordinates of a vertex, if those are fewer than three.
+    dimension: Option<usize>,
     node_tags: Vec<i32>,
     tags: Vec<i32>,
     /// The numbers in each list of [`MARKS`], from 0.
@@ -29,7 +30,7 @@ pub(crate) fn scene(text: &[u8], context: &Context) -> Result<Scene> {
         return Err(Error::new("line 1: this is not Medit's text format").hint(hint));
     }
     reader.read(&mut cursor, context).map_err(|error| cursor.locate(error))?;
-    let Reader { mut grid, is_flat, node_tags, tags, left_out, unread, .. } = reader;
+    let Reader { mut grid, dimension, node_tags, tags, left_out, unread, .. } = reader;
     unread.warn("not read", context);
     grid.cell_arrays.splice(..0, tags::array(&grid, TAG, tags));
     let is_tagged = node_tags.iter().any(|&tag| tag != 0);
@@ -40,7 +41,9 @@ pub(crate) fn scene(text: &[u8], context: &Context) -> Result<Scene> {
         grid.drop_orphans(&used);
     }
     let mut scene = scene_of(vec![grid], Family::Medit, context)?;
-    scene.extras.extend(is_flat.then(|| (MEDIT.into(), json!({ HINTS: { "dimension": 2 } }))));
+    scene
+        .extras
+        .extend(dimension.map(|own| (MEDIT.into(), json!({ HINTS: { "dimension": own } }))));
     Ok(scene)
 }
 
@@ -57,11 +60,19 @@ fn count(cursor: &mut Cursor) -> Result<usize> {
 impl Reader {
     fn read(&mut self, cursor: &mut Cursor, context: &Context) -> Result<()> {
         let (size, mut has_vertices) = (cursor.rest.len(), false);
+        let ends_line = cursor.rest.last().is_some_and(u8::is_ascii_whitespace);
         cursor.integer::<u8>()?;
         loop {
             context.progress(1.0 - cursor.rest.len() as f64 / size as f64)?;
             let Some(word) = cursor.word() else {
-                context.warn("`End` is missing, so the file may have been cut short");
+                // Many programs leave it out, but none the elements or the last line's end.
+                let doubt = "`End` is missing, so the file may have been cut short";
+                let seems_whole = ends_line && !self.grid.is_empty();
+                if seems_whole {
+                    context.note(doubt)
+                } else {
+                    context.warn(doubt)
+                }
                 break;
             };
             if !word[0].is_ascii_alphabetic() {
@@ -75,9 +86,9 @@ impl Reader {
             if is("End") {
                 break;
             } else if is("Dimension") {
-                let dimension: u8 = cursor.integer()?;
-                ensure!(matches!(dimension, 2 | 3), "the dimension must be 2 or 3");
-                self.is_flat = dimension == 2;
+                let dimension = cursor.integer()?;
+                ensure!(matches!(dimension, 1..=3), "the dimension must be 1, 2 or 3");
+                self.dimension = Some(dimension).filter(|&dimension| dimension < 3);
             } else if is("Vertices") {
                 ensure!(!std::mem::replace(&mut has_vertices, true), "the vertices come twice");
                 self.read_vertices(cursor)?;
@@ -109,12 +120,11 @@ impl Reader {
 
     fn read_vertices(&mut self, cursor: &mut Cursor) -> Result<()> {
         for _ in 0..count(cursor)? {
-            let (x, y) = (cursor.float()?, cursor.float()?);
-            self.grid.positions.push(DVec3::new(
-                x,
-                y,
-                if self.is_flat { 0.0 } else { cursor.float()? },
-            ));
+            let mut point = DVec3::ZERO;
+            for axis in 0..self.dimension.unwrap_or(3) {
+                point[axis] = cursor.float()?;
+            }
+            self.grid.positions.push(point);
             self.node_tags.push(cursor.integer()?);
         }
         Ok(())

@@ -3,7 +3,7 @@
 use crate::{MARKS, MEDIT, SIGNATURE, WriteOptions};
 use cellwright_common::parallel::write_rows;
 use cellwright_common::{Dropped, HINTS, Print};
-use cellwright_core::{Context, Result, Scene};
+use cellwright_core::{Context, DVec3, Result, Scene};
 use cellwright_elements::tags::{self, Choice, ENTITY, Tags};
 use cellwright_elements::{Array, Dims, Export, Family, Grid, Kind};
 use std::io::Write;
@@ -27,10 +27,12 @@ pub(crate) fn scene(
     let (tags, node_tags) = take_tags(&mut grid, tag, context)?;
     dropped.add_if(!tags.names.is_empty(), "the names of the tags");
 
-    let was_flat = scene.extras.get(MEDIT).is_some_and(|own| own[HINTS]["dimension"] == 2);
-    let is_flat =
-        was_flat && !grid.dims().has(3) && grid.positions.iter().all(|point| point.z == 0.0);
-    let dimension = if is_flat { 2 } else { 3 };
+    let own = scene.extras.get(MEDIT).and_then(|own| own[HINTS]["dimension"].as_u64());
+    let holds = |&dimension: &usize| {
+        let is_within = |point: &DVec3| (dimension..3).all(|axis| point[axis] == 0.0);
+        grid.dims().iter().all(|dim| dim <= dimension) && grid.positions.iter().all(is_within)
+    };
+    let dimension = own.map(|own| own.clamp(1, 3) as usize).filter(holds).unwrap_or(3);
     // Gmsh wants the dimension on a line of its own, and meshio takes it either way.
     writeln!(out, "{SIGNATURE} 2\n\nDimension\n{dimension}\n\nVertices\n{}", grid.positions.len())?;
     write_rows(out, context, grid.positions.len(), |nodes, out| {

@@ -30,7 +30,9 @@ impl<'a> File<'a> {
     }
 
     pub(super) fn end(&mut self, section: &str) -> Result<()> {
-        let is_there = self.cursor.skip(&format!("$End{section}"));
+        // Gmsh does not check the rest of the word, and one of its own samples misspells it.
+        let start = self.cursor.word().and_then(|word| word.get(..4));
+        let is_there = start.is_some_and(|start| start.eq_ignore_ascii_case(b"$End"));
         ensure!(is_there, "${section} does not end where its counts say");
         Ok(())
     }

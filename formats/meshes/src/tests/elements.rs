@@ -124,6 +124,16 @@ fn a_medit_file_keeps_its_plane_and_its_marks() {
 }
 
 #[test]
+fn ends_are_taken_as_programs_write_them() {
+    let rod = "MeshVersionFormatted 2 Dimension 1 Vertices 2 0 0 2.5 0 Edges 1 1 2 4\n";
+    let (scene, warnings) = try_read("m.mesh", rod).unwrap();
+    assert_eq!((scene.objects[0].mesh.measure(1, 0), &*warnings), (2.5, ""));
+    assert_has(&written(&scene, "m.mesh", json!({})).0, "\n2.5 0\n");
+    assert_has(&try_read("m.mesh", rod.trim_end()).unwrap().1, "cut short");
+    assert_eq!(mesh("m.msh", MSH.replace("$EndNodeData", "$EndNodData")).count(3), 1);
+}
+
+#[test]
 fn solids_of_our_own_get_standard_types_and_the_rest_is_refused() {
     let scene = read("m.ply", volumes::CELLS);
     assert_has(&text(&scene, "m.vtk"), "CELL_TYPES 2\n12\n14\n");
