@@ -1,8 +1,9 @@
 //! Elements as the cells of a complex, with shared faces.
 
-use crate::shape::{Loop, Solid};
+use crate::shape::{Loop, Solid, are_distinct};
 use crate::{Family, Grid, Kind, Shape};
 use cellwright_common::solids;
+use cellwright_core::scene::SharedFaces;
 use cellwright_core::{Lists, Mesh};
 use rayon::prelude::*;
 
@@ -55,19 +56,23 @@ pub(crate) fn assemble(grid: &mut Grid, family: Family) -> Assembly {
         if shape == Shape::Points { cells.extend(corners) } else { cells.extend(numbers) }
     }
     orient_polyhedra(grid);
-    let positions = std::mem::take(&mut grid.positions);
-    let mut mesh = if volumes.is_empty() {
-        Mesh::from_faces(positions, walls)
+    let (mut mesh, doubtful) = if volumes.is_empty() {
+        (Mesh::from_faces(Vec::new(), walls), Vec::new())
     } else {
-        let (mesh, faces) = with_shared_faces(grid, positions, &walls, &volumes, family);
+        let ((mesh, faces), doubtful) = rayon::join(
+            || with_shared_faces(grid, &walls, &volumes, family),
+            || doubtful(grid, &volumes),
+        );
         places_of_walls.into_iter().zip(faces).for_each(|(place, face)| cells[place] = face);
-        mesh
+        (mesh, doubtful)
     };
+    mesh.positions = std::mem::take(&mut grid.positions);
     (mesh.points, mesh.edges) = (points, edges);
     if mesh.dimension() == 0 && mesh.points.iter().copied().eq(0..mesh.count(0) as u32) {
         mesh.points.clear();
     }
-    let (inside_out, is_doubtful) = turn_outward(&mut mesh, grid, &volumes);
+    let (inside_out, is_doubtful) =
+        (turn_outward(&mut mesh, grid, &doubtful), !doubtful.is_empty());
     Assembly { is_folded: is_folded(&mesh), mesh, cells, inside_out, is_doubtful }
 }
 
@@ -97,16 +102,15 @@ fn orient_polyhedra(grid: &mut Grid) {
     (grid.faces, grid.shells) = (faces, shells);
 }
 
-/// The volumes, and the face that each wall is. A wall that repeats another is a face of its own, so
+/// The volumes without their positions, and the face that each wall is. A wall that repeats another is a face of its own, so
 /// that both keep their data.
 fn with_shared_faces(
     grid: &Grid,
-    positions: Vec<cellwright_core::DVec3>,
     walls: &Lists,
     volumes: &[u32],
     family: Family,
 ) -> (Mesh, Vec<u32>) {
-    let mut faces = cellwright_core::scene::SharedFaces::new(positions.len());
+    let mut faces = SharedFaces::new(grid.positions.len());
     let mut numbers: Vec<u32> = walls.iter().map(|wall| faces.share(wall).index() as u32).collect();
     let mut solids = Lists::with_capacity(volumes.len(), 4 * volumes.len());
     for element in volumes.iter().map(|&element| element as usize) {
@@ -115,6 +119,12 @@ fn with_shared_faces(
             // Stored runs depend on where each face starts.
             (Shape::Tetrahedron, &[a, b, c, d]) if family == Family::TetGen => {
                 solids.push([[a, c, b], [a, b, d], [b, c, d], [a, d, c]].map(|f| faces.share(&f)));
+            }
+            // The same faces as below, several times as fast.
+            (Shape::Prism(4), corners @ &[a, b, c, d, e, f, g, h]) if are_distinct(corners) => {
+                let sides = [[a, b, f, e], [b, c, g, f], [c, d, h, g], [d, a, e, h]];
+                let ends = [[d, c, b, a], [e, f, g, h]].map(|face| faces.share(&face));
+                solids.push(ends.into_iter().chain(sides.map(|face| faces.share(&face))));
             }
             (shape, corners) => {
                 solids.push(Solid::new(shape, corners).faces().map(|face| faces.share(&face)));
@@ -130,29 +140,35 @@ fn with_shared_faces(
             faces.push(wall.iter().copied());
         }
     }
-    let mut mesh = Mesh::from_faces(positions, faces);
+    let mut mesh = Mesh::from_faces(Vec::new(), faces);
     mesh.solids.push(solids);
     (mesh, numbers)
 }
 
-/// Returns the elements that are numbered inside out, and whether any volume may be unsound.
-fn turn_outward(mesh: &mut Mesh, grid: &Grid, volumes: &[u32]) -> (Vec<u32>, bool) {
-    let solid = |element: u32| {
-        let kind = grid.kinds[element as usize];
-        (kind != Kind::POLYHEDRON).then(|| Solid::new(kind.shape(), grid.corners(element as usize)))
-    };
-    let is_plain = |element| solid(element).is_some_and(|s| s.jacobians(&mesh.positions)[0] > 0.0);
+fn solid(grid: &Grid, element: u32) -> Option<Solid<'_>> {
+    let kind = grid.kinds[element as usize];
+    (kind != Kind::POLYHEDRON).then(|| Solid::new(kind.shape(), grid.corners(element as usize)))
+}
+
+/// The volumes that may be unsound, each with its element.
+fn doubtful(grid: &Grid, volumes: &[u32]) -> Vec<(usize, u32)> {
+    let is_plain =
+        |e| solid(grid, e).is_some_and(|solid| solid.jacobians(&grid.positions)[0] > 0.0);
     let all = volumes.par_iter().copied().enumerate().with_min_len(BLOCK);
-    let others: Vec<(usize, u32)> = all.filter(|&(_, element)| !is_plain(element)).collect();
+    all.filter(|&(_, element)| !is_plain(element)).collect()
+}
+
+/// Returns the elements that are numbered inside out.
+fn turn_outward(mesh: &mut Mesh, grid: &Grid, doubtful: &[(usize, u32)]) -> Vec<u32> {
     let mut inside_out = Vec::new();
-    for &(volume, element) in &others {
+    for &(volume, element) in doubtful {
         if mesh.signed_volume(volume) < 0.0 {
             mesh.solids[0][volume].iter_mut().for_each(|facet| *facet = -*facet);
         }
-        inside_out
-            .extend(solid(element).filter(|s| s.is_inside_out(&mesh.positions)).map(|_| element));
+        let is_mirrored = solid(grid, element).is_some_and(|s| s.is_inside_out(&mesh.positions));
+        inside_out.extend(is_mirrored.then_some(element));
     }
-    (inside_out, !others.is_empty())
+    inside_out
 }
 
 fn is_folded(mesh: &Mesh) -> bool {

@@ -1,6 +1,6 @@
 //! Finding the standard type of a volume from its faces.
 
-use crate::shape::Solid;
+use crate::shape::{Solid, are_distinct};
 use crate::{Kind, Shape};
 use cellwright_common::solids::tetrahedron;
 use cellwright_core::Mesh;
@@ -32,9 +32,8 @@ pub(crate) fn standard(mesh: &Mesh, volume: usize) -> Option<(Kind, SmallVec<[u3
             (!base.contains(&other)).then_some(other)
         })?);
     }
-    let are_distinct = (1..corners.len()).all(|i| !corners[..i].contains(&corners[i]));
     let is_there = |wanted: &[u32]| faces.iter().any(|face| is_same_loop(face, wanted));
-    if !are_distinct || !Solid::new(shape, &corners).faces().all(|face| is_there(&face)) {
+    if !are_distinct(&corners) || !Solid::new(shape, &corners).faces().all(|face| is_there(&face)) {
         return None;
     }
     if Solid::new(shape, &corners).is_inside_out(&mesh.positions) {

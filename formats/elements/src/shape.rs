@@ -2,6 +2,7 @@
 
 use cellwright_core::DVec3;
 use smallvec::SmallVec;
+use std::array::from_fn;
 
 /// What an element's corners make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,22 +120,26 @@ impl<'a> Solid<'a> {
     }
 
     /// The least and the sum of the Jacobians at the corners that have three edges.
-    #[inline]
     pub(crate) fn jacobians(self, positions: &[DVec3]) -> [f64; 2] {
-        let (sides, at) = (self.base.len(), |vertex: u32| positions[vertex as usize]);
+        // With the number of sides known, the loops unroll.
+        match self.base.len() {
+            3 => self.jacobians_with::<3>(positions),
+            4 => self.jacobians_with::<4>(positions),
+            5 => self.jacobians_with::<5>(positions),
+            _ => self.jacobians_with::<6>(positions),
+        }
+    }
+
+    fn jacobians_with<const SIDES: usize>(self, positions: &[DVec3]) -> [f64; 2] {
+        let base: [DVec3; SIDES] = from_fn(|corner| positions[self.base[corner] as usize]);
+        let top: [DVec3; SIDES] = from_fn(|corner| positions[self.above(corner) as usize]);
         let (mut least, mut sum) = (f64::INFINITY, 0.0);
-        let mut add = |corner: u32, [a, b, c]: [u32; 3]| {
-            let origin = at(corner);
-            let jacobian = (at(a) - origin).cross(at(b) - origin).dot(at(c) - origin);
-            (least, sum) = (if jacobian < least { jacobian } else { least }, sum + jacobian);
-        };
-        let is_tetrahedron = sides == 3 && self.top.len() == 1;
-        for this in 0..if is_tetrahedron { 1 } else { sides } {
-            let next = if this + 1 == sides { 0 } else { this + 1 };
-            let last = if this == 0 { sides - 1 } else { this - 1 };
-            add(self.base[this], [self.base[next], self.base[last], self.above(this)]);
-            if self.top.len() > 1 {
-                add(self.top[this], [self.top[last], self.top[next], self.base[this]]);
+        let is_tetrahedron = SIDES == 3 && self.top.len() == 1;
+        for ring in [&base, &top].into_iter().take(self.top.len()) {
+            for this in 0..if is_tetrahedron { 1 } else { SIDES } {
+                let [next, last] = [1, SIDES - 1].map(|on| ring[(this + on) % SIDES] - ring[this]);
+                let jacobian = next.cross(last).dot(top[this] - base[this]);
+                (least, sum) = (if jacobian < least { jacobian } else { least }, sum + jacobian);
             }
         }
         [least, sum]
@@ -144,4 +149,9 @@ impl<'a> Solid<'a> {
     pub(crate) fn is_inside_out(self, positions: &[DVec3]) -> bool {
         self.jacobians(positions)[1] < 0.0
     }
+}
+
+#[inline]
+pub(crate) fn are_distinct(corners: &[u32]) -> bool {
+    (1..corners.len()).all(|i| !corners[..i].contains(&corners[i]))
 }

@@ -10,8 +10,8 @@ use zlib_rs::{DeflateConfig, ReturnCode, compress_bound, compress_slice};
 
 /// Bytes in a block.
 const BLOCK: usize = 1 << 18;
-/// Higher levels take twice as long to save a few parts in a hundred.
-const LEVEL: i32 = 2;
+
+type Deflate = fn(&[u8]) -> Result<Vec<u8>>;
 
 pub(super) fn compressed(
     bytes: &[u8],
@@ -26,7 +26,7 @@ pub(super) fn compressed(
         context,
         count,
         || Ok(blocks.next()),
-        deflate,
+        best_for(bytes)?,
         |block| {
             let block = block?;
             header.push(block.len() as u64);
@@ -41,9 +41,23 @@ pub(super) fn compressed(
     Ok(writeln!(out)?)
 }
 
-fn deflate(block: &[u8]) -> Result<Vec<u8>> {
+/// Higher levels take twice as long to save a few parts in a hundred. Of the two fast methods, either
+/// can need half the bytes of the other, so both are tried on the middle block.
+fn best_for(bytes: &[u8]) -> Result<Deflate> {
+    let sample = bytes.chunks(BLOCK).nth(bytes.len() / BLOCK / 2).unwrap_or_default();
+    let [short, long] = [with_short_matches(sample)?.len(), with_long_matches(sample)?.len()];
+    Ok(if long < short - short / 32 { with_long_matches } else { with_short_matches })
+}
+
+/// The faster. It finds matches of three bytes, as in 32-bit numbers that count up.
+fn with_short_matches(block: &[u8]) -> Result<Vec<u8>> {
+    Ok(miniz_oxide::deflate::compress_to_vec_zlib(block, 1))
+}
+
+/// It looks farther back, but only for four bytes or more.
+fn with_long_matches(block: &[u8]) -> Result<Vec<u8>> {
     let mut packed = vec![0; compress_bound(block.len())];
-    let (made, code) = compress_slice(&mut packed, block, DeflateConfig::new(LEVEL));
+    let (made, code) = compress_slice(&mut packed, block, DeflateConfig::new(2));
     ensure!(code == ReturnCode::Ok, "an array could not be compressed");
     let size = made.len();
     packed.truncate(size);
