@@ -8,8 +8,8 @@ import sys
 import time
 
 import numpy as np
-import vtk
-from vtk.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+import vtk  # type: ignore[import-not-found, import-untyped, unused-ignore]
+from vtk.util import numpy_support  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
 
 def write(grid: vtk.vtkUnstructuredGrid, path: str) -> None:
@@ -30,14 +30,14 @@ def make(cells: list[int], has_fields: bool) -> vtk.vtkUnstructuredGrid:
     grid = vtk.vtkUnstructuredGrid()
     grid.CopyStructure(source.GetOutput())
     if has_fields:
-        points = vtk_to_numpy(grid.GetPoints().GetData())
+        points = numpy_support.vtk_to_numpy(grid.GetPoints().GetData())
         points += np.sin(points[:, [1, 2, 0]] / 7 + points[:, [2, 0, 1]] / 11)
         for data, name, values in [
             (grid.GetPointData(), "velocity", np.cos(points / 9).astype(np.float32)),
             (grid.GetPointData(), "pressure", np.linalg.norm(points, axis=1)),
             (grid.GetCellData(), "tag", np.arange(grid.GetNumberOfCells(), dtype=np.int32) >> 16),
         ]:
-            array = numpy_to_vtk(values, deep=True)
+            array = numpy_support.numpy_to_vtk(values, deep=True)
             array.SetName(name)
             data.AddArray(array)
     return grid

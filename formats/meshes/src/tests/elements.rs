@@ -100,6 +100,21 @@ fn gmshs_nodes_are_put_in_vtks_order() {
 }
 
 #[test]
+fn a_lagrange_hexahedron_is_numbered_as_its_version_says() {
+    let nodes = Vec::from_iter((0..27).map(|node| node.to_string())).join(" ");
+    let corners = "0 0 0 1 0 0 1 1 0 0 1 0 0 0 1 1 0 1 1 1 1 0 1 1 ";
+    let rest = format!(
+        "\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 27 float\n{corners}{}\nCELLS 1 28\n27 {nodes}\n\
+        CELL_TYPES 1\n72\n",
+        "0 ".repeat(57)
+    );
+    for (version, written) in [("4.2", "17 18 19 20"), ("5.1", "17 19 18 20")] {
+        let scene = read("m.vtk", format!("# vtk DataFile Version {version}{rest}"));
+        assert_has(&text(&scene, "m.vtk"), written);
+    }
+}
+
+#[test]
 fn a_face_that_is_tagged_later_gets_its_middle_nodes() {
     let mut scene = read("m.msh", MSH);
     let mesh = &mut scene.objects[0].mesh;

@@ -62,8 +62,8 @@ impl Reader {
     fn header(&mut self, cursor: &mut Cursor) -> Result<&'static str> {
         cursor.rest = cursor.rest.trim_ascii_start();
         ensure!(is_signed(cursor.rest), "this is not a legacy VTK file");
-        let last_word = Words(cursor.line()).last().unwrap_or_default();
-        self.version = Cursor::new(last_word).float().unwrap_or(0.0);
+        let last_word = cursor.line().trim_ascii().rsplit(u8::is_ascii_whitespace).next();
+        self.version = Words(last_word.unwrap_or_default()).float().unwrap_or(0.0);
         let is_storage = |line: &[u8]| {
             [&b"ASCII"[..], b"BINARY"]
                 .iter()
