@@ -30,13 +30,16 @@ pub fn ranked(name: &str, rank: usize) -> String {
     if rank == 0 { name.into() } else { format!("{name}_{}", rank + 1) }
 }
 
+/// The names of tags, by dimension and number.
+pub type Names = BTreeMap<(usize, i32), String>;
+
 /// One tag for each element.
 #[derive(Default)]
 pub struct Tags {
     /// 0 is none.
     pub numbers: Vec<i32>,
-    /// By dimension and number.
-    pub names: BTreeMap<(usize, i32), String>,
+    /// Of those that have one.
+    pub names: Names,
 }
 
 /// Which arrays a writer takes for tags.

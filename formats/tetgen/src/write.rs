@@ -128,12 +128,11 @@ impl Listing {
                 let row = self.rows[number];
                 if extension == "node" {
                     out.floats(grid.positions[row].to_array().into_iter().take(geometry));
-                }
-                for &node in
-                    (extension != "node").then(|| &grid.nodes[row][..geometry]).unwrap_or_default()
-                {
-                    out.push(b' ');
-                    out.integer(u64::from(node) + 1);
+                } else {
+                    for &node in &grid.nodes[row][..geometry] {
+                        out.push(b' ');
+                        out.integer(u64::from(node) + 1);
+                    }
                 }
                 for Array { column, .. } in &self.attributes {
                     for index in row * column.width..(row + 1) * column.width {

@@ -6,14 +6,10 @@ use crate::entities::Entities;
 use cellwright_common::{Dropped, NUMBERS_PER_CELL};
 use cellwright_core::scene::names::GROUP;
 use cellwright_core::{Context, Result, ensure};
-use cellwright_elements::tags::{self, ENTITY, PARTITION, TAG, ranked};
+use cellwright_elements::tags::{self, ENTITY, Names, PARTITION, TAG, ranked};
 use cellwright_elements::{Array, Dims, Grid};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
 use std::iter::repeat_n;
-
-/// By dimension and number.
-pub(super) type Names = BTreeMap<(usize, i32), String>;
 
 /// Gives the grid its arrays, and returns the elements that count.
 pub(super) fn add_arrays(

@@ -8,7 +8,7 @@ mod views;
 use crate::{GMSH, REMARKS, Remarks, Version};
 use cellwright_common::{Dropped, HINTS};
 use cellwright_core::{Context, Error, Result, Scene, bail, ensure};
-use cellwright_elements::{Family, scene_of};
+use cellwright_elements::{Family, scene_of, tags};
 use file::File;
 use serde_json::json;
 
@@ -18,7 +18,7 @@ const MOST_GROUPS: usize = 64;
 #[derive(Default)]
 struct Contents {
     mesh: mesh::Mesh,
-    names: groups::Names,
+    names: tags::Names,
     views: views::Views,
     remarks: Remarks,
     unread: Dropped,

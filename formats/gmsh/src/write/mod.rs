@@ -12,10 +12,9 @@ use cellwright_common::parallel::write_rows;
 use cellwright_common::{Dropped, HINTS};
 use cellwright_core::scene::ScalarType;
 use cellwright_core::{Context, Result, Scene, ensure};
-use cellwright_elements::tags::{self, Choice, ENTITY, Tags};
+use cellwright_elements::tags::{self, Choice, ENTITY, Names, Tags};
 use cellwright_elements::{Array, Dims, Export, Family, Grid};
 use row::Row;
-use std::collections::BTreeMap;
 use std::io::Write;
 
 /// Gmsh cuts a longer name short.
@@ -111,7 +110,7 @@ fn take_groups(
     tag: Option<&str>,
     dropped: &mut Dropped,
     context: &Context,
-) -> Result<(BTreeMap<(usize, i32), String>, Entities)> {
+) -> Result<(Names, Entities)> {
     let mut ranks = vec![Tags::take(
         grid,
         Choice { named: tag, dims: Dims::ALL, holds_arrays: true },
