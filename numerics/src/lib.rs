@@ -9,7 +9,8 @@
 //! | A model whose topology changes at times that can be predicted | [`events`] |
 //! | Linear systems | [`solve`] |
 //! | The rest shape of an energy | [`minimize`] |
-//! | Triangles or tetrahedra on points, or inside a surface | [`fill`], [`simplicial`], [`simplex`] |
+//! | Good tetrahedra inside a surface or in cells, of a given size | [`tetrahedra`] |
+//! | Simplices on points, and meshes of them that a simulation edits | [`fill`], [`simplicial`], [`simplex`] |
 //!
 //! Everything but [`intersection`] runs on the calling thread, and all gives the same result in every run.
 //!
@@ -60,6 +61,7 @@ pub mod minimize;
 pub mod simplex;
 pub mod simplicial;
 pub mod solve;
+pub mod tetrahedra;
 #[cfg(test)]
 mod tests;
 

@@ -94,7 +94,13 @@ pub fn encircles<const N: usize>(p: &[DVec3; N], point: DVec3) -> bool {
     if is_triangle::<N>() {
         return robust::incircle(flat(p[0]), flat(p[1]), flat(p[2]), flat(point)) > 0.0;
     }
-    robust::insphere(solid(p[1]), solid(p[0]), solid(p[2]), solid(p[N - 1]), solid(point)) > 0.0
+    insphere(&[p[0], p[1], p[2], p[N - 1]], point) > 0.0
+}
+
+/// A number that is positive inside the sphere through a positive tetrahedron, and exactly 0 on it.
+#[inline]
+pub(crate) fn insphere(p: &[DVec3; 4], point: DVec3) -> f64 {
+    robust::insphere(solid(p[1]), solid(p[0]), solid(p[2]), solid(p[3]), solid(point))
 }
 
 #[inline]

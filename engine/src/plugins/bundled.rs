@@ -20,8 +20,8 @@ macro_rules! bundle {
 bundle! {
     cellwright_mesh: [
         Boundary, Check, Cube, Cut, Dual, Explode, Extrude, Grid, Icosphere, Merge, Normals, Orient,
-        Polygon, Prism, Prune, Requirement, Select, Set, Side, Simplex, Torus, Transform,
-        Triangulate, Weld
+        Polygon, Prism, Prune, Requirement, Select, Set, Side, Simplex, Tetrahedralize, Torus,
+        Transform, Triangulate, Weld
     ],
     cellwright_subdivision: [Butterfly, CatmullClark, Loop, Midpoint, Sqrt3, UvRule],
     cellwright_surface: [Geodesic, ShrinkWrap, Turtle],

@@ -18,6 +18,7 @@ mod shading;
 pub mod shapes;
 #[cfg(test)]
 mod tests;
+mod tetrahedralize;
 mod transform;
 mod triangulate;
 mod weld;
@@ -36,6 +37,7 @@ pub use prune::Prune;
 pub use select::Select;
 pub use set::Set;
 pub use shapes::stages::{Cube, Grid, Icosphere, Polygon, Prism, Simplex, Torus};
+pub use tetrahedralize::Tetrahedralize;
 pub use transform::{Transform, Unit, Up};
 pub use triangulate::Triangulate;
 pub use weld::Weld;
@@ -53,6 +55,7 @@ cellwright_core::export_plugin!(operators: [
     Boundary,
     Extrude,
     Triangulate,
+    Tetrahedralize,
     Weld,
     Orient,
     Normals,

@@ -48,6 +48,7 @@ pub(super) const OPERATORS: &[(&str, &[Law])] = &[
     ("prune", SAME),
     ("select 1", &[Measure, Volume, Euler, Manifold, Similarity, Baking, Quiet]),
     ("set 'x = x + LENGTH'", &[Measure, Volume, Euler, Manifold, Similarity, Baking]),
+    ("tetrahedralize", &[Manifold, Similarity, Nodes]),
     ("transform --center --scale -1,1,1 --rotate 90,20,0 --turn xz=10", SAME),
     ("triangulate", SAME),
     ("triangulate --volumes", &[Measure, Euler, Manifold, Baking, Nodes]),

@@ -4,6 +4,7 @@ mod doubles;
 mod tolerance;
 
 pub(crate) use doubles::join_doubles;
+pub(crate) use tolerance::default_tolerance;
 
 use cellwright_core::diagnosis::{Diagnosis, cell_noun, warn_of_broken_cells};
 use cellwright_core::scene::{Measures, names};
@@ -39,7 +40,7 @@ impl Operator for Weld {
         let measures = if self.tolerance.is_some() { Measures::Lengths } else { Measures::Angles };
         scene.edit_in_world(measures, context, |mesh, unit| {
             let given = self.tolerance.map(|tolerance| tolerance / unit);
-            let tolerance = given.unwrap_or_else(|| tolerance::default_tolerance(mesh));
+            let tolerance = given.unwrap_or_else(|| default_tolerance(mesh));
             let mut sets = near_sets(mesh, tolerance, context)?;
             let before = (sets.count() < mesh.count(0)).then(|| mesh.clone());
             mesh.join_vertices(&mut sets);
@@ -81,7 +82,7 @@ fn lost_on_vertices(before: &Mesh, after: &Mesh, sets: &mut UnionFind) -> Vec<St
 }
 
 /// Joins the cells that coincide, and says what went with them.
-fn join_cells(mesh: &mut Mesh, mut lost: Vec<String>, context: &Context) {
+pub(crate) fn join_cells(mesh: &mut Mesh, mut lost: Vec<String>, context: &Context) {
     let (noun, joined) = (cell_noun(mesh.dimension()), join_doubles(mesh));
     if joined.opposed > 0 {
         let count = counted(joined.opposed, noun);
@@ -129,7 +130,7 @@ fn warn_of_new_faults(before: &Mesh, after: &Mesh, context: &Context) {
 }
 
 /// Each vertex joins an earlier one within the tolerance that has itself joined none: a leader.
-fn near_sets(mesh: &Mesh, tolerance: f64, context: &Context) -> Result<UnionFind> {
+pub(crate) fn near_sets(mesh: &Mesh, tolerance: f64, context: &Context) -> Result<UnionFind> {
     // Of several leaders in reach it takes the first along x, y and z, on a coarse lattice.
     let [low, high] = mesh.bounds().unwrap_or_default();
     let width = (4.0 * tolerance).max(1e-6 * low.distance(high)).max(f64::MIN_POSITIVE);

@@ -13,7 +13,7 @@ const OF_EDGE: f64 = 1e-4;
 const STRAY: f64 = 1e3;
 
 /// A billionth of the size of the model, without its unused and its stray vertices.
-pub(super) fn default_tolerance(mesh: &Mesh) -> f64 {
+pub(crate) fn default_tolerance(mesh: &Mesh) -> f64 {
     let used = mesh.positions.iter().zip(used_vertices(mesh)).filter(|(_, is_used)| *is_used);
     let places: Vec<DVec3> =
         used.map(|(&place, _)| place).filter(|place| place.is_finite()).collect();

@@ -1,0 +1,117 @@
+//! Filling one triangulation of the facets, and judging the result.
+
+use super::improve::Improver;
+use super::mesh::{Home, NONE, Side, TetMesh};
+use super::quality::{EDGES, dihedral_cosines, edge_range, of_degrees, quality};
+use super::surface::Surface;
+use super::{Fault, SLIVER, Walls, edges};
+use crate::simplex::orientation;
+use cellwright_core::{Context, DVec3};
+
+/// The angle, in degrees, that smaller faces are to make room for.
+const AIM: f64 = 4.0;
+/// The least and the most that one retry leaves of a sliver's length.
+const SHRINKING: [f64; 2] = [0.15, 0.5];
+
+pub(super) struct Attempt {
+    pub(super) mesh: TetMesh,
+    /// Of each facet.
+    pub(super) normals: Vec<DVec3>,
+    /// The first tetrahedra, outside too, which have no vertex but on the facets.
+    pub(super) coarse: Option<TetMesh>,
+    /// Vertices of the surface that are at slivers, and the sizes that they should have.
+    pub(super) wishes: Vec<(u32, f64)>,
+    /// The least angle of the slivers that the input does not force.
+    pub(super) stray: Option<f64>,
+}
+
+impl Attempt {
+    pub(super) fn new(
+        walls: &Walls,
+        surface: &mut Surface,
+        size: f64,
+        traces: bool,
+        context: &Context,
+    ) -> Result<Self, Fault> {
+        // The constrained Delaunay tetrahedra.
+        let mut mesh = TetMesh::new(surface.positions.clone(), surface.homes.clone());
+        mesh.triangulate(context)?;
+        mesh.agree_on_diagonals(surface);
+        let splits = mesh.recover_edges(&surface.edges(), context)?;
+        let triangles = surface.triangles();
+        mesh.recover_walls(&triangles, &edges::outlines(&triangles, &splits), context)?;
+        let coarse = traces.then(|| mesh.clone());
+        mesh.points.round();
+        mesh.carve(&walls.sides)?;
+
+        // From here on only floats count. A sliver that rounding has turned over goes like any other.
+        let direction = |(&[a, b], is_pinched): (&[u32; 2], bool)| match is_pinched {
+            true => DVec3::ZERO,
+            false => (mesh.at(b) - mesh.at(a)).normalize_or_zero(),
+        };
+        let pinches = mesh.pinches(walls.segments.len());
+        let directions = walls.segments.iter().zip(pinches).map(direction).collect();
+        let mut improver = Improver::new(&mut mesh, &surface.normals, directions);
+        improver.coarsen(surface.positions.len() as u32, context)?;
+        improver.refine(size, context)?;
+        improver.improve(context)?;
+
+        let normals = surface.normals.clone();
+        let mut attempt = Self { mesh, normals, coarse, wishes: Vec::new(), stray: None };
+        attempt.judge(surface.positions.len());
+        Ok(attempt)
+    }
+
+    /// Finds the slivers that are not at a sharp crease.
+    fn judge(&mut self, surface_vertices: usize) {
+        let mesh = &mut self.mesh;
+        let is_doubtful = |&tet: &u32| quality(&mesh.shape(tet)) < of_degrees(2.0 * SLIVER);
+        let (mut slivers, mut is_sharp) = (Vec::new(), vec![false; mesh.homes.len()]);
+        for tet in Vec::from_iter(mesh.live().filter(is_doubtful)) {
+            let (shape, corners) = (mesh.shape(tet), mesh.corners(tet));
+            let angles = dihedral_cosines(&shape).map(|cosine| cosine.acos().to_degrees());
+            for (angle, [i, j, k, l]) in angles.into_iter().zip(EDGES) {
+                if angle < SLIVER && [k, l].iter().all(|&c| mesh.is_wall(Side::new(tet, c))) {
+                    [i, j].iter().for_each(|&end| is_sharp[corners[end] as usize] = true);
+                }
+            }
+            let least = angles.into_iter().fold(180.0, f64::min);
+            match orientation(&shape) > 0.0 {
+                true => slivers.extend((least < SLIVER).then_some((tet, least))),
+                false => slivers.push((tet, -1.0)),
+            }
+        }
+        for (tet, angle) in slivers {
+            let corners = mesh.corners(tet);
+            if angle >= 0.0 && corners.iter().any(|&vertex| is_sharp[vertex as usize]) {
+                continue;
+            }
+            self.stray = Some(self.stray.map_or(angle, |least| least.min(angle)));
+            let size = edge_range(&mesh.shape(tet))[1] * (angle / AIM).clamp(SHRINKING[0], SHRINKING[1]);
+            for vertex in corners {
+                // A vertex that the surface lacks asks through its neighbours.
+                let is_of_surface = |&vertex: &u32| (vertex as usize) < surface_vertices;
+                let star = if is_of_surface(&vertex) { Default::default() } else { mesh.star(vertex) };
+                let near = star.iter().flat_map(|&tet| mesh.corners(tet)).chain([vertex]);
+                self.wishes.extend(near.filter(is_of_surface).map(|vertex| (vertex, size)));
+            }
+        }
+    }
+
+    pub(super) fn is_better_than(&self, other: &Self) -> bool {
+        other.stray.is_some_and(|theirs| self.stray.is_none_or(|ours| ours > theirs + 0.1 * theirs.abs()))
+    }
+
+    /// Every tetrahedron must be positive, and every face have two unless it is a wall. They then
+    /// cover the cells exactly once.
+    pub(super) fn check(&self) -> Result<(), Fault> {
+        let mesh = &self.mesh;
+        let is_torn = |side| mesh.across(side) == Side::OUTSIDE && mesh.facet(side) == NONE;
+        let is_wrong = |&tet: &u32| {
+            orientation(&mesh.shape(tet)) <= 0.0
+                || Side::all(tet).into_iter().any(is_torn)
+                || mesh.corners(tet).iter().any(|&v| mesh.homes[v as usize] == Home::Gone)
+        };
+        mesh.live().find(is_wrong).map_or(Ok(()), |tet| Err(Fault::TooThin(mesh.shape(tet)[0])))
+    }
+}

@@ -1,0 +1,126 @@
+//! The one edit of the mesh: replacing a cavity by the cone from a vertex over its boundary.
+//!
+//! From a new vertex that is an insertion, and from an old one a flip or a collapse. An edit may
+//! have a *pivot*: a vertex, an edge or a face that goes. The walls that have the pivot are
+//! *opened*, and made anew from the apex, which must lie in their facets.
+
+use super::mesh::{NONE, Side, TetMesh};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::collections::hash_map::Entry;
+
+/// Buffers that every edit needs.
+#[derive(Clone, Default)]
+pub(super) struct Scratch {
+    bases: Vec<Base>,
+    /// The faces at the apex that still lack a neighbour, by their far edge, with their facets.
+    waiting: FxHashMap<[u32; 2], (Side, u32)>,
+}
+
+/// A face of the cavity's boundary.
+#[derive(Clone, Copy)]
+struct Base {
+    face: [u32; 3],
+    outer: Side,
+    facet: u32,
+    cell: u32,
+}
+
+impl TetMesh {
+    #[inline]
+    pub(super) fn is_opened(&self, side: Side, pivot: &[u32]) -> bool {
+        !pivot.is_empty() && self.is_wall(side) && pivot.iter().all(|v| self.face(side).contains(v))
+    }
+
+    /// Whether a side of the marked cavity is in its boundary.
+    #[inline]
+    pub(super) fn is_base(&self, side: Side, pivot: &[u32]) -> bool {
+        match self.is_wall(side) {
+            true => !self.is_opened(side, pivot),
+            false => !self.is_marked(self.across(side)),
+        }
+    }
+
+    /// The edges that the apex is joined to in the place of the opened walls, each with the wall
+    /// that it is of, and running as in that.
+    pub(super) fn new_walls(
+        &self,
+        cavity: &[u32],
+        apex: u32,
+        pivot: &[u32],
+    ) -> SmallVec<[([u32; 2], Side); 8]> {
+        let mut walls = SmallVec::new();
+        for side in self.walls_at(if pivot.is_empty() { &[] } else { cavity }, pivot) {
+            let [a, b, c] = self.face(side);
+            for (corner, far) in [(a, [b, c]), (b, [c, a]), (c, [a, b])] {
+                if pivot.contains(&corner) && !far.contains(&apex) {
+                    walls.push((far, side));
+                }
+            }
+        }
+        walls
+    }
+
+    /// Whether a vertex would be lost inside a cavity, other than the apex or a pivot vertex.
+    pub(super) fn swallows(&mut self, cavity: &[u32], apex: u32, pivot: &[u32]) -> bool {
+        self.mark_only(cavity);
+        let mut kept = SmallVec::<[u32; 64]>::from_slice(&[apex]);
+        kept.extend(pivot.first().copied().filter(|_| pivot.len() == 1));
+        for side in cavity.iter().flat_map(|&tet| Side::all(tet)) {
+            if self.is_base(side, pivot) {
+                for vertex in self.face(side) {
+                    kept.extend((!kept.contains(&vertex)).then_some(vertex));
+                }
+            }
+        }
+        cavity.iter().flat_map(|&tet| self.corners(tet)).any(|vertex| !kept.contains(&vertex))
+    }
+
+    /// Makes the edit. The apex must see every base that it is not a corner of.
+    pub(super) fn cone(&mut self, cavity: &[u32], apex: u32, pivot: &[u32]) {
+        let Scratch { mut bases, mut waiting } = std::mem::take(&mut self.scratch);
+        self.mark_only(cavity);
+        for &tet in cavity {
+            for side in Side::all(tet).into_iter().filter(|&side| self.is_base(side, pivot)) {
+                let (outer, cell) = (self.across(side), self.tets[tet as usize].cell);
+                bases.push(Base { face: self.face(side), outer, facet: self.facet(side), cell });
+            }
+        }
+        let walls = self.new_walls(cavity, apex, pivot);
+        let walls: SmallVec<[_; 8]> = walls.iter().map(|&(far, w)| (far, self.facet(w))).collect();
+        cavity.iter().for_each(|&tet| self.remove_tet(tet));
+
+        let mut join = |mesh: &mut Self, [u, v]: [u32; 2], side: Side, mut facet: u32| {
+            if let Some(wall) = walls.iter().find(|wall| wall.0 == [u, v] || wall.0 == [v, u]) {
+                facet = wall.1;
+            }
+            match waiting.entry(super::mesh::edge(u, v)) {
+                Entry::Occupied(entry) => {
+                    let (other, its_facet) = entry.remove();
+                    mesh.link(side, other, facet.min(its_facet));
+                }
+                Entry::Vacant(entry) => drop(entry.insert((side, facet))),
+            }
+        };
+        self.fresh.clear();
+        for Base { face: face @ [a, b, c], outer, facet, cell } in bases.drain(..) {
+            if let Some(i) = face.iter().position(|&vertex| vertex == apex) {
+                join(self, [face[(i + 1) % 3], face[(i + 2) % 3]], outer, facet);
+                if outer != Side::OUTSIDE {
+                    face.iter().for_each(|&vertex| self.tet_at[vertex as usize] = outer.tet());
+                }
+                continue;
+            }
+            let tet = self.add_tet([a, b, c, apex], cell);
+            self.fresh.push(tet);
+            self.link(Side::new(tet, 3), outer, facet);
+            join(self, [b, c], Side::new(tet, 0), NONE);
+            join(self, [c, a], Side::new(tet, 1), NONE);
+            join(self, [a, b], Side::new(tet, 2), NONE);
+        }
+        if !waiting.is_empty() {
+            waiting.drain().for_each(|(_, (side, facet))| self.link(side, Side::OUTSIDE, facet));
+        }
+        self.scratch = Scratch { bases, waiting };
+    }
+}

@@ -1,0 +1,118 @@
+//! Removing slivers by flips, smoothing, collapses and insertions, after Klingner and Shewchuk,
+//! "Aggressive Tetrahedral Mesh Improvement". Every edit raises the worst quality that it touches.
+
+mod cavity;
+mod edits;
+mod smooth;
+
+use super::mesh::{Home, NONE, TetMesh};
+use super::quality::{of_degrees, quality};
+use cellwright_core::{Context, DVec3, Result};
+
+/// Tetrahedra below this are flipped and smoothed,
+const FAIR: f64 = of_degrees(20.0);
+/// and below this, vertices are added and taken away too.
+const POOR: f64 = of_degrees(10.0);
+const PASSES: usize = 12;
+/// An edit must raise the quality by this factor, or the passes would never settle.
+const GAIN: f64 = 1.02;
+
+pub(super) struct Improver<'a> {
+    mesh: &'a mut TetMesh,
+    /// Of each facet.
+    normals: &'a [DVec3],
+    /// Of each segment. Zero for one that must be left as it is.
+    directions: Vec<DVec3>,
+    /// The tetrahedra that were made or changed in this pass.
+    changed: Vec<u32>,
+    /// How many more vertices may be added.
+    budget: usize,
+}
+
+impl<'a> Improver<'a> {
+    pub(super) fn new(mesh: &'a mut TetMesh, normals: &'a [DVec3], directions: Vec<DVec3>) -> Self {
+        Self { mesh, normals, directions, changed: Vec::new(), budget: 0 }
+    }
+
+    fn quality(&self, tet: u32) -> f64 {
+        quality(&self.mesh.shape(tet))
+    }
+
+    fn worst(&self, tets: &[u32]) -> f64 {
+        tets.iter().map(|&tet| self.quality(tet)).fold(1.0, f64::min)
+    }
+
+    /// Takes out the vertices from `first` on, which only recovery needed, where that does no harm.
+    pub(super) fn coarsen(&mut self, first: u32, context: &Context) -> Result<()> {
+        for vertex in (first..self.mesh.homes.len() as u32).rev() {
+            context.progress(0.4)?;
+            if self.mesh.tet_at[vertex as usize] != NONE {
+                let star = self.mesh.star(vertex);
+                self.collapse(vertex, self.worst(&star).min(FAIR));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn refine(&mut self, size: f64, context: &Context) -> Result<()> {
+        self.mesh.refine(size, context)
+    }
+
+    pub(super) fn improve(&mut self, context: &Context) -> Result<()> {
+        self.budget = 2 * self.mesh.homes.len() + 1000;
+        for vertex in 0..self.mesh.homes.len() as u32 {
+            if self.mesh.homes[vertex as usize] == Home::Inside {
+                context.progress(0.6)?;
+                self.center(vertex);
+            }
+        }
+        self.changed = self.mesh.live().collect();
+        for pass in 0..PASSES {
+            let mut changed = std::mem::take(&mut self.changed);
+            changed.sort_unstable();
+            changed.dedup();
+            // The last passes are for the worst alone.
+            let goal = if pass < PASSES / 3 { FAIR } else { POOR };
+            let live = changed.into_iter().filter(|&tet| self.mesh.is_live(tet));
+            let judged = live.map(|tet| (self.quality(tet), tet, self.mesh.corners(tet)));
+            let mut bad: Vec<_> = judged.filter(|tet| tet.0 < goal).collect();
+            bad.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for (_, tet, corners) in bad {
+                context.progress(0.7 + 0.3 * pass as f64 / PASSES as f64)?;
+                if self.mesh.corners(tet) == corners && self.quality(tet) < goal {
+                    self.mend(tet, pass);
+                }
+            }
+            super::allow_tets(self.mesh.count() as f64, context)?;
+        }
+        Ok(())
+    }
+
+    /// Tries the edits, the cheapest first.
+    fn mend(&mut self, tet: u32, pass: usize) {
+        let bar = |quality: f64| (GAIN * quality).max(0.0);
+        if self.flip(tet, bar(self.quality(tet))) {
+            return;
+        }
+        let corners = self.mesh.corners(tet);
+        for vertex in corners {
+            if self.smooth(vertex) && self.quality(tet) >= FAIR {
+                return;
+            }
+        }
+        let quality = self.quality(tet);
+        if quality >= POOR {
+            return;
+        }
+        if pass == 0 {
+            return self.changed.push(tet);
+        }
+        if !corners.into_iter().any(|vertex| self.collapse(vertex, bar(quality)))
+            && !self.insert(tet, bar(quality))
+            && pass % 3 == 1
+        {
+            // Its neighbours may have changed by then.
+            self.changed.push(tet);
+        }
+    }
+}
