@@ -35,11 +35,15 @@ impl Attempt {
     ) -> Result<Self, Fault> {
         // The constrained Delaunay tetrahedra.
         let mut mesh = TetMesh::new(surface.positions.clone(), surface.homes.clone());
+let t = std::time::Instant::now(); //DBG
         mesh.triangulate(context)?;
+lap!(t,"dt",mesh); //DBG
         mesh.agree_on_diagonals(surface);
         let splits = mesh.recover_edges(&surface.edges(), context)?;
+lap!(t,"edges",mesh); //DBG
         let triangles = surface.triangles();
         mesh.recover_walls(&triangles, &edges::outlines(&triangles, &splits), context)?;
+lap!(t,"walls",mesh); //DBG
         let coarse = traces.then(|| mesh.clone());
         mesh.points.round();
         mesh.carve(&walls.sides)?;
@@ -53,12 +57,16 @@ impl Attempt {
         let directions = walls.segments.iter().zip(pinches).map(direction).collect();
         let mut improver = Improver::new(&mut mesh, &surface.normals, directions);
         improver.coarsen(surface.positions.len() as u32, context)?;
+lap!(t,"coarsen",improver.mesh); //DBG
         improver.refine(size, context)?;
+lap!(t,"refine",improver.mesh); //DBG
         improver.improve(context)?;
 
+lap!(t,"improve",mesh); //DBG
         let normals = surface.normals.clone();
         let mut attempt = Self { mesh, normals, coarse, wishes: Vec::new(), stray: None };
         attempt.judge(surface.positions.len());
+if knob!("DBG", 0.0) > 0.0 { eprintln!("stray {:?} wishes {}", attempt.stray, attempt.wishes.len()); } //DBG
         Ok(attempt)
     }
 

@@ -13,6 +13,8 @@ use std::collections::hash_map::Entry;
 #[derive(Clone, Default)]
 pub(super) struct Scratch {
     bases: Vec<Base>,
+    /// False for every vertex, between uses.
+    is_kept: Vec<bool>,
     /// The faces at the apex that still lack a neighbour, by their far edge, with their facets.
     waiting: FxHashMap<[u32; 2], (Side, u32)>,
 }
@@ -64,21 +66,23 @@ impl TetMesh {
     /// Whether a vertex would be lost inside a cavity, other than the apex or a pivot vertex.
     pub(super) fn swallows(&mut self, cavity: &[u32], apex: u32, pivot: &[u32]) -> bool {
         self.mark_only(cavity);
-        let mut kept = SmallVec::<[u32; 64]>::from_slice(&[apex]);
-        kept.extend(pivot.first().copied().filter(|_| pivot.len() == 1));
+        let mut is_kept = std::mem::take(&mut self.scratch.is_kept);
+        is_kept.resize(self.homes.len(), false);
         for side in cavity.iter().flat_map(|&tet| Side::all(tet)) {
             if self.is_base(side, pivot) {
-                for vertex in self.face(side) {
-                    kept.extend((!kept.contains(&vertex)).then_some(vertex));
-                }
+                self.face(side).iter().for_each(|&vertex| is_kept[vertex as usize] = true);
             }
         }
-        cavity.iter().flat_map(|&tet| self.corners(tet)).any(|vertex| !kept.contains(&vertex))
+        let corners = cavity.iter().flat_map(|&tet| self.corners(tet));
+        let swallows = corners.clone().any(|v| !is_kept[v as usize] && v != apex && pivot != [v]);
+        corners.for_each(|vertex| is_kept[vertex as usize] = false);
+        self.scratch.is_kept = is_kept;
+        swallows
     }
 
     /// Makes the edit. The apex must see every base that it is not a corner of.
     pub(super) fn cone(&mut self, cavity: &[u32], apex: u32, pivot: &[u32]) {
-        let Scratch { mut bases, mut waiting } = std::mem::take(&mut self.scratch);
+        let Scratch { mut bases, mut waiting, is_kept } = std::mem::take(&mut self.scratch);
         self.mark_only(cavity);
         for &tet in cavity {
             for side in Side::all(tet).into_iter().filter(|&side| self.is_base(side, pivot)) {
@@ -121,6 +125,6 @@ impl TetMesh {
         if !waiting.is_empty() {
             waiting.drain().for_each(|(_, (side, facet))| self.link(side, Side::OUTSIDE, facet));
         }
-        self.scratch = Scratch { bases, waiting };
+        self.scratch = Scratch { bases, waiting, is_kept };
     }
 }

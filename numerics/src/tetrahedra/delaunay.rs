@@ -52,29 +52,38 @@ impl TetMesh {
         Ok(())
     }
 
-    /// Walks from a tetrahedron to the one that holds a point. `is_beyond` says whether the point
-    /// is strictly behind a face. The random choice of a face keeps the walk from going round.
-    pub(super) fn locate(&self, mut tet: u32, is_beyond: impl Fn([u32; 3]) -> bool) -> u32 {
+    /// Walks from a tetrahedron to the one that holds a point, or else says where it got stuck.
+    /// `is_beyond` says whether the point is strictly behind a face. The random choice of a face
+    /// keeps the walk from going round.
+    pub(super) fn locate(
+        &self,
+        mut tet: u32,
+        stops_at_walls: bool,
+        is_beyond: impl Fn([u32; 3]) -> bool,
+    ) -> Result<u32, u32> {
         let (mut random, mut entry) = (Random::new(0), Side::OUTSIDE);
-        for _ in 0..64 + 4 * self.tets.len() {
+        for _ in 0..64 + self.tets.len() {
             let first = (random.bits() >> 62) as usize;
             let mut sides = (0..4).map(|i| Side::new(tet, (first + i) % 4));
-            let exit = sides.find(|&side| side != entry && is_beyond(self.face(side)));
-            entry = exit.map_or(Side::OUTSIDE, |exit| self.across(exit));
-            if entry == Side::OUTSIDE {
+            let Some(exit) = sides.find(|&side| side != entry && is_beyond(self.face(side))) else {
+                return Ok(tet);
+            };
+            entry = self.across(exit);
+            if entry == Side::OUTSIDE || stops_at_walls && self.is_wall(exit) {
                 break;
             }
             tet = entry.tet();
         }
-        tet
+        Err(tet)
     }
 
     /// Joins a vertex to a Delaunay mesh. Fails if another is in its place.
     pub(super) fn insert(&mut self, vertex: u32, near: u32) -> Result<(), Fault> {
-        let first = self.locate(near, |[a, b, c]| self.points.orient([a, b, c, vertex]) < 0.0);
-        if self.shape(first).contains(&self.at(vertex)) {
-            return Err(Fault::Touches(self.at(vertex)));
-        }
+        let is_beyond = |[a, b, c]: [u32; 3]| self.points.orient([a, b, c, vertex]) < 0.0;
+        let first = match self.locate(near, false, is_beyond) {
+            Ok(first) if !self.shape(first).contains(&self.at(vertex)) => first,
+            _ => return Err(Fault::Touches(self.at(vertex))),
+        };
         let cavity = self.flood(first, |mesh, side| {
             mesh.points.encloses(mesh.corners(mesh.across(side).tet()), vertex)
         });

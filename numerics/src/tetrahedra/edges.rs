@@ -6,12 +6,14 @@ use super::Fault;
 use super::mesh::{Home, TetMesh, edge};
 use super::points::STEP;
 use super::surface::Surface;
-use cellwright_core::{Context, Lists};
+use cellwright_core::{Context, Lists, Random};
 use rustc_hash::FxHashMap;
 
 /// The most points that are added, for each edge and in any case. Only walls that nearly touch
 /// along a stretch need more.
 const MOST_POINTS: [usize; 2] = [20, 300_000];
+/// A new point is off its place by up to this part of the distance to its neighbours.
+const JITTER: f64 = 1e-3;
 /// How often the edges inside facets are flipped towards those of the mesh.
 const FLIP_ROUNDS: usize = 4;
 
@@ -144,6 +146,9 @@ impl TetMesh {
         let gap = point.distance(from.lerp(to, abreast)) / length;
         let room = (abreast - low).min(high - abreast);
         let place = if room > (0.5 * gap).max(STEP) { abreast } else { low.midpoint(high) };
+        // Points exactly abreast lie on one circle, and only exact arithmetic could order them.
+        let jitter = Random::new(self.homes.len() as u64).between(-JITTER, JITTER);
+        let place = place + jitter * gap.min(high - place).min(place - low);
         Some((place / STEP).round() * STEP)
     }
 }

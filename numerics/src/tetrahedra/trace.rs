@@ -85,7 +85,7 @@ impl<'a> Tracer<'a> {
                 let [a, b, c] = gather(&coarse.points.positions, &face);
                 orientation(&[a, b, c, point])
             };
-            tet = coarse.locate(tet, |face| height(face) < 0.0);
+            tet = coarse.locate(tet, false, |face| height(face) < 0.0).unwrap_or_else(|last| last);
             let parts = super::mesh::Side::all(tet).map(|side| height(coarse.face(side)).max(0.0));
             let whole: f64 = parts.iter().sum();
             for (corner, part) in coarse.corners(tet).into_iter().zip(parts) {

@@ -90,7 +90,10 @@ impl Improver<'_> {
             self.mesh.segments.extend([a, b].map(|end| (edge(end, plan.apex.vertex), segment)));
         }
         self.mesh.cone(&plan.cavity, plan.apex.vertex, &plan.pivot);
-        self.changed.extend(&self.mesh.fresh);
+        self.is_settled.resize(self.mesh.homes.len(), false);
+        for index in 0..self.mesh.fresh.len() {
+            self.touch(self.mesh.fresh[index]);
+        }
     }
 }
 

@@ -3,9 +3,11 @@
 
 use super::Improver;
 use super::cavity::{Apex, Plan, keep};
+use super::smooth::{clearance, climb};
 use crate::tetrahedra::mesh::{Home, NONE, Side, Tets, edge};
 use crate::tetrahedra::quality::{EDGES, edge_range};
 use cellwright_core::DVec3;
+use smallvec::smallvec;
 
 /// A new vertex must raise the quality by this factor more than other edits.
 const WORTH_A_VERTEX: f64 = 1.2;
@@ -13,6 +15,8 @@ const WORTH_A_VERTEX: f64 = 1.2;
 const ROOM: f64 = 0.2;
 /// The heights over a sliver at which a new vertex is tried, in its longest edge.
 const HEIGHTS: [f64; 3] = [0.4, 0.12, 0.03];
+/// So many of the places that are tried are worked on.
+const FINALISTS: usize = 3;
 
 impl Improver<'_> {
     /// Cones from the corners of a tetrahedron and of its neighbours. These include the 2-3, 3-2
@@ -87,9 +91,6 @@ impl Improver<'_> {
 
     /// Adds a vertex in or near a tetrahedron, or on one of its edges.
     pub(super) fn insert(&mut self, tet: u32, bar: f64) -> bool {
-        if self.budget == 0 {
-            return false;
-        }
         let shape = self.mesh.shape(tet);
         let ([shortest, longest], middle) = (edge_range(&shape), shape.iter().sum::<DVec3>() / 4.0);
         let mut starts = vec![(middle, Home::Inside, None)];
@@ -113,48 +114,43 @@ impl Improver<'_> {
             }
         }
 
+        let mut trials = Vec::new();
+        for (position, home, split) in starts {
+            let (pivot, seed) = split.map_or((vec![], smallvec![tet]), |(e, ring)| (e.into(), ring));
+            let plan = self.dig(&seed, Apex { vertex: NONE, position }, &pivot, 0.0);
+            trials.extend(plan.map(|plan| (plan, home, seed)));
+        }
+        trials.sort_by(|a, b| b.0.quality.total_cmp(&a.0.quality));
         let (mut best, mut bar) = (None, WORTH_A_VERTEX * bar);
-        for (position, home, split) in &starts {
-            let (pivot, seed) = match split {
-                Some((ends, ring)) => (&ends[..], &ring[..]),
-                None => (&[][..], &[tet][..]),
-            };
-            if let Some(plan) = self.settle(*position, *home, seed, pivot, ROOM * shortest)
+        for (plan, home, seed) in trials.into_iter().take(FINALISTS) {
+            if let Some(plan) = self.settle(plan, home, &seed, ROOM * shortest)
                 && plan.quality > bar
             {
-                (bar, best) = (plan.quality, Some((plan, *home)));
+                (bar, best) = (plan.quality, Some((plan, home)));
             }
         }
         let Some((mut plan, home)) = best else { return false };
         plan.apex.vertex = self.mesh.add_vertex(plan.apex.position, home);
         self.apply(&plan);
-        self.budget -= 1;
         true
     }
 
-    /// Finds a cavity for a new vertex and the best place in that, in turn.
-    fn settle(
-        &mut self,
-        mut position: DVec3,
-        home: Home,
-        seed: &[u32],
-        pivot: &[u32],
-        room: f64,
-    ) -> Option<Plan> {
-        let mut best = None;
-        for _ in 0..2 {
-            let bar = best.as_ref().map_or(0.0, |plan: &Plan| plan.quality);
-            let Some(mut plan) = self.dig(seed, Apex { vertex: NONE, position }, pivot, bar) else {
-                break;
-            };
+    /// Moves a new vertex to the best place in its cavity, and finds the cavity for that, in turn.
+    fn settle(&mut self, first: Plan, home: Home, seed: &[u32], room: f64) -> Option<Plan> {
+        let (mut next, mut best) = (Some(first), None);
+        for round in 0..2 {
+            let Some(mut plan) = next.take() else { break };
             self.mesh.mark_only(&plan.cavity);
             let sides = plan.cavity.iter().flat_map(|&tet| Side::all(tet));
-            let bases = sides.filter(|&side| self.mesh.is_base(side, pivot));
+            let bases = sides.filter(|&side| self.mesh.is_base(side, &plan.pivot));
             let bases: Vec<_> = bases.map(|side| self.mesh.triangle(side)).collect();
-            (position, plan.quality) = super::smooth::climb(&bases, position, &self.freedom(home), room);
-            plan.apex.position = position;
-            if super::smooth::clearance(&bases, position) < room || !self.is_sound(&plan) {
+            let axes = self.freedom(home);
+            (plan.apex.position, plan.quality) = climb(&bases, plan.apex.position, &axes, room);
+            if clearance(&bases, plan.apex.position) < room || !self.is_sound(&plan) {
                 break;
+            }
+            if round == 0 {
+                next = self.dig(seed, plan.apex, &plan.pivot, plan.quality);
             }
             best = Some(plan);
         }

@@ -13,25 +13,37 @@ use cellwright_core::{Context, DVec3, Result};
 const FAIR: f64 = of_degrees(20.0);
 /// and below this, vertices are added and taken away too.
 const POOR: f64 = of_degrees(10.0);
+/// Below this they are nearly slivers.
+const URGENT: f64 = of_degrees(1.5);
+/// Adding and taking is tried below each quality so many times, and once more for so many tetrahedra.
+const EFFORT: [(f64, usize, usize); 3] =
+    [(POOR, 500, 100), (of_degrees(4.0), 1000, 30), (URGENT, 2000, 10)];
 const PASSES: usize = 12;
 /// An edit must raise the quality by this factor, or the passes would never settle.
 const GAIN: f64 = 1.02;
 
 pub(super) struct Improver<'a> {
-    mesh: &'a mut TetMesh,
+    pub(super) mesh: &'a mut TetMesh,
     /// Of each facet.
     normals: &'a [DVec3],
     /// Of each segment. Zero for one that must be left as it is.
     directions: Vec<DVec3>,
     /// The tetrahedra that were made or changed in this pass.
     changed: Vec<u32>,
-    /// How many more vertices may be added.
-    budget: usize,
+    /// For each vertex, whether nothing has changed round it since it was smoothed.
+    is_settled: Vec<bool>,
+    /// How often collapses and insertions have been tried.
+    tries: usize,
 }
 
 impl<'a> Improver<'a> {
     pub(super) fn new(mesh: &'a mut TetMesh, normals: &'a [DVec3], directions: Vec<DVec3>) -> Self {
-        Self { mesh, normals, directions, changed: Vec::new(), budget: 0 }
+        Self { mesh, normals, directions, changed: Vec::new(), is_settled: Vec::new(), tries: 0 }
+    }
+
+    fn touch(&mut self, tet: u32) {
+        self.changed.push(tet);
+        self.mesh.corners(tet).iter().for_each(|&v| self.is_settled[v as usize] = false);
     }
 
     fn quality(&self, tet: u32) -> f64 {
@@ -59,7 +71,8 @@ impl<'a> Improver<'a> {
     }
 
     pub(super) fn improve(&mut self, context: &Context) -> Result<()> {
-        self.budget = 2 * self.mesh.homes.len() + 1000;
+        self.is_settled = vec![false; self.mesh.homes.len()];
+        let count = self.mesh.count();
         for vertex in 0..self.mesh.homes.len() as u32 {
             if self.mesh.homes[vertex as usize] == Home::Inside {
                 context.progress(0.6)?;
@@ -77,10 +90,13 @@ impl<'a> Improver<'a> {
             let judged = live.map(|tet| (self.quality(tet), tet, self.mesh.corners(tet)));
             let mut bad: Vec<_> = judged.filter(|tet| tet.0 < goal).collect();
             bad.sort_by(|a, b| a.0.total_cmp(&b.0));
+            // Each pass takes fewer, but every sliver.
+            let most = (1000 + (count >> pass) / 4).max(bad.partition_point(|tet| tet.0 < URGENT));
+            self.changed.extend(bad.drain(most.min(bad.len())..).map(|tet| tet.1));
             for (_, tet, corners) in bad {
                 context.progress(0.7 + 0.3 * pass as f64 / PASSES as f64)?;
                 if self.mesh.corners(tet) == corners && self.quality(tet) < goal {
-                    self.mend(tet, pass);
+                    self.mend(tet, pass, count);
                 }
             }
             super::allow_tets(self.mesh.count() as f64, context)?;
@@ -89,7 +105,7 @@ impl<'a> Improver<'a> {
     }
 
     /// Tries the edits, the cheapest first.
-    fn mend(&mut self, tet: u32, pass: usize) {
+    fn mend(&mut self, tet: u32, pass: usize, count: usize) {
         let bar = |quality: f64| (GAIN * quality).max(0.0);
         if self.flip(tet, bar(self.quality(tet))) {
             return;
@@ -101,12 +117,17 @@ impl<'a> Improver<'a> {
             }
         }
         let quality = self.quality(tet);
-        if quality >= POOR {
+        // In a thin layer all tetrahedra are poor, and trying each would take long for nothing.
+        let is_worth = |&(limit, least, share): &(f64, usize, usize)| {
+            quality < limit && self.tries < least + count / share
+        };
+        if !EFFORT.iter().any(is_worth) {
             return;
         }
         if pass == 0 {
             return self.changed.push(tet);
         }
+        self.tries += 1;
         if !corners.into_iter().any(|vertex| self.collapse(vertex, bar(quality)))
             && !self.insert(tet, bar(quality))
             && pass % 3 == 1

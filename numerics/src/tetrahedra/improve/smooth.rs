@@ -42,19 +42,23 @@ pub(super) fn climb(bases: &Bases, mut apex: DVec3, axes: &[DVec3], room: f64) -
     let mut length = 0.4 * reach;
     for _ in 0..STEPS {
         // The way up for all cones that are nearly the worst, each weighted by how nearly.
+        // It is summed axis by axis, so that rounding cannot lead off them.
         let mut way = DVec3::ZERO;
+        let along = |rise: &dyn Fn(DVec3) -> f64| {
+            DVec3::from([0, 1, 2].map(|i| axes.get(i).map_or(0.0, |&axis| rise(axis))))
+        };
         for &[a, b, c] in bases {
             let here = quality(&[a, b, c, apex]);
             if here <= 0.0 {
                 let normal = (b - a).cross(c - a).normalize_or_zero();
-                way += axes.iter().map(|&axis| axis * axis.dot(normal)).sum::<DVec3>();
+                way += along(&|axis| axis.dot(normal));
             } else if here < 2.0 * least {
                 let rise = |axis| quality(&[a, b, c, apex + axis * DIFFERENCE * reach]) - here;
-                let slope: DVec3 = axes.iter().map(|&axis| axis * rise(axis)).sum();
-                way += slope.normalize_or_zero() * (2.0 - here / least).powi(2);
+                way += along(&rise).normalize_or_zero() * (2.0 - here / least).powi(2);
             }
         }
-        let way = way.normalize_or_zero();
+        let parts = way.normalize_or_zero().to_array();
+        let way: DVec3 = axes.iter().zip(parts).map(|(&axis, part)| axis * part).sum();
         let better = (0..LENGTHS).find_map(|_| {
             let next = apex + way * length;
             let quality = worst(bases, next, least);
@@ -98,7 +102,7 @@ impl Improver<'_> {
     /// Moves a vertex to where its worst tetrahedron is better. Returns whether it did.
     pub(super) fn smooth(&mut self, vertex: u32) -> bool {
         let axes = self.freedom(self.mesh.homes[vertex as usize]);
-        if axes.is_empty() {
+        if axes.is_empty() || self.is_settled[vertex as usize] {
             return false;
         }
         let star = self.mesh.star(vertex);
@@ -107,8 +111,9 @@ impl Improver<'_> {
         let is_better = quality > (GAIN * worst(&bases, old, f64::MIN)).max(0.0);
         if is_better {
             self.mesh.points.positions[vertex as usize] = new;
-            self.changed.extend(star);
+            star.into_iter().for_each(|tet| self.touch(tet));
         }
+        self.is_settled[vertex as usize] = true;
         is_better
     }
 

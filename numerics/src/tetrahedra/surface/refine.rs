@@ -110,7 +110,7 @@ impl Surface {
         }
         // A corner that is close to a segment gets a vertex across from it.
         let [a, b, c] = turned(order[2]);
-        if self.cosine(self.at(c), [a, b]) < OBTUSE && self.split_abreast([a, b], self.at(c)) {
+        if self.cosine(self.at(c), [a, b]) < knob!("OBT", OBTUSE) && self.split_abreast([a, b], self.at(c)) {
             return true;
         }
         let (u, v, normal) = (self.at(a) - self.at(c), self.at(b) - self.at(c), self.area(corners));
@@ -120,7 +120,8 @@ impl Surface {
         let size = self.size_near(center, &corners);
         // Nothing widens the angle between two segments.
         let [p, q, tip] = turned(order[0]);
-        let is_thin = sides[order[0]] < 2.0 * radius * LEAST_SINE
+        let is_narrow = [p, q].iter().all(|&v| !matches!(self.homes[v as usize], Home::Facet(_))) && [p, q, tip].iter().any(|&v| matches!(self.homes[v as usize], Home::Segment(_))) && self.segment([p, q]).is_none();
+        let is_thin = sides[order[0]] < 2.0 * radius * if is_narrow { knob!("NARROW", 0.02) } else { knob!("SINE", LEAST_SINE) }
             && (self.segment([q, tip]).is_none() || self.segment([tip, p]).is_none());
         if !radius.is_finite() || !is_thin && radius <= RADIUS * size {
             return false;
@@ -154,7 +155,7 @@ impl Surface {
     fn split_abreast(&mut self, ends @ [a, b]: [u32; 2], point: DVec3) -> bool {
         let Some(segment) = self.segment(ends) else { return false };
         let is_at_end = ends.iter().any(|&end| self.homes[end as usize] == Home::Corner);
-        let shortest = if is_at_end { SHORTEST_AT_END } else { SHORTEST };
+        let shortest = if is_at_end { knob!("END", SHORTEST_AT_END) } else { knob!("SHORT", SHORTEST) };
         let along = self.at(b) - self.at(a);
         if along.length() <= shortest * self.lengths[segment as usize] {
             return false;

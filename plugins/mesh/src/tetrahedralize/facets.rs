@@ -44,33 +44,11 @@ impl Facets {
         all.walls.points = mesh.positions.clone();
         let is_flat = all.triangulate(mesh);
 
-        // Each edge of the triangles is either inside a facet or a segment.
-        let sides = all.walls.triangles.iter().enumerate().flat_map(|(triangle, corners)| {
-            [0, 1, 2].map(|start| {
-                let ends = [corners[start], corners[(start + 1) % 3]];
-                (ends[0].min(ends[1]), Side { ends, triangle, start })
-            })
-        });
-        let mut sides = Lists::grouped(all.walls.points.len(), sides);
-        let greater = |side: &Side| side.ends[0].max(side.ends[1]);
-        let (mut sets, mut is_even) = (UnionFind::new(all.triangles.len()), true);
-        for vertex in 0..sides.len() {
-            sides[vertex].sort_by_key(greater);
-            for alike in sides[vertex].chunk_by(|a, b| greater(a) == greater(b)) {
-                let edge = alike.iter().find_map(|side| all.edge(mesh, side));
-                is_even &= alike.len() % 2 == 0;
-                if let &[a, b] = alike
-                    && a.ends != b.ends
-                    && edge.is_none_or(|edge| is_plain(mesh, edge))
-                    && all.are_one(mesh, [a, b], &is_flat)
-                {
-                    sets.join(a.triangle, b.triangle);
-                } else {
-                    let ends = edge.map_or(alike[0].ends, |edge| mesh.edges[edge as usize]);
-                    all.walls.segments.push(ends);
-                    all.edges.push(edge);
-                }
-            }
+        // Faces that are in one plane pair by pair may still curve, and are then joined strictly.
+        let mut slacks = vec![single_precision(mesh); all.triangles.len()];
+        let (mut sets, mut is_even) = all.join(mesh, &is_flat, &slacks);
+        if all.tighten(&mut sets, &mut slacks) {
+            (sets, is_even) = all.join(mesh, &is_flat, &slacks);
         }
 
         let (facets, mut largest) = sets.numbering();
@@ -91,6 +69,54 @@ impl Facets {
             Sides::Enclosed
         };
         all
+    }
+
+    /// Lists the segments. Returns the facets, and whether an even number meet at every segment.
+    fn join(&mut self, mesh: &Mesh, is_flat: &[bool], slacks: &[f64]) -> (UnionFind, bool) {
+        (self.walls.segments, self.edges) = Default::default();
+        let sides = self.walls.triangles.iter().enumerate().flat_map(|(triangle, corners)| {
+            [0, 1, 2].map(|start| {
+                let ends = [corners[start], corners[(start + 1) % 3]];
+                (ends[0].min(ends[1]), Side { ends, triangle, start })
+            })
+        });
+        let mut sides = Lists::grouped(self.walls.points.len(), sides);
+        let greater = |side: &Side| side.ends[0].max(side.ends[1]);
+        let (mut sets, mut is_even) = (UnionFind::new(self.triangles.len()), true);
+        for vertex in 0..sides.len() {
+            sides[vertex].sort_by_key(greater);
+            for alike in sides[vertex].chunk_by(|a, b| greater(a) == greater(b)) {
+                let edge = alike.iter().find_map(|side| self.edge(mesh, side));
+                is_even &= alike.len() % 2 == 0;
+                if let &[a, b] = alike
+                    && a.ends != b.ends
+                    && edge.is_none_or(|edge| is_plain(mesh, edge))
+                    && self.are_one(mesh, [a, b], is_flat, slacks[a.triangle].min(slacks[b.triangle]))
+                {
+                    sets.join(a.triangle, b.triangle);
+                } else {
+                    let ends = edge.map_or(alike[0].ends, |edge| mesh.edges[edge as usize]);
+                    self.walls.segments.push(ends);
+                    self.edges.push(edge);
+                }
+            }
+        }
+        (sets, is_even)
+    }
+
+    /// Takes the slack from the facets that are not flat within it. Returns whether there are any.
+    fn tighten(&self, sets: &mut UnionFind, slacks: &mut [f64]) -> bool {
+        let leaders: Vec<usize> = (0..slacks.len()).map(|triangle| sets.find(triangle)).collect();
+        let (mut normals, mut is_bent) = (vec![DVec3::ZERO; slacks.len()], vec![false; slacks.len()]);
+        (0..slacks.len()).for_each(|triangle| normals[leaders[triangle]] += self.area(triangle));
+        let points = |triangle: usize| gather(&self.walls.points, &self.walls.triangles[triangle]);
+        for (triangle, &leader) in leaders.iter().enumerate().filter(|&(t, _)| slacks[t] > 0.0) {
+            let (origin, normal) = (points(leader)[0], normals[leader].normalize_or_zero());
+            let is_off = |&point: &DVec3| (point - origin).dot(normal).abs() > slacks[triangle];
+            is_bent[leader] |= normal == DVec3::ZERO || points(triangle).iter().any(is_off);
+        }
+        (0..slacks.len()).filter(|&t| is_bent[leaders[t]]).for_each(|t| slacks[t] = 0.0);
+        is_bent.contains(&true)
     }
 
     /// Returns for each face whether it is flat.
@@ -149,7 +175,7 @@ impl Facets {
     }
 
     /// Whether the triangles at two opposite sides belong to one facet.
-    fn are_one(&self, mesh: &Mesh, sides: [Side; 2], is_flat: &[bool]) -> bool {
+    fn are_one(&self, mesh: &Mesh, sides: [Side; 2], is_flat: &[bool], slack: f64) -> bool {
         let faces = sides.map(|side| self.triangles[side.triangle].0 as usize);
         if faces[0] == faces[1] || !is_flat[faces[0]] || !is_flat[faces[1]] {
             return is_flat[faces[0]] && is_flat[faces[1]];
@@ -185,7 +211,7 @@ impl Facets {
         (0..2).any(|i| is_thinner(i, THIN) && mesh.faces[faces[i]].len() == 3)
             && !is_thinner(narrow, FLAT)
             && areas[0].dot(areas[1]) > 0.0
-            && height.abs() <= ROUNDING * reach
+            && height.abs() <= slack.max(ROUNDING * reach)
             && mesh.attributes.iter().all(agrees)
     }
 
@@ -200,6 +226,14 @@ impl Facets {
         };
         [volume.abs(), triangles.map(|t| self.area(t).length() / 2.0).sum()]
     }
+}
+
+/// How far from a plane rounding can have put its points, if all are in single precision; else 0.
+fn single_precision(mesh: &Mesh) -> f64 {
+    let is_single = mesh.positions.iter().all(|point| point.as_vec3().as_dvec3() == *point);
+    let [low, high] = mesh.bounds().filter(|_| is_single).unwrap_or_default();
+    let reach = low.abs().max(high.abs()).max_element();
+    (2.0 * f64::from(f32::EPSILON) * reach).min(FLAT * low.distance(high))
 }
 
 fn row(column: &Attribute, row: usize) -> &[u8] {
