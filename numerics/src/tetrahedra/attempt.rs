@@ -7,6 +7,7 @@ use super::surface::Surface;
 use super::{Fault, SLIVER, Walls, edges};
 use crate::simplex::orientation;
 use cellwright_core::{Context, DVec3};
+use rustc_hash::FxHashSet;
 
 /// The angle, in degrees, that smaller faces are to make room for.
 const AIM: f64 = 4.0;
@@ -23,6 +24,20 @@ pub(super) struct Attempt {
     pub(super) wishes: Vec<(u32, f64)>,
     /// The least angle of the slivers that the input does not force.
     pub(super) stray: Option<f64>,
+}
+
+impl TetMesh {
+    /// Whether a tetrahedron touches both facets of one of these pairs, which have the lesser first.
+    fn is_in_crease(&mut self, tet: u32, creases: &FxHashSet<[u32; 2]>) -> bool {
+        let mut facets = Vec::new();
+        for vertex in self.corners(tet) {
+            let star = self.star(vertex);
+            facets.extend(self.walls_at(&star, &[vertex]).map(|wall| self.facet(wall)));
+        }
+        facets.sort_unstable();
+        facets.dedup();
+        facets.iter().any(|&one| facets.iter().any(|&other| creases.contains(&[one, other])))
+    }
 }
 
 impl Attempt {
@@ -46,7 +61,7 @@ lap!(t,"edges",mesh); //DBG
 lap!(t,"walls",mesh); //DBG
         let coarse = traces.then(|| mesh.clone());
         mesh.points.round();
-        mesh.carve(&walls.sides)?;
+        mesh.carve(&walls.sides, &surface.walled_shells())?;
 
         // From here on only floats count. A sliver that rounding has turned over goes like any other.
         let direction = |(&[a, b], is_pinched): (&[u32; 2], bool)| match is_pinched {
@@ -74,13 +89,14 @@ if knob!("DBG", 0.0) > 0.0 { eprintln!("stray {:?} wishes {}", attempt.stray, at
     fn judge(&mut self, surface_vertices: usize) {
         let mesh = &mut self.mesh;
         let is_doubtful = |&tet: &u32| quality(&mesh.shape(tet)) < of_degrees(2.0 * SLIVER);
-        let (mut slivers, mut is_sharp) = (Vec::new(), vec![false; mesh.homes.len()]);
+        let (mut slivers, mut creases) = (Vec::new(), FxHashSet::default());
         for tet in Vec::from_iter(mesh.live().filter(is_doubtful)) {
-            let (shape, corners) = (mesh.shape(tet), mesh.corners(tet));
+            let shape = mesh.shape(tet);
             let angles = dihedral_cosines(&shape).map(|cosine| cosine.acos().to_degrees());
-            for (angle, [i, j, k, l]) in angles.into_iter().zip(EDGES) {
-                if angle < SLIVER && [k, l].iter().all(|&c| mesh.is_wall(Side::new(tet, c))) {
-                    [i, j].iter().for_each(|&end| is_sharp[corners[end] as usize] = true);
+            for (angle, [_, _, k, l]) in angles.into_iter().zip(EDGES) {
+                let [one, other] = [k, l].map(|corner| mesh.facet(Side::new(tet, corner)));
+                if angle < SLIVER && one != NONE && other != NONE {
+                    creases.insert([one.min(other), one.max(other)]);
                 }
             }
             let least = angles.into_iter().fold(180.0, f64::min);
@@ -91,7 +107,7 @@ if knob!("DBG", 0.0) > 0.0 { eprintln!("stray {:?} wishes {}", attempt.stray, at
         }
         for (tet, angle) in slivers {
             let corners = mesh.corners(tet);
-            if angle >= 0.0 && corners.iter().any(|&vertex| is_sharp[vertex as usize]) {
+            if angle >= 0.0 && !creases.is_empty() && mesh.is_in_crease(tet, &creases) {
                 continue;
             }
             self.stray = Some(self.stray.map_or(angle, |least| least.min(angle)));
@@ -114,7 +130,14 @@ if knob!("DBG", 0.0) > 0.0 { eprintln!("stray {:?} wishes {}", attempt.stray, at
     /// cover the cells exactly once.
     pub(super) fn check(&self) -> Result<(), Fault> {
         let mesh = &self.mesh;
-        let is_torn = |side| mesh.across(side) == Side::OUTSIDE && mesh.facet(side) == NONE;
+        let is_torn = |side| match mesh.across(side) {
+            Side::OUTSIDE => !mesh.is_wall(side),
+            other => {
+                let [a, b, c] = mesh.face(other);
+                mesh.across(other) != side
+                    || ![[a, c, b], [c, b, a], [b, a, c]].contains(&mesh.face(side))
+            }
+        };
         let is_wrong = |&tet: &u32| {
             orientation(&mesh.shape(tet)) <= 0.0
                 || Side::all(tet).into_iter().any(is_torn)

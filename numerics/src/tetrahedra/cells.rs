@@ -7,13 +7,15 @@ use rustc_hash::FxHashMap;
 
 impl TetMesh {
     /// Spreads from the outside, through one wall after another. It needs no orientation.
-    pub(super) fn carve(&mut self, sides: &Sides) -> Result<(), Fault> {
+    pub(super) fn carve(&mut self, sides: &Sides, shells: &[Option<u32>]) -> Result<(), Fault> {
+        // What is inside each shell that has inner walls. It is first met from outside.
+        let mut insides = FxHashMap::default();
         let is_hull = |tet: &u32| self.tets[*tet as usize].across.contains(&Side::OUTSIDE);
         let mut entries = Vec::from_iter(self.live().find(is_hull).map(|tet| (tet, NONE)));
         let mut is_reached = vec![false; self.tets.len()];
         while let Some((first, cell)) = entries.pop() {
             if is_reached[first as usize] {
-                if matches!(sides, Sides::Cells(_)) && self.tets[first as usize].cell != cell {
+                if self.tets[first as usize].cell != cell {
                     return Err(Fault::Overlaps(self.shape(first).iter().sum::<super::DVec3>() / 4.0));
                 }
                 continue;
@@ -22,7 +24,15 @@ impl TetMesh {
                 (is_reached[tet as usize], self.tets[tet as usize].cell) = (true, cell);
                 for side in Side::all(tet).into_iter().filter(|&side| self.is_wall(side)) {
                     let beyond = match sides {
-                        Sides::Enclosed => 0,
+                        Sides::Shells => {
+                            let opposite = if cell == NONE { 0 } else { NONE };
+                            match shells[self.facet(side) as usize] {
+                                None => opposite,
+                                // The way back out tells nothing.
+                                Some(_) if is_reached[self.across(side).tet() as usize] => continue,
+                                Some(shell) => *insides.entry(shell).or_insert(opposite),
+                            }
+                        }
                         Sides::Cells(cells) => {
                             match cells[self.facet(side) as usize].map(|c| c.unwrap_or(NONE)) {
                                 [near, far] | [far, near] if near == cell => far,

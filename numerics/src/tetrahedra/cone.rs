@@ -28,6 +28,13 @@ struct Base {
     cell: u32,
 }
 
+/// The edge of a face that is opposite a vertex, if it has that vertex.
+#[inline]
+fn far_edge(face: [u32; 3], vertex: u32) -> Option<[u32; 2]> {
+    let corner = face.iter().position(|&corner| corner == vertex)?;
+    Some([face[(corner + 1) % 3], face[(corner + 2) % 3]])
+}
+
 impl TetMesh {
     #[inline]
     pub(super) fn is_opened(&self, side: Side, pivot: &[u32]) -> bool {
@@ -84,14 +91,20 @@ impl TetMesh {
     pub(super) fn cone(&mut self, cavity: &[u32], apex: u32, pivot: &[u32]) {
         let Scratch { mut bases, mut waiting, is_kept } = std::mem::take(&mut self.scratch);
         self.mark_only(cavity);
+        let walls = self.new_walls(cavity, apex, pivot);
+        let mut walls: SmallVec<[_; 8]> =
+            walls.iter().map(|&(far, wall)| (far, self.facet(wall))).collect();
         for &tet in cavity {
             for side in Side::all(tet).into_iter().filter(|&side| self.is_base(side, pivot)) {
-                let (outer, cell) = (self.across(side), self.tets[tet as usize].cell);
-                bases.push(Base { face: self.face(side), outer, facet: self.facet(side), cell });
+                let (face, outer, facet) = (self.face(side), self.across(side), self.facet(side));
+                if facet != NONE && self.is_marked(outer) {
+                    // A wall with the cavity on both sides has the apex, and is made anew too.
+                    walls.extend(far_edge(face, apex).map(|far| (far, facet)));
+                } else {
+                    bases.push(Base { face, outer, facet, cell: self.tets[tet as usize].cell });
+                }
             }
         }
-        let walls = self.new_walls(cavity, apex, pivot);
-        let walls: SmallVec<[_; 8]> = walls.iter().map(|&(far, w)| (far, self.facet(w))).collect();
         cavity.iter().for_each(|&tet| self.remove_tet(tet));
 
         let mut join = |mesh: &mut Self, [u, v]: [u32; 2], side: Side, mut facet: u32| {
@@ -108,8 +121,8 @@ impl TetMesh {
         };
         self.fresh.clear();
         for Base { face: face @ [a, b, c], outer, facet, cell } in bases.drain(..) {
-            if let Some(i) = face.iter().position(|&vertex| vertex == apex) {
-                join(self, [face[(i + 1) % 3], face[(i + 2) % 3]], outer, facet);
+            if let Some(far) = far_edge(face, apex) {
+                join(self, far, outer, facet);
                 if outer != Side::OUTSIDE {
                     face.iter().for_each(|&vertex| self.tet_at[vertex as usize] = outer.tet());
                 }

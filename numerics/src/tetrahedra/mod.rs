@@ -77,11 +77,12 @@ pub struct Walls {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Sides {
-    /// Whatever they enclose is cell 0.
+    /// Cell 0 is inside an odd number of shells, so a shell inside another is a cavity. A shell is
+    /// a set of facets that hang together by segments. One with an odd number of them at some
+    /// segment has inner walls, and all that it encloses is inside it.
     #[default]
-    Enclosed,
-    /// The cells at each facet, in either order. With `[Some(0), None]` at all, a shell inside
-    /// another is a cavity.
+    Shells,
+    /// The cells at each facet, in either order.
     Cells(Vec<[Option<u32>; 2]>),
 }
 

@@ -35,7 +35,8 @@ impl Operator for Triangulate {
                 let inverted = (0..mesh.count(3)).filter(|&v| mesh.signed_volume(v) < 0.0).count();
                 if inverted > 0 {
                     context.warn(format!(
-                        "{inverted} of the tetrahedra are inside out: some volumes are too concave"
+                        "{inverted} of the tetrahedra are inside out: some volumes are too \
+                         concave; `tetrahedralize` fills any volume"
                     ));
                 }
             }

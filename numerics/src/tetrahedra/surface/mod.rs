@@ -5,7 +5,7 @@ mod refine;
 use super::Walls;
 use super::mesh::{Home, edge};
 use cellwright_core::geometry::cyclic_pairs;
-use cellwright_core::{DVec3, Lists, Result, ensure};
+use cellwright_core::{DVec3, Lists, Result, UnionFind, ensure};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
@@ -110,6 +110,20 @@ impl Surface {
         let mut triangles: Vec<_> = all.filter(|&(_, [a, b, c])| a < b && a < c).collect();
         triangles.sort_unstable();
         triangles
+    }
+
+    /// For each facet, its shell if an odd number of facets meet at some segment of that.
+    pub(super) fn walled_shells(&self) -> Vec<Option<u32>> {
+        let mut shells = UnionFind::new(self.normals.len());
+        for pair in self.facets_at.iter().flat_map(|facets| facets.windows(2)) {
+            shells.join(pair[0] as usize, pair[1] as usize);
+        }
+        let (shells, leaders) = shells.numbering();
+        let mut is_walled = vec![false; leaders.len()];
+        for facets in self.facets_at.iter().filter(|facets| facets.len() % 2 == 1) {
+            is_walled[shells[facets[0] as usize] as usize] = true;
+        }
+        shells.into_iter().map(|shell| is_walled[shell as usize].then_some(shell)).collect()
     }
 
     /// The edges inside facets, with those facets.

@@ -46,9 +46,9 @@ impl Facets {
 
         // Faces that are in one plane pair by pair may still curve, and are then joined strictly.
         let mut slacks = vec![single_precision(mesh); all.triangles.len()];
-        let (mut sets, mut is_even) = all.join(mesh, &is_flat, &slacks);
+        let mut sets = all.join(mesh, &is_flat, &slacks);
         if all.tighten(&mut sets, &mut slacks) {
-            (sets, is_even) = all.join(mesh, &is_flat, &slacks);
+            sets = all.join(mesh, &is_flat, &slacks);
         }
 
         let (facets, mut largest) = sets.numbering();
@@ -59,20 +59,17 @@ impl Facets {
         }
         all.faces = largest.iter().map(|&triangle| all.triangles[triangle as usize].0).collect();
         all.walls.facets = facets;
-        all.walls.sides = if mesh.dimension() == 3 {
+        if mesh.dimension() == 3 {
             let volumes = mesh.coboundaries(3);
             let at = |face: u32, i: usize| Some(volumes[face as usize].get(i)?.index() as u32);
-            Sides::Cells(all.faces.iter().map(|&face| [at(face, 0), at(face, 1)]).collect())
-        } else if is_even {
-            Sides::Cells(vec![[Some(0), None]; all.faces.len()])
-        } else {
-            Sides::Enclosed
-        };
+            let sides = all.faces.iter().map(|&face| [at(face, 0), at(face, 1)]);
+            all.walls.sides = Sides::Cells(sides.collect());
+        }
         all
     }
 
-    /// Lists the segments. Returns the facets, and whether an even number meet at every segment.
-    fn join(&mut self, mesh: &Mesh, is_flat: &[bool], slacks: &[f64]) -> (UnionFind, bool) {
+    /// Lists the segments. Returns the facets, as sets of triangles.
+    fn join(&mut self, mesh: &Mesh, is_flat: &[bool], slacks: &[f64]) -> UnionFind {
         (self.walls.segments, self.edges) = Default::default();
         let sides = self.walls.triangles.iter().enumerate().flat_map(|(triangle, corners)| {
             [0, 1, 2].map(|start| {
@@ -82,12 +79,11 @@ impl Facets {
         });
         let mut sides = Lists::grouped(self.walls.points.len(), sides);
         let greater = |side: &Side| side.ends[0].max(side.ends[1]);
-        let (mut sets, mut is_even) = (UnionFind::new(self.triangles.len()), true);
+        let mut sets = UnionFind::new(self.triangles.len());
         for vertex in 0..sides.len() {
             sides[vertex].sort_by_key(greater);
             for alike in sides[vertex].chunk_by(|a, b| greater(a) == greater(b)) {
                 let edge = alike.iter().find_map(|side| self.edge(mesh, side));
-                is_even &= alike.len() % 2 == 0;
                 if let &[a, b] = alike
                     && a.ends != b.ends
                     && edge.is_none_or(|edge| is_plain(mesh, edge))
@@ -101,7 +97,7 @@ impl Facets {
                 }
             }
         }
-        (sets, is_even)
+        sets
     }
 
     /// Takes the slack from the facets that are not flat within it. Returns whether there are any.

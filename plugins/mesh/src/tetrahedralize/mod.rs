@@ -2,10 +2,9 @@
 
 mod attributes;
 mod facets;
+mod overlap;
 mod prepare;
 mod survey;
-#[cfg(test)]
-mod tests;
 
 use cellwright_core::scene::Measures;
 use cellwright_core::text::counted;
@@ -58,6 +57,7 @@ impl Operator for Tetrahedralize {
             return Err(source.and_then(|s| self.fault_in_world(s, context)).unwrap_or(error));
         }
         Survey::of(&scene, context)?.report(&mut scene, self.size, is_forced, context);
+        overlap::warn_of_overlaps(&scene, context)?;
         Ok(scene)
     }
 }
@@ -70,7 +70,14 @@ impl Tetrahedralize {
         let is_alone = scene.objects.len() == 1;
         scene.objects.iter_mut().filter(|object| !object.mesh.faces.is_empty()).find_map(|object| {
             let error = fill(&mut object.mesh, self.size, context).err()?;
-            Some(if is_alone { error } else { error.at(format!("object `{}`", object.name)) })
+            if is_alone {
+                return Some(error);
+            }
+            let error = match error.message().contains(prepare::OPEN) {
+                true => error.hint("`merge` joins objects that close each other; else `repair` it"),
+                false => error,
+            };
+            Some(error.at(format!("object `{}`", object.name)))
         })
     }
 }

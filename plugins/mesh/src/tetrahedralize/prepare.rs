@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 /// A model is flat if it is thinner than this part of its size.
 const FLAT: f64 = 1e-12;
+pub(super) const OPEN: &str = "the surface is open";
 
 /// Leaves a closed surface or a solid in which no two vertices of faces are in one place, with its
 /// edges listed.
@@ -98,7 +99,7 @@ fn refuse_faults(mesh: &Mesh, context: &Context) -> Result<()> {
     };
     let model = if top == 2 { "the surface" } else { "the solid" };
     if top == 2 {
-        refuse("the surface is open", 1, &diagnosis.border_walls(), "edge")?;
+        refuse(OPEN, 1, &diagnosis.border_walls(), "edge")?;
     } else {
         refuse("the solid is open", 3, &diagnosis.open_cells(), "volume")?;
         let crowded = (0..).zip(diagnosis.walls().iter()).filter(|(_, cells)| cells.len() > 2);
