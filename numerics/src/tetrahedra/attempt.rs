@@ -43,7 +43,7 @@ impl TetMesh {
 impl Attempt {
     pub(super) fn new(
         walls: &Walls,
-        surface: &mut Surface,
+        surface: &Surface,
         size: f64,
         traces: bool,
         context: &Context,
@@ -53,7 +53,9 @@ impl Attempt {
 let t = std::time::Instant::now(); //DBG
         mesh.triangulate(context)?;
 lap!(t,"dt",mesh); //DBG
-        mesh.agree_on_diagonals(surface);
+        let (given, mut surface) = (surface.positions.len(), surface.clone());
+        mesh.conform(&mut surface, &walls.segments, context)?;
+lap!(t,"conform",mesh); //DBG
         let splits = mesh.recover_edges(&surface.edges(), context)?;
 lap!(t,"edges",mesh); //DBG
         let triangles = surface.triangles();
@@ -71,7 +73,7 @@ lap!(t,"walls",mesh); //DBG
         let pinches = mesh.pinches(walls.segments.len());
         let directions = walls.segments.iter().zip(pinches).map(direction).collect();
         let mut improver = Improver::new(&mut mesh, &surface.normals, directions);
-        improver.coarsen(surface.positions.len() as u32, context)?;
+        improver.coarsen(given as u32, context)?;
 lap!(t,"coarsen",improver.mesh); //DBG
         improver.refine(size, context)?;
 lap!(t,"refine",improver.mesh); //DBG
@@ -80,7 +82,7 @@ lap!(t,"refine",improver.mesh); //DBG
 lap!(t,"improve",mesh); //DBG
         let normals = surface.normals.clone();
         let mut attempt = Self { mesh, normals, coarse, wishes: Vec::new(), stray: None };
-        attempt.judge(surface.positions.len());
+        attempt.judge(given);
 if knob!("DBG", 0.0) > 0.0 { eprintln!("stray {:?} wishes {}", attempt.stray, attempt.wishes.len()); } //DBG
         Ok(attempt)
     }

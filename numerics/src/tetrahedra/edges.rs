@@ -5,7 +5,6 @@
 use super::Fault;
 use super::mesh::{Home, TetMesh, edge};
 use super::points::STEP;
-use super::surface::Surface;
 use cellwright_core::{Context, Lists, Random};
 use rustc_hash::FxHashMap;
 
@@ -14,24 +13,22 @@ use rustc_hash::FxHashMap;
 const MOST_POINTS: [usize; 2] = [20, 300_000];
 /// A new point is off its place by up to this part of the distance to its neighbours.
 const JITTER: f64 = 1e-3;
-/// How often the edges inside facets are flipped towards those of the mesh.
-const FLIP_ROUNDS: usize = 4;
 
 /// The vertices inside each edge that was split, from its lesser end on.
 pub(super) type Splits = FxHashMap<[u32; 2], Vec<u32>>;
 
 /// A part of an edge of the surface.
 #[derive(Clone, Copy)]
-struct Piece {
-    ends: [u32; 2],
-    whole: [u32; 2],
-    places: [f64; 2],
-    home: Home,
+pub(super) struct Piece {
+    pub(super) ends: [u32; 2],
+    pub(super) whole: [u32; 2],
+    pub(super) places: [f64; 2],
+    pub(super) home: Home,
 }
 
 impl TetMesh {
     /// The positions, in a list of edges, of those that the mesh lacks.
-    fn missing(&mut self, edges: impl Iterator<Item = (usize, [u32; 2])>) -> Vec<usize> {
+    pub(super) fn missing(&mut self, edges: impl Iterator<Item = (usize, [u32; 2])>) -> Vec<usize> {
         let mut edges: Vec<_> = edges.map(|(index, [a, b])| (edge(a, b), index)).collect();
         edges.sort_unstable();
         let (mut missing, mut seen_from) = (Vec::new(), vec![u32::MAX; self.homes.len()]);
@@ -46,22 +43,42 @@ impl TetMesh {
         missing
     }
 
-    fn has_edge(&mut self, [a, b]: [u32; 2]) -> bool {
-        self.star(a).iter().any(|&tet| self.corners(tet).contains(&b))
+    /// The same for edges that were there before some vertices were touched, which it then forgets.
+    /// An insertion only takes edges between the neighbours of the new vertex.
+    pub(super) fn lost(&mut self, edges: impl Iterator<Item = [u32; 2]>, is_touched: &mut [bool]) -> Vec<usize> {
+        let is_doubtful = |ends: &[u32; 2]| ends.iter().all(|&v| is_touched[v as usize]);
+        let missing = self.missing(edges.enumerate().filter(|(_, ends)| is_doubtful(ends)));
+        is_touched.fill(false);
+        missing
     }
 
-    /// Where four vertices of a facet lie on a circle, gives the surface the mesh's diagonal.
-    pub(super) fn agree_on_diagonals(&mut self, surface: &mut Surface) {
-        let mut diagonals = surface.diagonals();
-        for _ in 0..FLIP_ROUNDS {
-            let missing = self.missing(diagonals.iter().map(|d| d.1).enumerate());
-            diagonals = missing.into_iter().map(|index| diagonals[index]).collect();
-            for &(facet, ends) in &diagonals {
-                if surface.other_diagonal(facet, ends).is_some_and(|other| self.has_edge(other)) {
-                    surface.flip(facet, ends);
-                }
-            }
+    /// Marks the vertex that was just inserted, and its neighbours.
+    pub(super) fn touch_fresh(&self, is_touched: &mut Vec<bool>) {
+        is_touched.resize(self.homes.len(), true);
+        let neighbours = self.fresh.iter().flat_map(|&tet| self.corners(tet));
+        neighbours.for_each(|neighbour| is_touched[neighbour as usize] = true);
+    }
+
+    pub(super) fn rival(&mut self, ends: [u32; 2]) -> Option<u32> {
+        self.rivals(ends)?.first().copied()
+    }
+
+    /// None if two vertices are joined. Else the neighbours of the first, from the one that is most
+    /// in the way.
+    pub(super) fn rivals(&mut self, [a, b]: [u32; 2]) -> Option<Vec<u32>> {
+        let mut neighbours = Vec::from_iter(self.star(a).iter().flat_map(|&tet| self.corners(tet)));
+        if neighbours.contains(&b) {
+            return None;
         }
+        neighbours.sort_unstable();
+        neighbours.dedup();
+        let cosine = |vertex: u32| {
+            let [to_a, to_b] = [a, b].map(|end| self.at(end) - self.at(vertex));
+            to_a.dot(to_b) / (to_a.length_squared() * to_b.length_squared()).sqrt()
+        };
+        let mut rivals = Vec::from_iter(neighbours.iter().filter(|&&v| v != a).map(|&v| (cosine(v), v)));
+        rivals.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Some(rivals.into_iter().map(|rival| rival.1).collect())
     }
 
     /// Recovers the edges, and lists the pieces of the segments among them.
@@ -73,19 +90,13 @@ impl TetMesh {
         let whole = |&(ends, home)| Piece { ends, whole: ends, places: [0.0, 1.0], home };
         let mut pieces: Vec<Piece> = edges.iter().map(whole).collect();
         let (mut is_touched, mut added) = (vec![true; self.homes.len()], Vec::new());
-        loop {
-            // An insertion only takes edges between the neighbours of the new vertex.
-            let ends = pieces.iter().map(|piece| piece.ends).enumerate();
-            let doubtful = ends.filter(|(_, ends)| ends.iter().all(|&v| is_touched[v as usize]));
-            let mut missing = self.missing(doubtful);
-            if missing.is_empty() {
-                break;
-            }
-            is_touched.fill(false);
+        while is_touched.contains(&true) {
+            let mut missing = self.lost(pieces.iter().map(|piece| piece.ends), &mut is_touched);
             while let Some(index) = missing.pop() {
                 context.progress(0.3)?;
                 let piece = pieces[index];
-                let Some(place) = self.place_to_split(&piece) else { continue };
+                let Some(rival) = self.rival(piece.ends) else { continue };
+                let place = self.place_to_split(&piece, rival, self.points.segment_of(rival));
                 let is_apart = piece.places[0] < place && place < piece.places[1];
                 if !is_apart || added.len() > MOST_POINTS[0] * edges.len() + MOST_POINTS[1] {
                     return Err(Fault::Touches(self.at(piece.ends[0])));
@@ -94,9 +105,7 @@ impl TetMesh {
                 let vertex = self.points.add_implicit(piece.whole, place);
                 self.register(piece.home);
                 self.insert(vertex, self.tet_at[piece.ends[0] as usize])?;
-                is_touched.push(true);
-                let neighbours = self.fresh.iter().flat_map(|&tet| self.corners(tet));
-                neighbours.for_each(|neighbour| is_touched[neighbour as usize] = true);
+                self.touch_fresh(&mut is_touched);
 
                 added.push((piece.whole, place, vertex));
                 let (mut first, mut second) = (piece, piece);
@@ -118,26 +127,15 @@ impl TetMesh {
         Ok(splits)
     }
 
-    /// None if the piece is an edge. Else the place abreast of the vertex that is most in its way,
-    /// so that close edges are split alike and leave each other in peace; after Si and Gärtner,
-    /// "Meshing Piecewise Linear Complexes by Constrained Delaunay Tetrahedralizations".
-    fn place_to_split(&mut self, piece: &Piece) -> Option<f64> {
-        let ([a, b], [low, high]) = (piece.ends, piece.places);
-        let star = self.star(a);
-        if star.iter().any(|&tet| self.corners(tet).contains(&b)) {
-            return None;
-        }
-        let cosine = |vertex: u32| {
-            let [to_a, to_b] = [a, b].map(|end| self.at(end) - self.at(vertex));
-            to_a.normalize_or_zero().dot(to_b.normalize_or_zero())
-        };
-        let neighbours = star.iter().flat_map(|&tet| self.corners(tet)).filter(|&v| v != a);
-        let (_, rival) = neighbours.map(|v| (cosine(v), v)).min_by(|a, b| a.0.total_cmp(&b.0))?;
-
+    /// The place abreast of a rival, which may lie inside an edge with `its_ends`. So close edges
+    /// are split alike and leave each other in peace; after Si and Gärtner, "Meshing Piecewise
+    /// Linear Complexes by Constrained Delaunay Tetrahedralizations".
+    pub(super) fn place_to_split(&self, piece: &Piece, rival: u32, its_ends: Option<[u32; 2]>) -> f64 {
+        let [low, high] = piece.places;
         let ([from, to], point) = (piece.whole.map(|end| self.at(end)), self.at(rival));
         let length = from.distance(to);
         // Edges from one vertex are split on the same spheres round it.
-        let shares = |end| self.points.segment_of(rival).is_some_and(|ends| ends.contains(&end));
+        let shares = |end| its_ends.is_some_and(|ends| ends.contains(&end));
         let abreast = match piece.whole.map(shares) {
             [true, false] => point.distance(from) / length,
             [false, true] => 1.0 - point.distance(to) / length,
@@ -149,7 +147,7 @@ impl TetMesh {
         // Points exactly abreast lie on one circle, and only exact arithmetic could order them.
         let jitter = Random::new(self.homes.len() as u64).between(-JITTER, JITTER);
         let place = place + jitter * gap.min(high - place).min(place - low);
-        Some((place / STEP).round() * STEP)
+        (place / STEP).round() * STEP
     }
 }
 

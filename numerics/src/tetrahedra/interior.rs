@@ -23,16 +23,16 @@ const SAME_PLACE: f64 = 0.25;
 const FLAT: f64 = of_degrees(1e-4);
 
 impl TetMesh {
-    /// For each vertex, the harmonic mean of the edges of its walls, but no more than `size`.
+    /// For each vertex, the geometric mean of the edges of its walls, but no more than `size`.
     fn sizes_at_walls(&self, size: f64) -> Vec<f64> {
-        let mut sums = vec![(0.0, 0.0); self.homes.len()];
+        let mut sums = vec![(0.0, 0.0f64); self.homes.len()];
         for side in self.live().flat_map(Side::all).filter(|&side| self.is_wall(side)) {
             for [a, b] in cyclic_pairs(self.face(side)) {
                 let (count, sum) = &mut sums[a as usize];
-                (*count, *sum) = (*count + 1.0, *sum + self.at(a).distance(self.at(b)).recip());
+                (*count, *sum) = (*count + 1.0, *sum + self.at(a).distance(self.at(b)).ln());
             }
         }
-        sums.into_iter().map(|(count, sum)| size.min(count / sum)).collect()
+        sums.into_iter().map(|(count, sum)| size.min((sum / count).exp())).collect()
     }
 
     /// Refines to the size of the walls near them, and to `size` far from them.

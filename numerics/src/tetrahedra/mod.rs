@@ -26,6 +26,7 @@ macro_rules! lap { ($t:ident, $n:literal, $m:expr) => { if knob!("DBG", 0.0) > 0
 mod attempt;
 mod cells;
 mod cone;
+mod conform;
 mod delaunay;
 mod edges;
 mod expansion;
@@ -174,20 +175,19 @@ pub fn fill(walls: &Walls, options: &Options, context: &Context) -> Result<Filli
     let points = walls.points.iter().map(|point| flushed(point * scale)).collect();
     let size = options.size.map_or(f64::INFINITY, |size| size * scale);
 
-    let mut surface = Surface::new(walls, points, size)?;
-    surface.refine(context)?;
+    let mut surface = Surface::new(walls, points, size)?.refined(context)?;
     let most = MOST_GROWTH[0] * surface.positions.len() + MOST_GROWTH[1];
-    let attempt = |surface: &mut Surface| {
+    let attempt = |surface: &Surface| {
         Attempt::new(walls, surface, size, options.traces, context).map_err(|f| f.into_error(scale))
     };
-    let mut best = attempt(&mut surface)?;
+    let mut best = attempt(&surface)?;
     let mut wishes = best.wishes.clone();
     // Where cells are thin, only smaller faces make room for good tetrahedra.
     for _ in 0..knob!("RETRIES", RETRIES as f64) as usize {
         if wishes.is_empty() || !surface.refine_at(&wishes, most, context)? {
             break;
         }
-        let next = match attempt(&mut surface) {
+        let next = match attempt(&surface) {
             Ok(next) => next,
             Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
             Err(_) => break,

@@ -60,7 +60,7 @@ impl<'a> Improver<'a> {
             context.progress(0.4)?;
             if self.mesh.tet_at[vertex as usize] != NONE {
                 let star = self.mesh.star(vertex);
-                self.collapse(vertex, self.worst(&star).min(FAIR));
+                self.collapse(vertex, self.worst(&star).min(of_degrees(knob!("COARSE", 20.0))) * knob!("LOSS", 1.0));
             }
         }
         Ok(())
@@ -85,7 +85,7 @@ impl<'a> Improver<'a> {
             changed.sort_unstable();
             changed.dedup();
             // The last passes are for the worst alone.
-            let goal = if pass < PASSES / 3 { FAIR } else { POOR };
+            let goal = if pass < PASSES / 3 { of_degrees(knob!("FAIR", 20.0)) } else { POOR };
             let live = changed.into_iter().filter(|&tet| self.mesh.is_live(tet));
             let judged = live.map(|tet| (self.quality(tet), tet, self.mesh.corners(tet)));
             let mut bad: Vec<_> = judged.filter(|tet| tet.0 < goal).collect();

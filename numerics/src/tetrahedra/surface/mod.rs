@@ -32,6 +32,8 @@ pub(super) struct Surface {
     /// The length that edges should have: anywhere, and at each vertex. It may be infinite.
     size: f64,
     sizes: Vec<f64>,
+    /// The sine of the least angle that a triangle should have.
+    least_sine: f64,
     /// Of each segment.
     facets_at: Lists,
     lengths: Vec<f64>,
@@ -46,6 +48,7 @@ impl Surface {
         let mut surface = Self {
             homes: vec![Home::Gone; positions.len()],
             size,
+            least_sine: 0.0,
             sizes: vec![size; positions.len()],
             normals: vec![DVec3::ZERO; facets],
             apexes: FxHashMap::default(),
@@ -95,7 +98,7 @@ impl Surface {
         self.apexes.get(&(facet, side)).copied()
     }
 
-    fn segment(&self, [a, b]: [u32; 2]) -> Option<u32> {
+    pub(super) fn segment(&self, [a, b]: [u32; 2]) -> Option<u32> {
         self.pieces.get(&edge(a, b)).copied()
     }
 
@@ -132,6 +135,26 @@ impl Surface {
         let mut diagonals: Vec<_> = self.apexes.keys().copied().filter(is_diagonal).collect();
         diagonals.sort_unstable();
         diagonals
+    }
+
+    /// For each segment, whether a facet there has diagonals.
+    pub(super) fn segments_beside_diagonals(&self) -> Vec<bool> {
+        let mut sides = vec![0; self.normals.len()];
+        self.apexes.keys().for_each(|&(facet, _)| sides[facet as usize] += 1);
+        self.facets_at.iter().map(|facets| facets.iter().any(|&f| sides[f as usize] > 3)).collect()
+    }
+
+    /// The edges that lie in some segments.
+    pub(super) fn pieces_of(&self, is_chosen: &[bool]) -> Vec<[u32; 2]> {
+        let pieces = self.pieces.iter().filter(|(_, segment)| is_chosen[**segment as usize]);
+        pieces.map(|(&ends, _)| ends).collect()
+    }
+
+    /// Leaves the numbers of vertices unused up to this one.
+    pub(super) fn skip_to(&mut self, vertex: usize) {
+        self.positions.resize(vertex, DVec3::ZERO);
+        self.homes.resize(vertex, Home::Gone);
+        self.sizes.resize(vertex, self.size);
     }
 
     /// Every edge, from its lesser end, and what it lies in.
@@ -198,7 +221,7 @@ impl Surface {
     }
 
     /// Splits an edge that lies in a segment, in every facet there.
-    fn split_piece(&mut self, [a, b]: [u32; 2], segment: u32, part: f64) -> u32 {
+    pub(super) fn split_piece(&mut self, [a, b]: [u32; 2], segment: u32, part: f64) -> u32 {
         let position = self.at(a) + (self.at(b) - self.at(a)) * part;
         let (new, mut rim) = (self.add_vertex(position, Home::Segment(segment), &[a, b]), Vec::new());
         self.pieces.remove(&edge(a, b));

@@ -9,10 +9,12 @@ use cellwright_core::{Context, DVec3, Result};
 const RADIUS: f64 = 0.72;
 /// The longest piece of a segment, in sizes.
 const LONGEST: f64 = 1.35;
-/// The sine of the least angle that a triangle should have: 12°.
-const LEAST_SINE: f64 = 0.208;
-/// The cosine of the greatest angle that should face a segment: 140°.
-const OBTUSE: f64 = -0.766;
+/// The sines of the least angles that are tried: 12°, 4° and 1.5°.
+const LEAST_SINES: [f64; 3] = [0.208, 0.07, 0.026];
+/// The same for a triangle across a narrow facet, which is all that its two sides need.
+const NARROW: f64 = 0.02;
+/// The greatest angle that should face a segment lacks this many least angles to a half turn.
+const OBTUSE: f64 = 3.3;
 /// For the sake of angles, a piece is split only if it is longer than this part of its segment;
 const SHORTEST: f64 = 1.0 / 128.0;
 /// or than this part, if it is at an end, where a small feature costs only a few more.
@@ -28,9 +30,56 @@ enum Found {
 }
 
 impl Surface {
-    pub(in super::super) fn refine(&mut self, context: &Context) -> Result<()> {
+    /// Refines to the size, and to the best least angle that does not take too many vertices.
+    pub(in super::super) fn refined(mut self, context: &Context) -> Result<Self> {
         self.divide_segments(context)?;
-        self.mend_pending(usize::MAX, context).map(drop)
+        let area: f64 = self.triangles().iter().map(|t| self.area(t.1).length()).sum();
+        let needed = self.positions.len() + (area / (self.size * self.size)) as usize;
+        let most = (knob!("G0", 2.0) as usize * needed).saturating_add(knob!("G1", 3000.0) as usize);
+        for least_sine in LEAST_SINES {
+            let mut trial = Self { least_sine, ..self.clone() };
+            if trial.mend_pending(most, context)? {
+                return Ok(trial);
+            }
+        }
+        self.mend_pending(usize::MAX, context)?;
+        Ok(self)
+    }
+
+    /// Adds a vertex to a facet under a point, by a walk from one of its edges; or on a segment
+    /// that is near or in the way. False if that place has a vertex already.
+    pub(in super::super) fn add_under(&mut self, facet: u32, [a, b]: [u32; 2], point: DVec3) -> bool {
+        let (Some(c), normal) = (self.apex(facet, [a, b]), self.normals[facet as usize]) else {
+            return false;
+        };
+        let height = (point - self.at(a)).dot(normal);
+        let room = (knob!("ROOM", 0.5) * height.abs()).max(SHORTEST_AT_END * self.at(a).distance(self.at(b)));
+        let abreast = |ends: [u32; 2]| {
+            let along = self.at(ends[1]) - self.at(ends[0]);
+            let part = (point - self.at(ends[0])).dot(along) / along.length_squared();
+            (part, self.at(ends[0]) + along * part)
+        };
+        let piece = match self.walk((facet, [a, b, c]), point - normal * height) {
+            Some(Found::In(holder, foot)) => {
+                if holder.iter().any(|&vertex| self.at(vertex).distance(foot) < room) {
+                    return false;
+                }
+                let is_near = |&side: &[u32; 2]| {
+                    abreast(side).1.distance(foot) < room && self.segment(side).is_some()
+                };
+                let Some(piece) = cyclic_pairs(holder).find(is_near) else {
+                    self.split_triangle((facet, holder), foot);
+                    return true;
+                };
+                piece
+            }
+            Some(Found::Blocked(piece)) => piece,
+            None => return false,
+        };
+        let ((part, place), [from, to]) = (abreast(piece), piece.map(|end| self.at(end)));
+        let has_room = part.min(1.0 - part) * from.distance(to) > room.max(knob!("ROOM", 0.5) * place.distance(point));
+        let segment = self.segment(piece).filter(|_| has_room);
+        segment.map(|segment| self.split_piece(piece, segment, part)).is_some()
     }
 
     /// Lowers the sizes at some vertices, and refines to them. False if that changes nothing, or
@@ -110,7 +159,8 @@ impl Surface {
         }
         // A corner that is close to a segment gets a vertex across from it.
         let [a, b, c] = turned(order[2]);
-        if self.cosine(self.at(c), [a, b]) < knob!("OBT", OBTUSE) && self.split_abreast([a, b], self.at(c)) {
+        let obtuse = 0.5 * (OBTUSE * self.least_sine.max(NARROW)).powi(2) - 1.0;
+        if self.cosine(self.at(c), [a, b]) < obtuse && self.split_abreast([a, b], self.at(c)) {
             return true;
         }
         let (u, v, normal) = (self.at(a) - self.at(c), self.at(b) - self.at(c), self.area(corners));
@@ -121,7 +171,7 @@ impl Surface {
         // Nothing widens the angle between two segments.
         let [p, q, tip] = turned(order[0]);
         let is_narrow = [p, q].iter().all(|&v| !matches!(self.homes[v as usize], Home::Facet(_))) && [p, q, tip].iter().any(|&v| matches!(self.homes[v as usize], Home::Segment(_))) && self.segment([p, q]).is_none();
-        let is_thin = sides[order[0]] < 2.0 * radius * if is_narrow { knob!("NARROW", 0.02) } else { knob!("SINE", LEAST_SINE) }
+        let is_thin = sides[order[0]] < 2.0 * radius * if is_narrow { NARROW.min(self.least_sine) } else { self.least_sine }
             && (self.segment([q, tip]).is_none() || self.segment([tip, p]).is_none());
         if !radius.is_finite() || !is_thin && radius <= RADIUS * size {
             return false;
