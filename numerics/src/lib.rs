@@ -61,9 +61,9 @@ pub mod minimize;
 pub mod simplex;
 pub mod simplicial;
 pub mod solve;
-pub mod tetrahedra;
 #[cfg(test)]
 mod tests;
+pub mod tetrahedra;
 
 pub use aabb::Aabb;
 pub use bvh::Bvh;

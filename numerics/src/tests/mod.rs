@@ -6,6 +6,7 @@ mod intersections;
 mod laplacians;
 mod search;
 mod solvers;
+mod tetrahedra;
 
 use cellwright_core::plugin::Recorder;
 use cellwright_core::{DVec3, Random};

@@ -11,8 +11,11 @@ use rustc_hash::FxHashSet;
 
 /// The angle, in degrees, that smaller faces are to make room for.
 const AIM: f64 = 4.0;
+/// The same where one of so many tetrahedra is a sliver, since a whole layer is then refined.
+const MODEST_AIM: f64 = 2.0;
+const RIFE: usize = 100;
 /// The least and the most that one retry leaves of a sliver's length.
-const SHRINKING: [f64; 2] = [0.15, 0.5];
+const SHRINKING: [f64; 2] = [0.15, 0.6];
 
 pub(super) struct Attempt {
     pub(super) mesh: TetMesh,
@@ -50,17 +53,12 @@ impl Attempt {
     ) -> Result<Self, Fault> {
         // The constrained Delaunay tetrahedra.
         let mut mesh = TetMesh::new(surface.positions.clone(), surface.homes.clone());
-let t = std::time::Instant::now(); //DBG
         mesh.triangulate(context)?;
-lap!(t,"dt",mesh); //DBG
         let (given, mut surface) = (surface.positions.len(), surface.clone());
         mesh.conform(&mut surface, &walls.segments, context)?;
-lap!(t,"conform",mesh); //DBG
         let splits = mesh.recover_edges(&surface.edges(), context)?;
-lap!(t,"edges",mesh); //DBG
         let triangles = surface.triangles();
         mesh.recover_walls(&triangles, &edges::outlines(&triangles, &splits), context)?;
-lap!(t,"walls",mesh); //DBG
         let coarse = traces.then(|| mesh.clone());
         mesh.points.round();
         mesh.carve(&walls.sides, &surface.walled_shells())?;
@@ -74,16 +72,12 @@ lap!(t,"walls",mesh); //DBG
         let directions = walls.segments.iter().zip(pinches).map(direction).collect();
         let mut improver = Improver::new(&mut mesh, &surface.normals, directions);
         improver.coarsen(given as u32, context)?;
-lap!(t,"coarsen",improver.mesh); //DBG
         improver.refine(size, context)?;
-lap!(t,"refine",improver.mesh); //DBG
         improver.improve(context)?;
 
-lap!(t,"improve",mesh); //DBG
         let normals = surface.normals.clone();
         let mut attempt = Self { mesh, normals, coarse, wishes: Vec::new(), stray: None };
         attempt.judge(given);
-if knob!("DBG", 0.0) > 0.0 { eprintln!("stray {:?} wishes {}", attempt.stray, attempt.wishes.len()); } //DBG
         Ok(attempt)
     }
 
@@ -107,17 +101,20 @@ if knob!("DBG", 0.0) > 0.0 { eprintln!("stray {:?} wishes {}", attempt.stray, at
                 false => slivers.push((tet, -1.0)),
             }
         }
+        let aim = if slivers.len() * RIFE > mesh.count() { MODEST_AIM } else { AIM };
         for (tet, angle) in slivers {
             let corners = mesh.corners(tet);
             if angle >= 0.0 && !creases.is_empty() && mesh.is_in_crease(tet, &creases) {
                 continue;
             }
             self.stray = Some(self.stray.map_or(angle, |least| least.min(angle)));
-            let size = edge_range(&mesh.shape(tet))[1] * (angle / AIM).clamp(SHRINKING[0], SHRINKING[1]);
+            let size =
+                edge_range(&mesh.shape(tet))[1] * (angle / aim).clamp(SHRINKING[0], SHRINKING[1]);
             for vertex in corners {
                 // A vertex that the surface lacks asks through its neighbours.
                 let is_of_surface = |&vertex: &u32| (vertex as usize) < surface_vertices;
-                let star = if is_of_surface(&vertex) { Default::default() } else { mesh.star(vertex) };
+                let star =
+                    if is_of_surface(&vertex) { Default::default() } else { mesh.star(vertex) };
                 let near = star.iter().flat_map(|&tet| mesh.corners(tet)).chain([vertex]);
                 self.wishes.extend(near.filter(is_of_surface).map(|vertex| (vertex, size)));
             }
@@ -125,7 +122,9 @@ if knob!("DBG", 0.0) > 0.0 { eprintln!("stray {:?} wishes {}", attempt.stray, at
     }
 
     pub(super) fn is_better_than(&self, other: &Self) -> bool {
-        other.stray.is_some_and(|theirs| self.stray.is_none_or(|ours| ours > theirs + 0.1 * theirs.abs()))
+        other
+            .stray
+            .is_some_and(|theirs| self.stray.is_none_or(|ours| ours > theirs + 0.1 * theirs.abs()))
     }
 
     /// Every tetrahedron must be positive, and every face have two unless it is a wall. They then

@@ -16,7 +16,9 @@ impl TetMesh {
         while let Some((first, cell)) = entries.pop() {
             if is_reached[first as usize] {
                 if self.tets[first as usize].cell != cell {
-                    return Err(Fault::Overlaps(self.shape(first).iter().sum::<super::DVec3>() / 4.0));
+                    return Err(Fault::Overlaps(
+                        self.shape(first).iter().sum::<super::DVec3>() / 4.0,
+                    ));
                 }
                 continue;
             }

@@ -10,7 +10,7 @@ use super::surface::Surface;
 use cellwright_core::Context;
 
 /// How often vertices are added inside facets.
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 16;
 /// So many of the vertices in an edge's way are tried.
 const RIVALS: usize = 4;
 /// The most vertices that are added, for each that there is and in any case.
@@ -31,14 +31,13 @@ impl TetMesh {
         surface.skip_to(self.homes.len());
         let most = (1 + MOST_POINTS[0]) * self.homes.len() + MOST_POINTS[1];
         let is_chosen = surface.segments_beside_diagonals();
-        for round in (0..=knob!("ROUNDS", ROUNDS as f64) as usize).rev() {
+        for round in (0..=ROUNDS).rev() {
             self.conform_pieces(surface, surface.pieces_of(&is_chosen), segments, most, context)?;
             let (missing, before) = (self.agree_on_diagonals(surface), self.homes.len());
-if knob!("DBG", 0.0) > 1.0 { eprint!("{before}/{} ", missing.len()); } //DBG
             // Under a vertex that is in the way, the facet gets one too.
             for (facet, ends) in missing.into_iter().filter(|_| round > 0) {
                 context.progress(0.3)?;
-                let rivals = self.rivals(ends).into_iter().flatten().take(knob!("RIVALS", RIVALS as f64) as usize);
+                let rivals = self.rivals(ends).into_iter().flatten().take(RIVALS);
                 for rival in rivals {
                     if self.homes.len() < most && surface.add_under(facet, ends, self.at(rival)) {
                         self.follow(surface, rival, context)?;

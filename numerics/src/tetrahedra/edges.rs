@@ -45,7 +45,11 @@ impl TetMesh {
 
     /// The same for edges that were there before some vertices were touched, which it then forgets.
     /// An insertion only takes edges between the neighbours of the new vertex.
-    pub(super) fn lost(&mut self, edges: impl Iterator<Item = [u32; 2]>, is_touched: &mut [bool]) -> Vec<usize> {
+    pub(super) fn lost(
+        &mut self,
+        edges: impl Iterator<Item = [u32; 2]>,
+        is_touched: &mut [bool],
+    ) -> Vec<usize> {
         let is_doubtful = |ends: &[u32; 2]| ends.iter().all(|&v| is_touched[v as usize]);
         let missing = self.missing(edges.enumerate().filter(|(_, ends)| is_doubtful(ends)));
         is_touched.fill(false);
@@ -59,6 +63,7 @@ impl TetMesh {
         neighbours.for_each(|neighbour| is_touched[neighbour as usize] = true);
     }
 
+    /// The first of the [`rivals`](Self::rivals).
     pub(super) fn rival(&mut self, ends: [u32; 2]) -> Option<u32> {
         self.rivals(ends)?.first().copied()
     }
@@ -76,7 +81,8 @@ impl TetMesh {
             let [to_a, to_b] = [a, b].map(|end| self.at(end) - self.at(vertex));
             to_a.dot(to_b) / (to_a.length_squared() * to_b.length_squared()).sqrt()
         };
-        let mut rivals = Vec::from_iter(neighbours.iter().filter(|&&v| v != a).map(|&v| (cosine(v), v)));
+        let mut rivals =
+            Vec::from_iter(neighbours.iter().filter(|&&v| v != a).map(|&v| (cosine(v), v)));
         rivals.sort_by(|a, b| a.0.total_cmp(&b.0));
         Some(rivals.into_iter().map(|rival| rival.1).collect())
     }
@@ -130,7 +136,12 @@ impl TetMesh {
     /// The place abreast of a rival, which may lie inside an edge with `its_ends`. So close edges
     /// are split alike and leave each other in peace; after Si and Gärtner, "Meshing Piecewise
     /// Linear Complexes by Constrained Delaunay Tetrahedralizations".
-    pub(super) fn place_to_split(&self, piece: &Piece, rival: u32, its_ends: Option<[u32; 2]>) -> f64 {
+    pub(super) fn place_to_split(
+        &self,
+        piece: &Piece,
+        rival: u32,
+        its_ends: Option<[u32; 2]>,
+    ) -> f64 {
         let [low, high] = piece.places;
         let ([from, to], point) = (piece.whole.map(|end| self.at(end)), self.at(rival));
         let length = from.distance(to);

@@ -11,7 +11,8 @@ impl Attempt {
     pub(super) fn export(&self, walls: &Walls, scale: f64, context: &Context) -> Result<Filling> {
         self.check().map_err(|fault| fault.into_error(scale))?;
         let mesh = &self.mesh;
-        let is_kept = |&v: &u32| (v as usize) < walls.points.len() || mesh.tet_at[v as usize] != NONE;
+        let is_kept =
+            |&v: &u32| (v as usize) < walls.points.len() || mesh.tet_at[v as usize] != NONE;
         let kept: Vec<u32> = (0..mesh.homes.len() as u32).filter(is_kept).collect();
         let mut numbers = vec![NONE; mesh.homes.len()];
         kept.iter().zip(0..).for_each(|(&vertex, number)| numbers[vertex as usize] = number);

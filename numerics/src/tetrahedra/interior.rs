@@ -39,8 +39,7 @@ impl TetMesh {
     pub(super) fn refine(&mut self, size: f64, context: &Context) -> Result<()> {
         let mut sizes = self.sizes_at_walls(size);
         let mut tried = FxHashSet::default();
-        let mut pending: VecDeque<_> =
-            self.live().map(|tet| (tet, self.corners(tet))).collect();
+        let mut pending: VecDeque<_> = self.live().map(|tet| (tet, self.corners(tet))).collect();
         while let Some((tet, corners)) = pending.pop_front() {
             if self.corners(tet) != corners {
                 continue;

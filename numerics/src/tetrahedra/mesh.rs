@@ -218,7 +218,11 @@ impl TetMesh {
     /// The tetrahedra that can be reached from one through the sides that `passes` lets by. They
     /// are left marked.
     #[inline]
-    pub(super) fn flood(&mut self, first: u32, mut passes: impl FnMut(&Self, Side) -> bool) -> Tets {
+    pub(super) fn flood(
+        &mut self,
+        first: u32,
+        mut passes: impl FnMut(&Self, Side) -> bool,
+    ) -> Tets {
         let (mut found, mut next) = (Tets::from_slice(&[first]), 0);
         self.mark_only(&found);
         while let Some(&tet) = found.get(next) {

@@ -21,8 +21,6 @@
 //! # Ok::<(), cellwright_core::Error>(())
 //! ```
 
-macro_rules! knob { ($n:literal, $d:expr) => {{ static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new(); *V.get_or_init(|| std::env::var($n).ok().map_or($d, |s| s.parse().unwrap())) }} } //DBG
-macro_rules! lap { ($t:ident, $n:literal, $m:expr) => { if knob!("DBG", 0.0) > 0.0 { eprintln!("{:10} {:.3} v {} t {}", $n, $t.elapsed().as_secs_f64(), $m.homes.len(), $m.count()); } } } //DBG
 mod attempt;
 mod cells;
 mod cone;
@@ -183,7 +181,7 @@ pub fn fill(walls: &Walls, options: &Options, context: &Context) -> Result<Filli
     let mut best = attempt(&surface)?;
     let mut wishes = best.wishes.clone();
     // Where cells are thin, only smaller faces make room for good tetrahedra.
-    for _ in 0..knob!("RETRIES", RETRIES as f64) as usize {
+    for _ in 0..RETRIES {
         if wishes.is_empty() || !surface.refine_at(&wishes, most, context)? {
             break;
         }

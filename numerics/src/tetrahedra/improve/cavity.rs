@@ -32,7 +32,13 @@ impl Improver<'_> {
 
     /// Grows a cavity through its worst base, again and again, and takes the best on the way if
     /// that is above the bar. The seed must have every tetrahedron at the pivot.
-    pub(super) fn dig(&mut self, seed: &[u32], apex: Apex, pivot: &[u32], bar: f64) -> Option<Plan> {
+    pub(super) fn dig(
+        &mut self,
+        seed: &[u32],
+        apex: Apex,
+        pivot: &[u32],
+        bar: f64,
+    ) -> Option<Plan> {
         let mesh = &mut *self.mesh;
         let (mut cavity, mut bases) = (Tets::from_slice(seed), SmallVec::<[_; 64]>::new());
         let (mut best, mut length, mut judged) = (bar, 0, 0);

@@ -104,11 +104,12 @@ impl Improver<'_> {
         starts.extend(heights.map(|height| (middle + up * height, Home::Inside, None)));
         for ends @ [a, b] in self.edges(tet) {
             let ring = self.mesh.around(tet, &ends);
-            let home = match (self.mesh.segments.get(&ends), self.mesh.walls_at(&ring, &ends).next()) {
-                (Some(&segment), _) => Home::Segment(segment),
-                (None, Some(wall)) => Home::Facet(self.mesh.facet(wall)),
-                (None, None) => Home::Inside,
-            };
+            let home =
+                match (self.mesh.segments.get(&ends), self.mesh.walls_at(&ring, &ends).next()) {
+                    (Some(&segment), _) => Home::Segment(segment),
+                    (None, Some(wall)) => Home::Facet(self.mesh.facet(wall)),
+                    (None, None) => Home::Inside,
+                };
             if !self.freedom(home).is_empty() {
                 starts.push((self.mesh.at(a).midpoint(self.mesh.at(b)), home, Some((ends, ring))));
             }
@@ -116,7 +117,8 @@ impl Improver<'_> {
 
         let mut trials = Vec::new();
         for (position, home, split) in starts {
-            let (pivot, seed) = split.map_or((vec![], smallvec![tet]), |(e, ring)| (e.into(), ring));
+            let (pivot, seed) =
+                split.map_or((vec![], smallvec![tet]), |(e, ring)| (e.into(), ring));
             let plan = self.dig(&seed, Apex { vertex: NONE, position }, &pivot, 0.0);
             trials.extend(plan.map(|plan| (plan, home, seed)));
         }

@@ -5,7 +5,7 @@ mod cavity;
 mod edits;
 mod smooth;
 
-use super::mesh::{Home, NONE, TetMesh};
+use super::mesh::{Home, NONE, Side, TetMesh};
 use super::quality::{of_degrees, quality};
 use cellwright_core::{Context, DVec3, Result};
 
@@ -19,11 +19,19 @@ const URGENT: f64 = of_degrees(1.5);
 const EFFORT: [(f64, usize, usize); 3] =
     [(POOR, 500, 100), (of_degrees(4.0), 1000, 30), (URGENT, 2000, 10)];
 const PASSES: usize = 12;
+/// Those below this get more passes, with so many tries, and one more for so many tetrahedra.
+const LAST: f64 = of_degrees(1.2);
+const LAST_TRIES: (usize, usize) = (500, 50);
 /// An edit must raise the quality by this factor, or the passes would never settle.
 const GAIN: f64 = 1.02;
 
+/// The quality that an edit must pass, to be worth making.
+fn bar(quality: f64) -> f64 {
+    (GAIN * quality).max(0.0)
+}
+
 pub(super) struct Improver<'a> {
-    pub(super) mesh: &'a mut TetMesh,
+    mesh: &'a mut TetMesh,
     /// Of each facet.
     normals: &'a [DVec3],
     /// Of each segment. Zero for one that must be left as it is.
@@ -60,7 +68,7 @@ impl<'a> Improver<'a> {
             context.progress(0.4)?;
             if self.mesh.tet_at[vertex as usize] != NONE {
                 let star = self.mesh.star(vertex);
-                self.collapse(vertex, self.worst(&star).min(of_degrees(knob!("COARSE", 20.0))) * knob!("LOSS", 1.0));
+                self.collapse(vertex, self.worst(&star).min(FAIR));
             }
         }
         Ok(())
@@ -85,7 +93,7 @@ impl<'a> Improver<'a> {
             changed.sort_unstable();
             changed.dedup();
             // The last passes are for the worst alone.
-            let goal = if pass < PASSES / 3 { of_degrees(knob!("FAIR", 20.0)) } else { POOR };
+            let goal = if pass < PASSES / 3 { FAIR } else { POOR };
             let live = changed.into_iter().filter(|&tet| self.mesh.is_live(tet));
             let judged = live.map(|tet| (self.quality(tet), tet, self.mesh.corners(tet)));
             let mut bad: Vec<_> = judged.filter(|tet| tet.0 < goal).collect();
@@ -101,12 +109,48 @@ impl<'a> Improver<'a> {
             }
             super::allow_tets(self.mesh.count() as f64, context)?;
         }
+        self.mend_slivers(context)
+    }
+
+    /// Gives each of the last slivers every edit, and its neighbours too, which may make way.
+    fn mend_slivers(&mut self, context: &Context) -> Result<()> {
+        let is_sliver = |&tet: &u32| self.quality(tet) < LAST;
+        let mut slivers = Vec::from_iter(self.mesh.live().filter(is_sliver));
+        let mut tries = LAST_TRIES.0 + self.mesh.count() / LAST_TRIES.1;
+        for _ in 0..PASSES {
+            let Some(left) = tries.checked_sub(slivers.len()) else { break };
+            tries = left;
+            self.changed.clone_from(&slivers);
+            for tet in slivers {
+                context.progress(1.0)?;
+                if self.mesh.is_live(tet) && self.quality(tet) < LAST && !self.rebuild(tet) {
+                    for across in Side::all(tet).map(|side| self.mesh.across(side)) {
+                        if across != Side::OUTSIDE && self.mesh.is_live(across.tet()) {
+                            self.rebuild(across.tet());
+                        }
+                    }
+                }
+            }
+            slivers = std::mem::take(&mut self.changed);
+            slivers.sort_unstable();
+            slivers.dedup();
+            slivers.retain(|&tet| self.mesh.is_live(tet) && self.quality(tet) < LAST);
+        }
         Ok(())
+    }
+
+    /// Tries every edit, the boldest first. Returns whether the tetrahedron is gone.
+    fn rebuild(&mut self, tet: u32) -> bool {
+        let corners = self.mesh.corners(tet);
+        corners.into_iter().for_each(|vertex| _ = self.smooth(vertex));
+        let bar = bar(self.quality(tet));
+        corners.into_iter().any(|vertex| self.collapse(vertex, bar))
+            || self.insert(tet, bar)
+            || self.flip(tet, bar)
     }
 
     /// Tries the edits, the cheapest first.
     fn mend(&mut self, tet: u32, pass: usize, count: usize) {
-        let bar = |quality: f64| (GAIN * quality).max(0.0);
         if self.flip(tet, bar(self.quality(tet))) {
             return;
         }

@@ -1,6 +1,6 @@
 //! Moving a vertex within the part of the input that it lies in.
 
-use super::{GAIN, Improver};
+use super::{Improver, bar};
 use crate::tetrahedra::mesh::{Home, Side};
 use crate::tetrahedra::quality::quality;
 use cellwright_core::DVec3;
@@ -108,7 +108,7 @@ impl Improver<'_> {
         let star = self.mesh.star(vertex);
         let (bases, old) = (self.link(&star, vertex), self.mesh.at(vertex));
         let (new, quality) = climb(&bases, old, &axes, ROOM * clearance(&bases, old));
-        let is_better = quality > (GAIN * worst(&bases, old, f64::MIN)).max(0.0);
+        let is_better = quality > bar(worst(&bases, old, f64::MIN));
         if is_better {
             self.mesh.points.positions[vertex as usize] = new;
             star.into_iter().for_each(|tet| self.touch(tet));

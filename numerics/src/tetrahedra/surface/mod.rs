@@ -1,5 +1,6 @@
 //! The triangles of the facets, each facet a constrained Delaunay triangulation in its plane.
 
+mod locate;
 mod refine;
 
 use super::Walls;
@@ -223,7 +224,8 @@ impl Surface {
     /// Splits an edge that lies in a segment, in every facet there.
     pub(super) fn split_piece(&mut self, [a, b]: [u32; 2], segment: u32, part: f64) -> u32 {
         let position = self.at(a) + (self.at(b) - self.at(a)) * part;
-        let (new, mut rim) = (self.add_vertex(position, Home::Segment(segment), &[a, b]), Vec::new());
+        let (new, mut rim) =
+            (self.add_vertex(position, Home::Segment(segment), &[a, b]), Vec::new());
         self.pieces.remove(&edge(a, b));
         self.pieces.extend([(edge(a, new), segment), (edge(new, b), segment)]);
         for index in self.facets_at.range(segment as usize) {

@@ -1,6 +1,7 @@
 //! Refining the facets to a size and a least angle, after Ruppert, "A Delaunay Refinement
 //! Algorithm for Quality 2-Dimensional Mesh Generation".
 
+use super::locate::Found;
 use super::{Home, Surface, Triangle};
 use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::{Context, DVec3, Result};
@@ -19,23 +20,17 @@ const OBTUSE: f64 = 3.3;
 const SHORTEST: f64 = 1.0 / 128.0;
 /// or than this part, if it is at an end, where a small feature costs only a few more.
 const SHORTEST_AT_END: f64 = 1e-6;
+/// An angle is given up if it takes this many times the vertices, and so many more.
+const MOST_GROWTH: [usize; 2] = [2, 3000];
 const SMOOTHING_ROUNDS: usize = 3;
-const LONGEST_WALK: usize = 10_000;
-
-/// Where a walk in a facet ends.
-enum Found {
-    /// In a triangle, at this point of it.
-    In([u32; 3], DVec3),
-    Blocked([u32; 2]),
-}
 
 impl Surface {
     /// Refines to the size, and to the best least angle that does not take too many vertices.
     pub(in super::super) fn refined(mut self, context: &Context) -> Result<Self> {
         self.divide_segments(context)?;
         let area: f64 = self.triangles().iter().map(|t| self.area(t.1).length()).sum();
-        let needed = self.positions.len() + (area / (self.size * self.size)) as usize;
-        let most = (knob!("G0", 2.0) as usize * needed).saturating_add(knob!("G1", 3000.0) as usize);
+        let needed = self.positions.len() + (area / (self.size * self.size)).min(1e9) as usize;
+        let most = MOST_GROWTH[0] * needed + MOST_GROWTH[1];
         for least_sine in LEAST_SINES {
             let mut trial = Self { least_sine, ..self.clone() };
             if trial.mend_pending(most, context)? {
@@ -44,42 +39,6 @@ impl Surface {
         }
         self.mend_pending(usize::MAX, context)?;
         Ok(self)
-    }
-
-    /// Adds a vertex to a facet under a point, by a walk from one of its edges; or on a segment
-    /// that is near or in the way. False if that place has a vertex already.
-    pub(in super::super) fn add_under(&mut self, facet: u32, [a, b]: [u32; 2], point: DVec3) -> bool {
-        let (Some(c), normal) = (self.apex(facet, [a, b]), self.normals[facet as usize]) else {
-            return false;
-        };
-        let height = (point - self.at(a)).dot(normal);
-        let room = (knob!("ROOM", 0.5) * height.abs()).max(SHORTEST_AT_END * self.at(a).distance(self.at(b)));
-        let abreast = |ends: [u32; 2]| {
-            let along = self.at(ends[1]) - self.at(ends[0]);
-            let part = (point - self.at(ends[0])).dot(along) / along.length_squared();
-            (part, self.at(ends[0]) + along * part)
-        };
-        let piece = match self.walk((facet, [a, b, c]), point - normal * height) {
-            Some(Found::In(holder, foot)) => {
-                if holder.iter().any(|&vertex| self.at(vertex).distance(foot) < room) {
-                    return false;
-                }
-                let is_near = |&side: &[u32; 2]| {
-                    abreast(side).1.distance(foot) < room && self.segment(side).is_some()
-                };
-                let Some(piece) = cyclic_pairs(holder).find(is_near) else {
-                    self.split_triangle((facet, holder), foot);
-                    return true;
-                };
-                piece
-            }
-            Some(Found::Blocked(piece)) => piece,
-            None => return false,
-        };
-        let ((part, place), [from, to]) = (abreast(piece), piece.map(|end| self.at(end)));
-        let has_room = part.min(1.0 - part) * from.distance(to) > room.max(knob!("ROOM", 0.5) * place.distance(point));
-        let segment = self.segment(piece).filter(|_| has_room);
-        segment.map(|segment| self.split_piece(piece, segment, part)).is_some()
     }
 
     /// Lowers the sizes at some vertices, and refines to them. False if that changes nothing, or
@@ -133,7 +92,8 @@ impl Surface {
             for (segment, [a, b], count) in std::mem::take(&mut long) {
                 context.progress(0.0)?;
                 let new = self.split_piece([a, b], segment, (count / 2) as f64 / count as f64);
-                let halves = [(segment, [a, new], count / 2), (segment, [new, b], count.div_ceil(2))];
+                let halves =
+                    [(segment, [a, new], count / 2), (segment, [new, b], count.div_ceil(2))];
                 long.extend(halves.into_iter().filter(|half| half.2 > 1));
             }
         }
@@ -170,8 +130,12 @@ impl Surface {
         let size = self.size_near(center, &corners);
         // Nothing widens the angle between two segments.
         let [p, q, tip] = turned(order[0]);
-        let is_narrow = [p, q].iter().all(|&v| !matches!(self.homes[v as usize], Home::Facet(_))) && [p, q, tip].iter().any(|&v| matches!(self.homes[v as usize], Home::Segment(_))) && self.segment([p, q]).is_none();
-        let is_thin = sides[order[0]] < 2.0 * radius * if is_narrow { NARROW.min(self.least_sine) } else { self.least_sine }
+        let homes = [p, q, tip].map(|vertex| self.homes[vertex as usize]);
+        let is_narrow = !homes[..2].iter().any(|home| matches!(home, Home::Facet(_)))
+            && homes.iter().any(|home| matches!(home, Home::Segment(_)))
+            && self.segment([p, q]).is_none();
+        let least_sine = if is_narrow { NARROW.min(self.least_sine) } else { self.least_sine };
+        let is_thin = sides[order[0]] < 2.0 * radius * least_sine
             && (self.segment([q, tip]).is_none() || self.segment([tip, p]).is_none());
         if !radius.is_finite() || !is_thin && radius <= RADIUS * size {
             return false;
@@ -205,7 +169,7 @@ impl Surface {
     fn split_abreast(&mut self, ends @ [a, b]: [u32; 2], point: DVec3) -> bool {
         let Some(segment) = self.segment(ends) else { return false };
         let is_at_end = ends.iter().any(|&end| self.homes[end as usize] == Home::Corner);
-        let shortest = if is_at_end { knob!("END", SHORTEST_AT_END) } else { knob!("SHORT", SHORTEST) };
+        let shortest = if is_at_end { SHORTEST_AT_END } else { SHORTEST };
         let along = self.at(b) - self.at(a);
         if along.length() <= shortest * self.lengths[segment as usize] {
             return false;
@@ -219,30 +183,6 @@ impl Surface {
             self.split_piece(ends, segment, if has_room { part } else { 0.5 });
         }
         is_apart
-    }
-
-    fn walk(&self, (facet, mut corners): Triangle, to: DVec3) -> Option<Found> {
-        let normal = self.normals[facet as usize];
-        for _ in 0..LONGEST_WALK {
-            let [a, b, c] = corners;
-            let mut sides = [[b, c], [c, a], [a, b]].map(|side @ [u, v]| {
-                ((self.at(v) - self.at(u)).cross(to - self.at(u)).dot(normal), side)
-            });
-            let [of_a, of_b, of_c] = sides.map(|side| side.0);
-            let whole = of_a + of_b + of_c;
-            sides.sort_by(|x, y| x.0.total_cmp(&y.0));
-            if sides[0].0 >= -super::FLAT * whole {
-                // A mean of the corners lies in the facet, however thin the first triangle was.
-                let offset = (self.at(b) - self.at(a)) * of_b + (self.at(c) - self.at(a)) * of_c;
-                return (whole > 0.0).then(|| Found::In(corners, self.at(a) + offset / whole));
-            }
-            let [u, v] = sides[0].1;
-            if self.segment([u, v]).is_some() {
-                return Some(Found::Blocked([u, v]));
-            }
-            corners = [v, u, self.apex(facet, [v, u])?];
-        }
-        None
     }
 
     /// Moves each vertex inside a facet to the mean of its neighbours, if its worst triangle gains.

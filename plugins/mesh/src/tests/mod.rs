@@ -1,4 +1,5 @@
 mod cutting;
+mod filling;
 mod joining;
 mod orienting;
 mod placing;

@@ -85,7 +85,12 @@ fn on_corners(source: &Mesh, facets: &Facets, places: &[(u32, [f64; 3])]) -> Ste
 }
 
 /// Replaces the rows on a domain. `share` gives the part of an old row's amount that a new one gets.
-fn mix_all(mesh: &mut Mesh, domain: Domain, stencils: &Stencils, share: impl Fn(usize, u32) -> f64) {
+fn mix_all(
+    mesh: &mut Mesh,
+    domain: Domain,
+    stencils: &Stencils,
+    share: impl Fn(usize, u32) -> f64,
+) {
     let heaviest = |stencil: &[(u32, f64)]| {
         stencil.iter().copied().reduce(|a, b| if b.1 > a.1 { b } else { a }).map(|part| part.0)
     };

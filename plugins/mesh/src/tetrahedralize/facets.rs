@@ -87,7 +87,12 @@ impl Facets {
                 if let &[a, b] = alike
                     && a.ends != b.ends
                     && edge.is_none_or(|edge| is_plain(mesh, edge))
-                    && self.are_one(mesh, [a, b], is_flat, slacks[a.triangle].min(slacks[b.triangle]))
+                    && self.are_one(
+                        mesh,
+                        [a, b],
+                        is_flat,
+                        slacks[a.triangle].min(slacks[b.triangle]),
+                    )
                 {
                     sets.join(a.triangle, b.triangle);
                 } else {
@@ -103,7 +108,8 @@ impl Facets {
     /// Takes the slack from the facets that are not flat within it. Returns whether there are any.
     fn tighten(&self, sets: &mut UnionFind, slacks: &mut [f64]) -> bool {
         let leaders: Vec<usize> = (0..slacks.len()).map(|triangle| sets.find(triangle)).collect();
-        let (mut normals, mut is_bent) = (vec![DVec3::ZERO; slacks.len()], vec![false; slacks.len()]);
+        let (mut normals, mut is_bent) =
+            (vec![DVec3::ZERO; slacks.len()], vec![false; slacks.len()]);
         (0..slacks.len()).for_each(|triangle| normals[leaders[triangle]] += self.area(triangle));
         let points = |triangle: usize| gather(&self.walls.points, &self.walls.triangles[triangle]);
         for (triangle, &leader) in leaders.iter().enumerate().filter(|&(t, _)| slacks[t] > 0.0) {
@@ -167,7 +173,8 @@ impl Facets {
         let [from, to] = self.corners(side);
         let (from, to) = (from? as usize, to? as usize);
         let all = mesh.faces.range(self.triangles[side.triangle].0 as usize);
-        (to == if from + 1 == all.end { all.start } else { from + 1 }).then(|| mesh.face_edges[from])
+        (to == if from + 1 == all.end { all.start } else { from + 1 })
+            .then(|| mesh.face_edges[from])
     }
 
     /// Whether the triangles at two opposite sides belong to one facet.
@@ -200,7 +207,9 @@ impl Facets {
             Domain::FACES => are_alike(column, faces),
             Domain::Corners => {
                 let ([a, b], [c, d]) = (self.corners(&sides[0]), self.corners(&sides[1]));
-                [[a, d], [b, c]].iter().all(|ends| are_alike(column, ends.map(|c| c.unwrap_or(0) as usize)))
+                [[a, d], [b, c]]
+                    .iter()
+                    .all(|ends| are_alike(column, ends.map(|c| c.unwrap_or(0) as usize)))
             }
             _ => true,
         };

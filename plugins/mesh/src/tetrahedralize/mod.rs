@@ -8,7 +8,9 @@ mod survey;
 
 use cellwright_core::scene::Measures;
 use cellwright_core::text::counted;
-use cellwright_core::{Context, Domain, Error, ErrorKind, Mesh, Operator, Result, Scene, Stage, ensure};
+use cellwright_core::{
+    Context, Domain, Error, ErrorKind, Mesh, Operator, Result, Scene, Stage, ensure,
+};
 use cellwright_numerics::tetrahedra::{self, Options};
 use facets::Facets;
 use survey::Survey;

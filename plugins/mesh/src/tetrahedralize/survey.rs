@@ -70,7 +70,8 @@ impl Survey {
                 survey.tetrahedra += 1;
                 survey.slivers += usize::from(least > sliver);
                 let shape = shape.map(|point| point + instance.transform.translation);
-                let [sharpest, bluntest] = survey.extremes.get_or_insert([(least, shape), (most, shape)]);
+                let [sharpest, bluntest] =
+                    survey.extremes.get_or_insert([(least, shape), (most, shape)]);
                 if least > sharpest.0 {
                     *sharpest = (least, shape);
                 }
@@ -89,7 +90,13 @@ impl Survey {
         }
     }
 
-    pub(super) fn report(&self, scene: &mut Scene, size: Option<f64>, is_forced: bool, context: &Context) {
+    pub(super) fn report(
+        &self,
+        scene: &mut Scene,
+        size: Option<f64>,
+        is_forced: bool,
+        context: &Context,
+    ) {
         let Some([sharpest, bluntest]) = self.extremes else { return };
         let [least, greatest] = [sharpest, bluntest].map(|(cosine, _)| cosine.acos().to_degrees());
         let mean = self.length / self.edges as f64;
@@ -102,7 +109,7 @@ impl Survey {
             let place = (sharpest.1.iter().sum::<DVec3>() / 4.0).as_vec3();
             let why = match is_forced {
                 true => "faces of the input meet at such angles",
-                false => "the input is too thin or too sharp there for its faces' size",
+                false => "the input is very thin or sharp there, and a small `--size` may help",
             };
             context.warn(format!(
                 "left {} with a dihedral angle under {SLIVER}°, down to {least:.3}° near {place}: {why}",
