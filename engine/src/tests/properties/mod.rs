@@ -90,6 +90,10 @@ impl Case<'_> {
                 (Some(before), Some(after)) => is_bent || is_near(before, after),
                 (before, after) => before == after,
             },
+            Law::Filling => {
+                let volume = before.enclosed_volume.unwrap_or(before.measure);
+                after.dimension == 3 && (is_bent || is_near(volume, after.measure))
+            }
             Law::Euler => before.euler == after.euler,
             // A keyhole that is left as it is passes its vertices twice.
             Law::Manifold => {

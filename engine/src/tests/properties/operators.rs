@@ -7,6 +7,8 @@ pub(super) enum Law {
     Measure,
     /// Keeps the volume that a surface encloses.
     Volume,
+    /// Gives volumes that add up to those of a solid, or to what a surface encloses.
+    Filling,
     /// Keeps the Euler number.
     Euler,
     /// Gives an oriented manifold.
@@ -48,7 +50,7 @@ pub(super) const OPERATORS: &[(&str, &[Law])] = &[
     ("prune", SAME),
     ("select 1", &[Measure, Volume, Euler, Manifold, Similarity, Baking, Quiet]),
     ("set 'x = x + LENGTH'", &[Measure, Volume, Euler, Manifold, Similarity, Baking]),
-    ("tetrahedralize", &[Manifold, Similarity, Nodes]),
+    ("tetrahedralize", &[Filling, Manifold, Similarity, Nodes]),
     ("transform --center --scale -1,1,1 --rotate 90,20,0 --turn xz=10", SAME),
     ("triangulate", SAME),
     ("triangulate --volumes", &[Measure, Euler, Manifold, Baking, Nodes]),
