@@ -1,5 +1,6 @@
 //! Filling one triangulation of the facets, and judging the result.
 
+use super::conform::Edges;
 use super::improve::Improver;
 use super::mesh::{Home, NONE, Side, TetMesh};
 use super::quality::{EDGES, dihedral_cosines, edge_range, of_degrees, quality};
@@ -14,6 +15,8 @@ const AIM: f64 = 4.0;
 /// The same where one of so many tetrahedra is a sliver, since a whole layer is then refined.
 const MODEST_AIM: f64 = 2.0;
 const RIFE: usize = 100;
+/// A layer with such angles would need too many vertices.
+const HOPELESS: f64 = 0.005;
 /// The least and the most that one retry leaves of a sliver's length.
 const SHRINKING: [f64; 2] = [0.15, 0.6];
 
@@ -54,9 +57,8 @@ impl Attempt {
         // The constrained Delaunay tetrahedra.
         let mut mesh = TetMesh::new(surface.positions.clone(), surface.homes.clone());
         mesh.triangulate(context)?;
-        let (given, mut surface) = (surface.positions.len(), surface.clone());
-        mesh.conform(&mut surface, &walls.segments, context)?;
-        let splits = mesh.recover_edges(&surface.edges(), context)?;
+        let given = surface.positions.len();
+        let Edges { mut mesh, surface, splits } = Edges::recover(mesh, surface, walls, context)?;
         let triangles = surface.triangles();
         mesh.recover_walls(&triangles, &edges::outlines(&triangles, &splits), context)?;
         let coarse = traces.then(|| mesh.clone());
@@ -101,13 +103,19 @@ impl Attempt {
                 false => slivers.push((tet, -1.0)),
             }
         }
-        let aim = if slivers.len() * RIFE > mesh.count() { MODEST_AIM } else { AIM };
+        let are_rife = slivers.len() * RIFE > mesh.count();
+        let flattest = slivers.iter().filter(|sliver| (0.0..HOPELESS).contains(&sliver.1));
+        let is_hopeless = are_rife && 2 * flattest.count() > slivers.len();
+        let aim = if are_rife { MODEST_AIM } else { AIM };
         for (tet, angle) in slivers {
             let corners = mesh.corners(tet);
             if angle >= 0.0 && !creases.is_empty() && mesh.is_in_crease(tet, &creases) {
                 continue;
             }
             self.stray = Some(self.stray.map_or(angle, |least| least.min(angle)));
+            if is_hopeless {
+                continue;
+            }
             let size =
                 edge_range(&mesh.shape(tet))[1] * (angle / aim).clamp(SHRINKING[0], SHRINKING[1]);
             for vertex in corners {

@@ -3,10 +3,10 @@
 //! An edge inside a facet is only a choice, but recovery must keep it, and splitting it starts a
 //! cascade among long, close edges. Here each new vertex lets its facets choose again.
 
-use super::Fault;
-use super::edges::Piece;
+use super::edges::{Piece, Splits};
 use super::mesh::{Home, TetMesh};
 use super::surface::Surface;
+use super::{Fault, Walls};
 use cellwright_core::Context;
 
 /// How often vertices are added inside facets.
@@ -20,9 +20,50 @@ const SHORTEST: f64 = 1e-7;
 /// How often the edges inside facets are flipped towards those of the mesh.
 const FLIP_ROUNDS: usize = 4;
 
+/// A Delaunay mesh that has all edges of a surface, in pieces.
+pub(super) struct Edges {
+    pub(super) mesh: TetMesh,
+    pub(super) surface: Surface,
+    pub(super) splits: Splits,
+}
+
+impl Edges {
+    /// Only splits the edges, unless refining the facets first takes far fewer vertices.
+    pub(super) fn recover(
+        delaunay: TetMesh,
+        surface: &Surface,
+        walls: &Walls,
+        context: &Context,
+    ) -> Result<Self, Fault> {
+        let by = |conforms: bool, most: usize| {
+            let (mut mesh, mut surface) = (delaunay.clone(), surface.clone());
+            match conforms {
+                true => mesh.conform(&mut surface, &walls.segments, context)?,
+                false => _ = mesh.agree_on_diagonals(&mut surface),
+            }
+            let splits = mesh.recover_edges(&surface.edges(), most, context)?;
+            Ok(Self { mesh, surface, splits })
+        };
+        let few = delaunay.homes.len() + delaunay.homes.len() / 2;
+        let conformed = match by(false, few) {
+            Err(Fault::Touches(_)) => by(true, usize::MAX),
+            done => return done,
+        };
+        let most = match &conformed {
+            Ok(edges) => edges.mesh.homes.len(),
+            Err(Fault::Touches(_)) => usize::MAX,
+            Err(_) => return conformed,
+        };
+        match by(false, most) {
+            Err(Fault::Touches(_)) => conformed,
+            done => done,
+        }
+    }
+}
+
 impl TetMesh {
     /// Adds the same vertices to a surface and to its Delaunay mesh.
-    pub(super) fn conform(
+    fn conform(
         &mut self,
         surface: &mut Surface,
         segments: &[[u32; 2]],
@@ -31,9 +72,14 @@ impl TetMesh {
         surface.skip_to(self.homes.len());
         let most = (1 + MOST_POINTS[0]) * self.homes.len() + MOST_POINTS[1];
         let is_chosen = surface.segments_beside_diagonals();
+        let mut were_missing = usize::MAX;
         for round in (0..=ROUNDS).rev() {
             self.conform_pieces(surface, surface.pieces_of(&is_chosen), segments, most, context)?;
             let (missing, before) = (self.agree_on_diagonals(surface), self.homes.len());
+            // Between facets at a sharp angle, each vertex calls for another.
+            if missing.len() >= std::mem::replace(&mut were_missing, missing.len()) {
+                break;
+            }
             // Under a vertex that is in the way, the facet gets one too.
             for (facet, ends) in missing.into_iter().filter(|_| round > 0) {
                 context.progress(0.3)?;

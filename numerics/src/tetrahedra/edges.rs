@@ -87,12 +87,15 @@ impl TetMesh {
         Some(rivals.into_iter().map(|rival| rival.1).collect())
     }
 
-    /// Recovers the edges, and lists the pieces of the segments among them.
+    /// Recovers the edges, and lists the pieces of the segments among them. Fails if that takes
+    /// more than `most` vertices in all.
     pub(super) fn recover_edges(
         &mut self,
         edges: &[([u32; 2], Home)],
+        most: usize,
         context: &Context,
     ) -> Result<Splits, Fault> {
+        let most = most.min(self.homes.len() + MOST_POINTS[0] * edges.len() + MOST_POINTS[1]);
         let whole = |&(ends, home)| Piece { ends, whole: ends, places: [0.0, 1.0], home };
         let mut pieces: Vec<Piece> = edges.iter().map(whole).collect();
         let (mut is_touched, mut added) = (vec![true; self.homes.len()], Vec::new());
@@ -104,7 +107,7 @@ impl TetMesh {
                 let Some(rival) = self.rival(piece.ends) else { continue };
                 let place = self.place_to_split(&piece, rival, self.points.segment_of(rival));
                 let is_apart = piece.places[0] < place && place < piece.places[1];
-                if !is_apart || added.len() > MOST_POINTS[0] * edges.len() + MOST_POINTS[1] {
+                if !is_apart || self.homes.len() >= most {
                     return Err(Fault::Touches(self.at(piece.ends[0])));
                 }
                 super::allow_tets(self.count() as f64, context)?;

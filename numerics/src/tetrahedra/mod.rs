@@ -34,6 +34,7 @@ mod interior;
 mod mesh;
 mod points;
 mod quality;
+mod retry;
 mod surface;
 mod trace;
 mod walls;
@@ -42,7 +43,7 @@ pub use quality::dihedral_cosines;
 
 use crate::Aabb;
 use attempt::Attempt;
-use cellwright_core::{Context, DVec3, Error, ErrorKind, Lists, Mesh, Result, ensure};
+use cellwright_core::{Context, DVec3, Error, Lists, Mesh, Result, ensure};
 use surface::Surface;
 
 /// The dihedral angle, in degrees, below which a tetrahedron is a sliver.
@@ -51,10 +52,6 @@ pub const SLIVER: f64 = 1.0;
 const CELLS_PER_TET: f64 = 4.4;
 /// A coordinate below this part of the greatest counts as 0, or exact products could underflow.
 const TINY: f64 = 1e-30;
-/// How often the facets are refined where slivers are left.
-const RETRIES: usize = 6;
-/// It is not tried once the surface has this many times its first vertices, and so many more.
-const MOST_GROWTH: [usize; 2] = [3, 40_000];
 
 /// What is to be filled: flat *facets*, which meet only at their *segments* and vertices.
 #[derive(Clone, Debug, Default)]
@@ -173,27 +170,8 @@ pub fn fill(walls: &Walls, options: &Options, context: &Context) -> Result<Filli
     let points = walls.points.iter().map(|point| flushed(point * scale)).collect();
     let size = options.size.map_or(f64::INFINITY, |size| size * scale);
 
-    let mut surface = Surface::new(walls, points, size)?.refined(context)?;
-    let most = MOST_GROWTH[0] * surface.positions.len() + MOST_GROWTH[1];
-    let attempt = |surface: &Surface| {
-        Attempt::new(walls, surface, size, options.traces, context).map_err(|f| f.into_error(scale))
-    };
-    let mut best = attempt(&surface)?;
-    let mut wishes = best.wishes.clone();
-    // Where cells are thin, only smaller faces make room for good tetrahedra.
-    for _ in 0..RETRIES {
-        if wishes.is_empty() || !surface.refine_at(&wishes, most, context)? {
-            break;
-        }
-        let next = match attempt(&surface) {
-            Ok(next) => next,
-            Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
-            Err(_) => break,
-        };
-        wishes.clone_from(&next.wishes);
-        if next.is_better_than(&best) {
-            best = next;
-        }
-    }
+    let surface = Surface::new(walls, points, size)?.refined(context)?;
+    let attempt = |surface: &Surface| Attempt::new(walls, surface, size, options.traces, context);
+    let best = retry::best(surface, attempt, context).map_err(|fault| fault.into_error(scale))?;
     best.export(walls, scale, context)
 }

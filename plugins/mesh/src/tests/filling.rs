@@ -175,6 +175,15 @@ fn tall_cells_need_few_tetrahedra() {
 }
 
 #[test]
+fn spikes_need_few_tetrahedra() {
+    let (mut ball, mut random) = (icosphere(2), Random::new(1));
+    ball.positions.iter_mut().for_each(|point| *point *= random.between(0.2, 1.8));
+    let mesh = tetrahedra(ball.clone());
+    assert!(mesh.count(3) < 8000, "{}", mesh.count(3));
+    expect_filled(&ball, &mesh, volume(ball.clone()));
+}
+
+#[test]
 fn faces_edges_corners_and_vertices_keep_their_values() {
     let field = |point: DVec3| point.dot(DVec3::new(1.0, 2.0, 3.0));
     let mut source = grid(&[2, 1, 1]);
@@ -219,6 +228,16 @@ fn a_sharp_wedge_is_blamed_and_not_refined_in_vain() {
     assert!(warnings.contains(" near [") && warnings.contains("meet at such angles"), "{warnings}");
     assert!(scene.report["least_dihedral"].as_f64().unwrap() < 0.3);
     assert!(scene.report["slivers"].as_u64().unwrap() > 0);
+}
+
+#[test]
+fn a_foil_is_given_up_at_once() {
+    let foil = Scene::of("", stretched(cube(), [1.0, 1.0, 1e-7]));
+    let (mut scene, warnings) = apply::<Tetrahedralize>(foil, json!({}));
+    assert!(warnings.contains("very thin"), "{warnings}");
+    let mesh = scene.take_merged();
+    assert!(mesh.count(3) < 20_000);
+    assert_near(facts(&mesh).measure, 8e-7);
 }
 
 #[test]
