@@ -241,6 +241,14 @@ fn a_foil_is_given_up_at_once() {
 }
 
 #[test]
+fn values_that_jump_at_a_crack_are_named() {
+    let cracked = run::<Explode>(grid(&[2, 1, 1]), json!({"gap": 0}));
+    assert_eq!(facts(&tetrahedra(cracked.clone())).components, 1);
+    let heated = run::<Set>(cracked, json!({"assignments": "heat = id"}));
+    assert!(warnings::<Tetrahedralize>(heated, json!({})).contains("differed in `heat`"));
+}
+
+#[test]
 fn what_has_no_inside_is_refused() {
     let open = cube().subset(|dim, cell| dim == 2 && cell > 0);
     let crossing = joined([cube(), placed(cube(), 1.0, [0.5, 0.4, 0.3])]);

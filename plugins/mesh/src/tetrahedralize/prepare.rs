@@ -4,7 +4,7 @@ use crate::{losses, weld};
 use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::text::counted;
 use cellwright_core::{
-    Context, DVec3, Error, ErrorKind, Lists, Mesh, Result, UnionFind, bail, ensure,
+    Context, DVec3, Domain, Error, ErrorKind, Lists, Mesh, Result, UnionFind, bail, ensure,
 };
 use cellwright_numerics::intersection::Surface;
 use rustc_hash::FxHashMap;
@@ -72,10 +72,23 @@ fn coincident(mesh: &Mesh) -> UnionFind {
     sets
 }
 
+/// The attributes that differ within a set of vertices. Inside a solid nothing can hold both values.
+fn jumps(mesh: &Mesh, sets: &mut UnionFind) -> Vec<String> {
+    let leaders: Vec<u32> = (0..mesh.count(0)).map(|vertex| sets.find(vertex) as u32).collect();
+    let on_vertices = mesh.attributes.iter().filter(|column| column.domain == Domain::VERTICES);
+    let jumps = on_vertices.filter(|a| a.gather(&leaders).values.as_bytes() != a.values.as_bytes());
+    jumps.map(|column| format!("`{}`", column.name)).collect()
+}
+
 fn join(mesh: &mut Mesh, sets: &mut UnionFind, context: &Context) {
+    let is_solid = mesh.dimension() == 3;
+    let lost = if is_solid { jumps(mesh, sets) } else { Vec::new() };
     let welded = mesh.join_vertices(sets);
-    if welded > 0 && mesh.dimension() == 3 {
+    if welded > 0 && is_solid {
         context.note(format!("welded {} that lay on another", counted(welded, "vertex")));
+    }
+    if !lost.is_empty() {
+        context.warn(format!("welded vertices that differed in {}", lost.join(", ")));
     }
     let is_degenerate = mesh.faces.size_range().is_some_and(|[least, _]| least < 3)
         || mesh.side_ends().iter().zip(mesh.faces.items()).any(|(a, b)| a == b);
