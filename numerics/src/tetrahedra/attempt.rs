@@ -16,7 +16,7 @@ const AIM: f64 = 4.0;
 const MODEST_AIM: f64 = 2.0;
 const RIFE: usize = 100;
 /// A layer with such angles would need too many vertices.
-const HOPELESS: f64 = 0.005;
+const HOPELESS: f64 = 0.02;
 /// The least and the most that one retry leaves of a sliver's length.
 const SHRINKING: [f64; 2] = [0.15, 0.6];
 

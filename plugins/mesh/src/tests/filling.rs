@@ -232,12 +232,12 @@ fn a_sharp_wedge_is_blamed_and_not_refined_in_vain() {
 
 #[test]
 fn a_foil_is_given_up_at_once() {
-    let foil = Scene::of("", stretched(cube(), [1.0, 1.0, 1e-7]));
+    let foil = Scene::of("", stretched(cube(), [1.0, 1.0, 1e-6]));
     let (mut scene, warnings) = apply::<Tetrahedralize>(foil, json!({}));
     assert!(warnings.contains("very thin"), "{warnings}");
     let mesh = scene.take_merged();
     assert!(mesh.count(3) < 20_000);
-    assert_near(facts(&mesh).measure, 8e-7);
+    assert_near(facts(&mesh).measure, 8e-6);
 }
 
 #[test]
