@@ -9,7 +9,8 @@
 //! | A model whose topology changes at times that can be predicted | [`events`] |
 //! | Linear systems | [`solve`] |
 //! | The rest shape of an energy | [`minimize`] |
-//! | Triangles or tetrahedra on points, or inside a surface | [`fill`], [`simplicial`], [`simplex`] |
+//! | Good tetrahedra inside a surface or in cells, of a given size | [`tetrahedra`] |
+//! | Simplices on points, and meshes of them that a simulation edits | [`fill`], [`simplicial`], [`simplex`] |
 //!
 //! Everything but [`intersection`] runs on the calling thread, and all gives the same result in every run.
 //!
@@ -62,6 +63,7 @@ pub mod simplicial;
 pub mod solve;
 #[cfg(test)]
 mod tests;
+pub mod tetrahedra;
 
 pub use aabb::Aabb;
 pub use bvh::Bvh;
