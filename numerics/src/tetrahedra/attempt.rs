@@ -30,6 +30,8 @@ pub(super) struct Attempt {
     pub(super) wishes: Vec<(u32, f64)>,
     /// The least angle of the slivers that the input does not force.
     pub(super) stray: Option<f64>,
+    /// That of all slivers.
+    least: f64,
 }
 
 impl TetMesh {
@@ -78,7 +80,8 @@ impl Attempt {
         improver.improve(context)?;
 
         let normals = surface.normals.clone();
-        let mut attempt = Self { mesh, normals, coarse, wishes: Vec::new(), stray: None };
+        let mut attempt =
+            Self { mesh, normals, coarse, wishes: Vec::new(), stray: None, least: SLIVER };
         attempt.judge(given);
         Ok(attempt)
     }
@@ -109,6 +112,7 @@ impl Attempt {
         let aim = if are_rife { MODEST_AIM } else { AIM };
         for (tet, angle) in slivers {
             let corners = mesh.corners(tet);
+            self.least = self.least.min(angle);
             if angle >= 0.0 && !creases.is_empty() && mesh.is_in_crease(tet, &creases) {
                 continue;
             }
@@ -130,9 +134,8 @@ impl Attempt {
     }
 
     pub(super) fn is_better_than(&self, other: &Self) -> bool {
-        other
-            .stray
-            .is_some_and(|theirs| self.stray.is_none_or(|ours| ours > theirs + 0.1 * theirs.abs()))
+        let gains = |theirs: f64| self.stray.is_none_or(|ours| ours > theirs + 0.1 * theirs.abs());
+        other.stray.is_some_and(gains) && self.least > other.least - 0.1 * other.least.abs()
     }
 
     /// Every tetrahedron must be positive, and every face have two unless it is a wall. They then

@@ -51,7 +51,16 @@ impl Improver<'_> {
         best.inspect(|plan| self.apply(plan)).is_some()
     }
 
-    fn edges(&self, tet: u32) -> [[u32; 2]; 6] {
+    /// What an edge lies in. `ring` is the tetrahedra round it.
+    pub(super) fn home_of(&self, ends: [u32; 2], ring: &[u32]) -> Home {
+        match (self.mesh.segments.get(&ends), self.mesh.walls_at(ring, &ends).next()) {
+            (Some(&segment), _) => Home::Segment(segment),
+            (None, Some(wall)) => Home::Facet(self.mesh.facet(wall)),
+            (None, None) => Home::Inside,
+        }
+    }
+
+    pub(super) fn edges(&self, tet: u32) -> [[u32; 2]; 6] {
         let corners = self.mesh.corners(tet);
         EDGES.map(|[i, j, ..]| edge(corners[i], corners[j]))
     }
@@ -104,12 +113,7 @@ impl Improver<'_> {
         starts.extend(heights.map(|height| (middle + up * height, Home::Inside, None)));
         for ends @ [a, b] in self.edges(tet) {
             let ring = self.mesh.around(tet, &ends);
-            let home =
-                match (self.mesh.segments.get(&ends), self.mesh.walls_at(&ring, &ends).next()) {
-                    (Some(&segment), _) => Home::Segment(segment),
-                    (None, Some(wall)) => Home::Facet(self.mesh.facet(wall)),
-                    (None, None) => Home::Inside,
-                };
+            let home = self.home_of(ends, &ring);
             if !self.freedom(home).is_empty() {
                 starts.push((self.mesh.at(a).midpoint(self.mesh.at(b)), home, Some((ends, ring))));
             }

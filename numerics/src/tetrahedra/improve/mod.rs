@@ -1,6 +1,7 @@
 //! Removing slivers by flips, smoothing, collapses and insertions, after Klingner and Shewchuk,
 //! "Aggressive Tetrahedral Mesh Improvement". Every edit raises the worst quality that it touches.
 
+mod bisect;
 mod cavity;
 mod edits;
 mod smooth;
@@ -80,7 +81,6 @@ impl<'a> Improver<'a> {
 
     pub(super) fn improve(&mut self, context: &Context) -> Result<()> {
         self.is_settled = vec![false; self.mesh.homes.len()];
-        let count = self.mesh.count();
         for vertex in 0..self.mesh.homes.len() as u32 {
             if self.mesh.homes[vertex as usize] == Home::Inside {
                 context.progress(0.6)?;
@@ -88,6 +88,12 @@ impl<'a> Improver<'a> {
             }
         }
         self.changed = self.mesh.live().collect();
+        self.mend_changed(context)?;
+        self.bisect_at_slivers(context)
+    }
+
+    fn mend_changed(&mut self, context: &Context) -> Result<()> {
+        let count = self.mesh.count();
         for pass in 0..PASSES {
             let mut changed = std::mem::take(&mut self.changed);
             changed.sort_unstable();
