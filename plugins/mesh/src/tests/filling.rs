@@ -175,6 +175,14 @@ fn tall_cells_need_few_tetrahedra() {
 }
 
 #[test]
+fn thin_curved_layers_are_mended_where_they_are() {
+    let cap = run::<Select>(icosphere(1), json!({"condition": "y > 0.6"}));
+    let layers = run::<Extrude>(cap, json!({"distance": 0.02, "steps": 3}));
+    // Filling them again with finer faces takes half as many more.
+    assert!(expect_cells_kept(layers, json!({})).count(3) < 16_000);
+}
+
+#[test]
 fn spikes_need_few_tetrahedra() {
     let (mut ball, mut random) = (icosphere(2), Random::new(1));
     ball.positions.iter_mut().for_each(|point| *point *= random.between(0.2, 1.8));
