@@ -28,7 +28,7 @@ def main() -> None:
             harness.compare(f"{label}, bytes", sizes[0], sizes[1], 1)
 
         harness.run([*vtk, "make", "200", "200", "250", large, "--fields"])
-        commands = [convert, [options.cellwright, "convert", large, target, "--max-cells", "1e9"]]
+        commands = [convert, [options.cellwright, "convert", large, target]]
         small, big = harness.fresh_race(commands, out, options.runs)
         for unit, figure in (("seconds", harness.seconds), ("MiB", harness.mebibytes)):
             harness.compare(f"{unit} of ten million beside one", figure(big), figure(small), 12)

@@ -36,7 +36,11 @@ pub mod elements {
     pub const UNTAGGED: &str = "which faces and edges without a tag are boundary cells";
     /// The cells that the file numbers inside out.
     pub const INSIDE_OUT: &str = "which cells are numbered inside out";
-    /// All of them.
+    /// What we, meshio, TetGen and Gmsh's export to VTK call the attribute that tags regions and
+    /// boundaries, in which 0 is none.
+    pub const TAGS: &[&str] =
+        &["tag", "gmsh:physical", "medit:ref", "marker", "region", "tetgen:ref", "CellEntityIds"];
+    /// All the parts.
     pub const PARTS: &[&str] = &[ORDER, EXTRA_NODES, UNTAGGED, INSIDE_OUT];
 }
 

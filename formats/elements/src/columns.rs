@@ -2,10 +2,10 @@
 
 use crate::array::is_set;
 use crate::listing::Listing;
-use crate::tags::NAMES;
 use crate::{About, Array, Dims, Grid, Storage};
 use cellwright_common::columns::{names_on, shared_by_corners};
 use cellwright_common::{Dropped, HINTS, SMOOTHING};
+use cellwright_core::scene::elements::TAGS;
 use cellwright_core::scene::{ScalarType, Table, names};
 use cellwright_core::{Attribute, Domain, Mesh, Scene};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -78,7 +78,7 @@ impl Columns {
             let is_look = [names::NORMAL, names::COLOR, names::CREASE, SMOOTHING].contains(&name);
             let is_own = dim + 1 == top && !is_look && !on_top.contains(name);
             let inner = || cells.clone().filter(|&cell| bounded[cell] > 1);
-            NAMES.contains(&name)
+            TAGS.contains(&name)
                 || tag == Some(name)
                 || self.hint(column).is_some()
                 || is_own && !inner().any(|cell| is_set(column, cell))

@@ -3,6 +3,7 @@
 //! none, and their names as the label `group`.
 
 use crate::{Array, Dims, Grid};
+use cellwright_core::scene::elements::TAGS;
 use cellwright_core::scene::{Table, names};
 use cellwright_core::{Attribute, Context, Error, Result};
 use std::collections::BTreeMap;
@@ -17,10 +18,6 @@ pub const PARTITION: &str = "partition";
 pub const RIDGE: &str = "ridge";
 /// On Medit's vertices and elements: 1 for one that a remesher must keep.
 pub const REQUIRED: &str = "required";
-
-/// What tags are called by us, meshio, TetGen and Gmsh's export to VTK. The first that is there counts.
-pub(crate) const NAMES: [&str; 7] =
-    [TAG, "gmsh:physical", "medit:ref", "marker", "region", "tetgen:ref", "CellEntityIds"];
 
 /// An array with more values than this is not taken for tags unasked: it numbers cells, not regions.
 const MOST_GUESSED: usize = 256;
@@ -47,6 +44,8 @@ pub struct Tags {
 pub struct Choice<'a> {
     /// The attribute that the user has named.
     pub named: Option<&'a str>,
+    /// The attribute that the model is coloured by. Its labels are the likeliest regions.
+    pub shown: Option<&'a str>,
     /// The elements that have tags in the format.
     pub dims: Dims,
     /// Whether the format holds other arrays too. One that is not called a tag then stays.
@@ -59,9 +58,9 @@ impl Tags {
         let mut tags = Self { numbers: vec![0; grid.len()], ..Self::default() };
         let mut guessed = Vec::new();
         for dim in grid.dims().iter().filter(|&dim| choice.dims.has(dim)) {
-            let Some(chosen) = choose(grid, dim, choice.named)? else { continue };
+            let Some(chosen) = choose(grid, dim, choice)? else { continue };
             let name = grid.cell_arrays[chosen].column.name.clone();
-            let is_plain = NAMES.contains(&name.as_str()) || name == names::GROUP;
+            let is_plain = TAGS.contains(&name.as_str()) || name == names::GROUP;
             let group = find(grid, dim, names::GROUP).filter(|_| is_plain);
             tags.fill(grid, dim, [Some(chosen), group], is_plain || !choice.holds_arrays);
             if !is_plain && choice.named != Some(&name) && !guessed.contains(&name) {
@@ -150,7 +149,8 @@ pub fn are_numbers(column: &Attribute) -> bool {
     column.table == Table::None && are_whole(column)
 }
 
-fn choose(grid: &Grid, dim: usize, named: Option<&str>) -> Result<Option<usize>> {
+fn choose(grid: &Grid, dim: usize, choice: Choice) -> Result<Option<usize>> {
+    let Choice { named, shown, .. } = choice;
     let column = |array: usize| &grid.cell_arrays[array].column;
     if let Some((array, name)) = named.and_then(|name| Some((find(grid, dim, name)?, name))) {
         let refusal =
@@ -181,13 +181,14 @@ fn choose(grid: &Grid, dim: usize, named: Option<&str>) -> Result<Option<usize>>
         [lone] => Some(lone),
         _ => None,
     };
-    let plain = called(&NAMES).or_else(|| called(&[names::GROUP]));
-    Ok(plain.or_else(lone).or_else(|| called(&[names::MATERIAL, names::OBJECT])))
+    let plain = called(TAGS).or_else(|| called(&[names::GROUP]));
+    let shown = called(shown.as_slice()).filter(|&array| column(array).table != Table::None);
+    Ok(plain.or(shown).or_else(lone).or_else(|| called(&[names::MATERIAL, names::OBJECT])))
 }
 
 fn find_on_nodes(grid: &Grid) -> Option<usize> {
     let is_it = |array: &Array, name: &str| array.column.name == name && are_numbers(&array.column);
-    NAMES.iter().find_map(|name| grid.node_arrays.iter().position(|array| is_it(array, name)))
+    TAGS.iter().find_map(|name| grid.node_arrays.iter().position(|array| is_it(array, name)))
 }
 
 /// Takes the tags of the nodes out of a grid's arrays.

@@ -24,7 +24,9 @@ pub(crate) fn scene(
     {
         context.note("the cells are sorted by their types");
     }
-    let (tags, node_tags) = take_tags(&mut grid, tag, context)?;
+    let shown = scene.look.color_by.as_deref();
+    let choice = Choice { named: tag, shown, dims: Dims::ALL, holds_arrays: false };
+    let (tags, node_tags) = take_tags(&mut grid, choice, context)?;
     dropped.add_if(!tags.names.is_empty(), "the names of the tags");
 
     let own = scene.extras.get(MEDIT).and_then(|own| own[HINTS]["dimension"].as_u64());
@@ -69,16 +71,15 @@ pub(crate) fn scene(
 }
 
 /// Those of the elements, and those of the vertices, which the tags of points become.
-fn take_tags(grid: &mut Grid, named: Option<&str>, context: &Context) -> Result<(Tags, Vec<i32>)> {
+fn take_tags(grid: &mut Grid, mut choice: Choice, context: &Context) -> Result<(Tags, Vec<i32>)> {
     let on_nodes = tags::take_on_nodes(grid);
-    let dims = (usize::from(on_nodes.is_some())..4).collect();
-    let mut tags = Tags::take(grid, Choice { named, dims, holds_arrays: false }, context)?;
+    choice.dims = (usize::from(on_nodes.is_some())..4).collect();
+    let mut tags = Tags::take(grid, choice, context)?;
     let has_entities =
         grid.cell_arrays.iter().any(|a| a.column.name == ENTITY && tags::are_numbers(&a.column));
     if has_entities && tags.numbers.iter().all(|&number| number == 0) {
         // So does Gmsh, where there are no physical groups.
-        tags =
-            Tags::take(grid, Choice { named: Some(ENTITY), dims, holds_arrays: false }, context)?;
+        tags = Tags::take(grid, Choice { named: Some(ENTITY), ..choice }, context)?;
     }
     let mut on_nodes = on_nodes.unwrap_or_else(|| vec![0; grid.positions.len()]);
     for point in (0..grid.len()).filter(|&e| grid.kinds[e] == Kind::POINT && tags.numbers[e] != 0) {

@@ -40,7 +40,7 @@ pub(crate) fn scene(scene: &Scene, target: &mut Target, context: &Context) -> Re
     };
     let tags = Tags::take(
         &mut grid,
-        Choice { named: None, dims: (1..top).collect(), holds_arrays: false },
+        Choice { named: None, shown: None, dims: (1..top).collect(), holds_arrays: false },
         context,
     )?;
     dropped.add_if(!tags.names.is_empty(), "the names of the markers");

@@ -42,7 +42,9 @@ pub(crate) fn scene(
         .get(GMSH)
         .and_then(|own| serde_json::from_value(own[HINTS]["version"].clone()).ok());
     let version = options.msh_version.or(own).unwrap_or(Version::V4);
-    let (names, mut entities) = take_groups(&mut grid, tag, &mut dropped, context)?;
+    let shown = scene.look.color_by.as_deref();
+    let choice = Choice { named: tag, shown, dims: Dims::ALL, holds_arrays: true };
+    let (names, mut entities) = take_groups(&mut grid, choice, &mut dropped, context)?;
     for ids in [&mut grid.node_ids, &mut grid.cell_ids] {
         if ids.iter().any(|&id| i32::try_from(id).is_err()) {
             dropped.add("the numbers of nodes or elements, which are too large");
@@ -107,15 +109,11 @@ pub(crate) fn scene(
 /// Takes the tags and the entities out of the arrays. Returns the groups' names too.
 fn take_groups(
     grid: &mut Grid,
-    tag: Option<&str>,
+    choice: Choice,
     dropped: &mut Dropped,
     context: &Context,
 ) -> Result<(Names, Entities)> {
-    let mut ranks = vec![Tags::take(
-        grid,
-        Choice { named: tag, dims: Dims::ALL, holds_arrays: true },
-        context,
-    )?];
+    let mut ranks = vec![Tags::take(grid, choice, context)?];
     ranks[0].give_points_those_of_nodes(grid);
     ranks.extend((1..).map_while(|rank| Tags::take_further(grid, rank)));
     for (rank, tags) in

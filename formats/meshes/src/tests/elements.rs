@@ -179,6 +179,14 @@ fn names_of_groups_become_tags_and_stay_text() {
 }
 
 #[test]
+fn the_labels_that_colour_a_model_are_its_regions() {
+    let mut scene = read("m.ply", volumes::CELLS);
+    scene.objects[0].mesh.set_attribute(Attribute::labels("layer", Domain::VOLUMES, ["a", "b"]));
+    scene.look.color_by = Some("layer".into());
+    assert_has(&text(&scene, "m.msh"), "\n3 1 \"a\"\n3 2 \"b\"\n");
+}
+
+#[test]
 fn ghosts_and_hidden_cells_are_left_out() {
     for flags in ["0 1 0 0 0", "0 32 0 0 0"] {
         let array = format!("FIELD f 1\nvtkGhostType 1 5 unsigned_char\n{flags}\nPOINT_DATA");

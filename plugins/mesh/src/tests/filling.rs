@@ -230,6 +230,26 @@ fn faces_edges_corners_and_vertices_keep_their_values() {
 }
 
 #[test]
+fn tags_of_vertices_do_not_spread() {
+    let mut source = grid(&[2, 2, 2]);
+    let marks = |test: fn(DVec3) -> bool| {
+        Vec::from_iter(source.positions.iter().map(|&p| i32::from(test(p))))
+    };
+    let (floor, corner) = (marks(|p| p.z == 0.0), marks(|p| p == DVec3::ZERO));
+    source.points = vec![corner.iter().position(|&mark| mark == 1).unwrap() as u32];
+    for (name, marks) in [("marker", floor), ("anchor", corner)] {
+        source.set_attribute(Attribute::new(name, Domain::VERTICES, 1, marks));
+    }
+    let mesh = sized(source, 0.3);
+    let [floor, corner] =
+        ["marker", "anchor"].map(|a| mesh.attribute(Domain::VERTICES, a).unwrap());
+    for (vertex, &point) in mesh.positions.iter().enumerate() {
+        assert_eq!(floor.get(vertex, 0), f64::from(point.z == 0.0), "{point}");
+        assert_eq!(corner.get(vertex, 0), f64::from(point == DVec3::ZERO), "{point}");
+    }
+}
+
+#[test]
 fn a_sharp_wedge_is_blamed_and_not_refined_in_vain() {
     let wedge = swept(&[[0, 0], [200, 0], [200, 1]], 200.0);
     let (scene, warnings) = apply::<Tetrahedralize>(Scene::of("", wedge), json!({}));

@@ -2,6 +2,7 @@
 
 use super::facets::Facets;
 use crate::shading;
+use cellwright_core::scene::elements::TAGS;
 use cellwright_core::text::counted;
 use cellwright_core::{Attribute, Context, Domain, Lists, Mesh, Rule};
 use cellwright_numerics::tetrahedra::Filling;
@@ -35,6 +36,7 @@ pub(super) fn carry(source: &Mesh, facets: &Facets, filling: Filling, context: &
     if has(Domain::VERTICES) {
         let stencils = on_vertices(source, facets, &weights);
         mix_all(&mut mesh, Domain::VERTICES, &stencils, |row, _| f64::from(row < source.count(0)));
+        confine_marks(&mut mesh, source, &stencils);
     }
     if has(Domain::Corners) {
         let stencils = on_corners(source, facets, &corners);
@@ -54,6 +56,39 @@ pub(super) fn carry(source: &Mesh, facets: &Facets, filling: Filling, context: &
     }
     shading::mend_after_split(&mut mesh, source.count(0));
     mesh
+}
+
+/// A solver fixes the values at tagged vertices, so a tag must not spread to the nearest new ones. It
+/// goes only to those on the border whose old vertices all have one, and that of a point to none.
+fn confine_marks(mesh: &mut Mesh, source: &Mesh, stencils: &Stencils) {
+    let mut is_point = vec![false; source.count(0)];
+    source.points.iter().for_each(|&point| is_point[point as usize] = true);
+    for old in source.attributes.iter().filter(|a| a.domain == Domain::VERTICES && a.width == 1) {
+        let is_set = |vertex: usize| old.get(vertex, 0) != 0.0;
+        let mut vertices = 0..source.count(0);
+        let is_of_points = old.rule == Rule::Copy && vertices.all(|v| is_point[v] || !is_set(v));
+        let marks_all = source.count(3) > 0 && (0..source.count(0)).all(is_set);
+        if !is_of_points && (marks_all || !TAGS.contains(&old.name.as_str())) {
+            continue;
+        }
+        let on_border = border_vertices(mesh);
+        let is_own = |new: &&mut Attribute| new.domain == old.domain && new.name == old.name;
+        let Some(new) = mesh.attributes.iter_mut().find(is_own) else { continue };
+        for (row, stencil) in stencils.iter().enumerate().skip(source.count(0)) {
+            let mut parents = stencil.iter().filter(|part| part.1 > 0.0);
+            if is_of_points || !on_border[row] || !parents.all(|part| is_set(part.0 as usize)) {
+                new.values.set(row, 0.0);
+            }
+        }
+    }
+}
+
+fn border_vertices(mesh: &Mesh) -> Vec<bool> {
+    let (mut is_outer, mut on_border) = (vec![false; mesh.count(2)], vec![false; mesh.count(0)]);
+    mesh.solids[0].items().iter().for_each(|facet| is_outer[facet.index()] ^= true);
+    let outer = mesh.faces.iter().zip(is_outer).filter(|face| face.1);
+    outer.flat_map(|face| face.0).for_each(|&vertex| on_border[vertex as usize] = true);
+    on_border
 }
 
 /// The corners of a face, with a weight shared among them.
