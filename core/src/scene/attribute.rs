@@ -191,6 +191,14 @@ impl Attribute {
         std::array::from_fn(|i| if i < self.width { self.get(row, i) } else { 0.0 })
     }
 
+    /// The bytes of a row, by which two rows compare exactly.
+    #[doc(hidden)]
+    #[inline]
+    pub fn row_bytes(&self, row: usize) -> &[u8] {
+        let size = self.width * self.values.scalar_type().size();
+        &self.values.as_bytes()[row * size..][..size]
+    }
+
     /// A row's text, in a column of labels.
     pub fn label(&self, row: usize) -> Option<&str> {
         let Table::Labels(labels) = &self.table else { return None };

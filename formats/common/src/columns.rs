@@ -150,13 +150,6 @@ pub fn interleaved(mut columns: Vec<Values>) -> Values {
     all
 }
 
-/// The bytes of one row.
-#[inline]
-pub fn row_bytes(attribute: &Attribute, row: usize) -> &[u8] {
-    let size = attribute.width * attribute.values.scalar_type().size();
-    &attribute.values.as_bytes()[row * size..][..size]
-}
-
 /// A column on corners as one on vertices, if the corners at each vertex agree and the name is free.
 pub fn on_vertices(mesh: &Mesh, column: &Attribute) -> Option<Attribute> {
     shared_by_corners(mesh, column)
@@ -168,7 +161,7 @@ pub fn shared_by_corners(mesh: &Mesh, column: &Attribute) -> Option<Attribute> {
     let mut first: Vec<Option<u32>> = vec![None; mesh.positions.len()];
     let agree = mesh.faces.items().iter().zip(0..).all(|(&vertex, corner)| {
         let first = *first[vertex as usize].get_or_insert(corner);
-        row_bytes(column, first as usize) == row_bytes(column, corner as usize)
+        column.row_bytes(first as usize) == column.row_bytes(corner as usize)
     });
     agree.then(|| moved(column.gather_or_zero(&first), Domain::VERTICES))
 }

@@ -1,7 +1,7 @@
 //! Colours for formats that have no materials, or none on corners.
 
 use crate::Dropped;
-use crate::columns::{corner_faces, is_color, labels, moved, row_bytes, shared_by_corners};
+use crate::columns::{corner_faces, is_color, labels, moved, shared_by_corners};
 use crate::texture::MTL;
 use cellwright_core::glam::DVec4;
 use cellwright_core::scene::{Alpha, Material, Table, linear_to_srgb, names, srgb_to_linear};
@@ -179,8 +179,8 @@ pub fn shared_colors(mesh: &Mesh, color: &Attribute) -> Option<Attribute> {
     shared_by_corners(mesh, color).or_else(|| {
         let firsts = &mesh.faces.offsets()[..mesh.count(2)];
         let is_even = |face: usize| {
-            let first = row_bytes(color, firsts[face] as usize);
-            mesh.faces.range(face).all(|corner| row_bytes(color, corner) == first)
+            let first = color.row_bytes(firsts[face] as usize);
+            mesh.faces.range(face).all(|corner| color.row_bytes(corner) == first)
         };
         (0..mesh.count(2)).all(is_even).then(|| moved(color.gather(firsts), Domain::FACES))
     })

@@ -7,7 +7,6 @@ use crate::recognize::standard;
 use crate::renumber::{Change, Picks};
 use crate::shape::Solid;
 use crate::{Export, Grid, Kind, Shape};
-use cellwright_common::columns::row_bytes;
 use cellwright_common::solids::outward_corners;
 use cellwright_core::{Domain, Lists, Mesh};
 use rayon::prelude::*;
@@ -112,7 +111,7 @@ impl<'a> Listing<'a> {
         });
         cells.len() == 1
             || columns.all(|column| {
-                let row = |&cell: &u32| row_bytes(column, (cell + start) as usize);
+                let row = |&cell: &u32| column.row_bytes((cell + start) as usize);
                 cells.iter().all(|cell| row(cell) == row(&cells[0]))
             })
     }

@@ -56,11 +56,6 @@ pub(crate) fn move_uvs_to_corners(mesh: &mut Mesh) {
     }
 }
 
-fn row(attribute: &Attribute, row: usize) -> &[u8] {
-    let size = attribute.width * attribute.values.scalar_type().size();
-    &attribute.values.as_bytes()[row * size..][..size]
-}
-
 /// A surface cut open along the seams of a corner attribute, which is a vertex attribute there.
 pub(crate) struct Chart {
     pub(crate) mesh: Mesh,
@@ -80,7 +75,7 @@ struct Span {
 
 impl Chart {
     pub(crate) fn of(mesh: &Mesh, attribute: &Attribute) -> Self {
-        let value = |corner: usize| row(attribute, corner);
+        let value = |corner: usize| attribute.row_bytes(corner);
         let mut alike = UnionFind::new(attribute.len());
         let mut first_side = vec![None; mesh.count(1)];
         for corner in corners(mesh) {
@@ -128,11 +123,11 @@ impl Chart {
         for (origin, copies) in copies.iter().enumerate() {
             let shared = self.shared_sharpness(copies, &spans, on_border[origin], rule);
             values.clear();
-            values.extend(copies.iter().map(|&copy| row(&self.values, copy)));
+            values.extend(copies.iter().map(|&copy| self.values.row_bytes(copy)));
             values.sort_unstable();
             for &copy in copies {
                 // Two copies of one value would part, though the texture was continuous here.
-                let value = row(&self.values, copy);
+                let value = self.values.row_bytes(copy);
                 let has_twin =
                     values.get(values.partition_point(|v| *v < value) + 1) == Some(&value);
                 let is_corner = has_twin
@@ -162,7 +157,9 @@ impl Chart {
             [only] => {
                 pinned(rule == UvRule::CornersPlus2 && spans[only].is_on_border && !on_border)
             }
-            [a, b] if looks_around && row(&self.values, a) == row(&self.values, b) => FOR_EVER,
+            [a, b] if looks_around && self.values.row_bytes(a) == self.values.row_bytes(b) => {
+                FOR_EVER
+            }
             [a, b] if rule == UvRule::CornersPlus2 && spans[a].faces.min(spans[b].faces) == 1 => {
                 FOR_EVER
             }

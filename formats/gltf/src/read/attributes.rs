@@ -9,7 +9,7 @@ use crate::rows::Rows;
 use cellwright_common::Dropped;
 use cellwright_common::binary::{Endian, indices, positions};
 use cellwright_common::columns::{
-    add_columns, cast, color_bytes, fits_bytes, moved, normalized, row_bytes, uv_name,
+    add_columns, cast, color_bytes, fits_bytes, moved, normalized, uv_name,
 };
 use cellwright_core::scene::{ScalarType, Values, linear_to_srgb, names};
 use cellwright_core::{Attribute, Domain, Mesh, Result, UnionFind, bail, ensure};
@@ -149,7 +149,7 @@ pub(super) fn return_to_cells(mesh: &mut Mesh, displaced: Vec<Displaced>) {
             Domain::FACES => (mesh.faces.items(), 3),
             _ => (mesh.faces.items(), 1),
         };
-        let row = |vertex: &u32| row_bytes(&column, *vertex as usize);
+        let row = |vertex: &u32| column.row_bytes(*vertex as usize);
         let fits = items.chunks(size).all(|cell| cell.iter().all(|v| row(v) == row(&cell[0])));
         let firsts: Vec<u32> = items.iter().step_by(size).copied().collect();
         columns.push(if fits && !items.is_empty() {

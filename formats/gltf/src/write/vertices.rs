@@ -1,6 +1,6 @@
 //! glTF has attributes on vertices alone, so a vertex is split wherever those of its cells differ.
 
-use cellwright_common::columns::{corner_faces, moved, row_bytes};
+use cellwright_common::columns::{corner_faces, moved};
 use cellwright_core::{Attribute, Domain, Mesh};
 use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::Hasher;
@@ -26,7 +26,8 @@ impl Split {
         let mut known: FxHashMap<(u32, u64), u32> = FxHashMap::default();
         for (place, &vertex) in (0..).zip(old) {
             split.firsts[vertex as usize].get_or_insert(place);
-            let bytes = |column, place| row_bytes(column, split.row(column, place) as usize);
+            let bytes =
+                |column, place| Attribute::row_bytes(column, split.row(column, place) as usize);
             let fits = |written: &u32| {
                 let first = split.firsts[*written as usize].unwrap_or(place);
                 columns.iter().all(|column| bytes(column, first) == bytes(column, place))

@@ -241,18 +241,13 @@ fn single_precision(mesh: &Mesh) -> f64 {
     (2.0 * f64::from(f32::EPSILON) * reach).min(FLAT * low.distance(high))
 }
 
-fn row(column: &Attribute, row: usize) -> &[u8] {
-    let size = column.width * column.values.scalar_type().size();
-    &column.values.as_bytes()[row * size..][..size]
-}
-
 /// Whether one row can stand for both.
 fn are_alike(column: &Attribute, [a, b]: [usize; 2]) -> bool {
-    column.rule != Rule::Share && row(column, a) == row(column, b)
+    column.rule != Rule::Share && column.row_bytes(a) == column.row_bytes(b)
 }
 
 /// Whether an edge has no value that would be lost with it.
 fn is_plain(mesh: &Mesh, edge: u32) -> bool {
     let mut columns = mesh.attributes.iter().filter(|column| column.domain == Domain::EDGES);
-    columns.all(|column| row(column, edge as usize).iter().all(|&byte| byte == 0))
+    columns.all(|column| column.row_bytes(edge as usize).iter().all(|&byte| byte == 0))
 }
