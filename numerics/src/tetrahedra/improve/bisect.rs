@@ -20,14 +20,13 @@ impl Improver<'_> {
     /// Keeps the mesh of the round that has the best worst tetrahedron.
     pub(super) fn bisect_at_slivers(&mut self, context: &Context) -> Result<()> {
         let mut slivers = self.slivers();
-        if slivers.is_empty() {
+        if !self.are_few(&slivers) {
             return Ok(());
         }
         let (mut best, mut bar, mut failures) = (self.mesh.clone(), self.worst(&slivers), 0);
         let mut fewest = slivers.len();
         for _ in 0..ROUNDS {
-            let are_rife = slivers.len() > MOST_SLIVERS[0] + self.mesh.count() / MOST_SLIVERS[1];
-            if slivers.is_empty() || are_rife || failures == PATIENCE {
+            if !self.are_few(&slivers) || failures == PATIENCE {
                 break;
             }
             self.changed.clear();
@@ -47,6 +46,11 @@ impl Improver<'_> {
         }
         *self.mesh = best;
         Ok(())
+    }
+
+    /// Whether there are some, and not too many.
+    fn are_few(&self, slivers: &[u32]) -> bool {
+        (1..=MOST_SLIVERS[0] + self.mesh.count() / MOST_SLIVERS[1]).contains(&slivers.len())
     }
 
     fn slivers(&self) -> Vec<u32> {

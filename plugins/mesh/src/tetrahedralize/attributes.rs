@@ -63,6 +63,7 @@ pub(super) fn carry(source: &Mesh, facets: &Facets, filling: Filling, context: &
 fn confine_marks(mesh: &mut Mesh, source: &Mesh, stencils: &Stencils) {
     let mut is_point = vec![false; source.count(0)];
     source.points.iter().for_each(|&point| is_point[point as usize] = true);
+    let mut on_border = None;
     for old in source.attributes.iter().filter(|a| a.domain == Domain::VERTICES && a.width == 1) {
         let is_set = |vertex: usize| old.get(vertex, 0) != 0.0;
         let mut vertices = 0..source.count(0);
@@ -71,7 +72,7 @@ fn confine_marks(mesh: &mut Mesh, source: &Mesh, stencils: &Stencils) {
         if !is_of_points && (marks_all || !TAGS.contains(&old.name.as_str())) {
             continue;
         }
-        let on_border = border_vertices(mesh);
+        let on_border = on_border.get_or_insert_with(|| border_vertices(mesh));
         let is_own = |new: &&mut Attribute| new.domain == old.domain && new.name == old.name;
         let Some(new) = mesh.attributes.iter_mut().find(is_own) else { continue };
         for (row, stencil) in stencils.iter().enumerate().skip(source.count(0)) {
