@@ -1,0 +1,42 @@
+//! Leaving out whole pieces of a closed surface.
+
+use crate::soup::{Origin, Soup};
+use cellwright_numerics::intersection::Surface;
+
+/// A cavity is of our own making if this part of its wall is.
+const MADE: f64 = 0.4;
+
+/// Drops the solids under some part of the largest one's volume, and returns how many those were.
+pub(super) fn drop_small(soup: &mut Soup, part: f64) -> usize {
+    if part == 0.0 {
+        return 0;
+    }
+    let volumes =
+        soup.pieces().iter().map(|piece| soup.volume(soup.faces_of(piece))).collect::<Vec<_>>();
+    let least = part * volumes.into_iter().fold(0.0, f64::max);
+    drop_pieces(soup, |soup, piece| (0.0..least).contains(&soup.volume(soup.faces_of(piece))))
+}
+
+/// Fills the hollows that lids and thickened sheets have shut off.
+pub(super) fn fill_false_cavities(soup: &mut Soup) {
+    drop_pieces(soup, |soup, piece| {
+        let made = soup.faces_of(piece).filter(|face| face.origin != Origin::Given);
+        soup.volume(soup.faces_of(piece)) < 0.0
+            && soup.area(made) > MADE * soup.area(soup.faces_of(piece))
+    });
+}
+
+/// What lies in a dropped piece goes with it.
+fn drop_pieces(soup: &mut Soup, is_chosen: impl Fn(&Soup, &[u32]) -> bool) -> usize {
+    let pieces = soup.pieces();
+    let chosen: Vec<&[u32]> = pieces.iter().filter(|piece| is_chosen(soup, piece)).collect();
+    let mut doomed = chosen.concat();
+    while !doomed.is_empty() {
+        let mut is_kept = vec![true; soup.faces.len()];
+        doomed.iter().for_each(|&face| is_kept[face as usize] = false);
+        let mut is_kept = is_kept.into_iter();
+        soup.faces.retain(|_| is_kept.next() == Some(true));
+        doomed = Surface::new(&soup.positions, &soup.lists()).inverted_shells().concat();
+    }
+    chosen.len()
+}

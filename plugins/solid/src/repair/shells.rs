@@ -1,0 +1,137 @@
+//! Making a closed shell of each patch.
+
+use super::lids::{self, Lid};
+use super::patches::Patch;
+use super::report::{Hole, Report};
+use super::{membrane, nesting, sheets};
+use crate::soup::{Face, Origin, Precision, Soup};
+use cellwright_core::{Context, Lists, Result};
+use cellwright_numerics::Aabb;
+use cellwright_numerics::intersection::Surface;
+
+/// A thin patch is a sheet if its lids would have this part of its own area.
+const COVERED: f64 = 0.7;
+/// So is any whose lids would have this part of its area, if it passes through this part of theirs.
+const PIERCED: f64 = 0.15;
+/// The thickness unless one is given, as a part of the model's size,
+const OF_SIZE: f64 = 5e-3;
+/// and at most as a part of the sheet's.
+const OF_SHEET: f64 = 0.1;
+/// It is at least so many tolerances.
+const THINNEST: f64 = 16.0;
+/// A sheet with less than this part of the model's area is a flake of a scan, and is left out.
+const FLAKE: f64 = 1e-5;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// Faces outward.
+    Solid,
+    /// Faces inward.
+    Cavity,
+    /// Is still open.
+    Sheet,
+    /// Lies inside a solid, and adds nothing.
+    Hidden,
+}
+
+pub(super) struct Shell {
+    pub(super) faces: Vec<Face>,
+    pub(super) role: Role,
+    /// Whether it is left out if it lies inside a solid.
+    pub(super) may_hide: bool,
+    /// Whether the way that it faces tells a cavity from a solid.
+    pub(super) is_oriented: bool,
+    pub(super) holes: Vec<Hole>,
+}
+
+pub(super) fn close(
+    soup: &mut Soup,
+    patches: Vec<Patch>,
+    thickness: Option<f64>,
+    precision: Precision,
+    report: &mut Report,
+    context: &Context,
+) -> Result<Vec<Shell>> {
+    let thickness = |soup: &Soup, faces: &[Face]| {
+        let size = Aabb::around(faces.iter().flat_map(|face| soup.points(face))).size().length();
+        let usual = (OF_SIZE * precision.size).min(OF_SHEET * size);
+        thickness.unwrap_or(usual).clamp(THINNEST * precision.tolerance, 1e3 * precision.size)
+    };
+    let whole = soup.area(patches.iter().flat_map(|patch| &patch.faces));
+    let (count, mut shells) = (patches.len(), Vec::new());
+    for (done, Patch { mut faces, is_attached, is_two_sided }) in patches.into_iter().enumerate() {
+        context.progress(done as f64 / count as f64)?;
+        let (lids, area) = (lids::of(soup, &faces, context)?, soup.area(&faces));
+        let (mut role, mut holes) = (Role::Solid, Vec::new());
+        if lids.is_empty() && 2.0 * soup.volume(&faces).abs() < precision.tolerance * area {
+            role = keep_one_side(soup, &mut faces);
+        } else if is_sheet(soup, &faces, &lids, thickness(soup, &faces), context)? {
+            role = Role::Sheet;
+        } else {
+            for lid in lids {
+                let lid = membrane::relax(soup, lid, precision.tolerance, context)?;
+                holes.push(Hole { area: soup.area(&lid), place: soup.centre(&lid[0]) });
+                faces.extend(lid);
+            }
+        }
+        if role == Role::Sheet && area <= FLAKE * whole {
+            report.flakes += 1;
+            continue;
+        }
+        let may_hide = role == Role::Sheet || is_two_sided || is_attached && !holes.is_empty();
+        shells.push(Shell { faces, role, may_hide, is_oriented: !is_two_sided, holes });
+    }
+    nesting::assign_roles(soup, &mut shells, precision.tolerance, report, context)?;
+    shells.retain(|shell| shell.role != Role::Hidden);
+    for shell in &mut shells {
+        report.holes.append(&mut shell.holes);
+        if shell.role == Role::Sheet {
+            let thickness = thickness(soup, &shell.faces);
+            report.sheets.push((thickness, soup.centre(&shell.faces[0])));
+            (shell.faces, shell.role) =
+                (sheets::thicken(soup, &shell.faces, thickness), Role::Solid);
+        }
+    }
+    Ok(shells)
+}
+
+/// Makes a sheet of a closed shell that is flat.
+fn keep_one_side(soup: &Soup, faces: &mut Vec<Face>) -> Role {
+    let areas = faces.iter().map(|face| soup.vector_area(face));
+    let up = areas.max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
+    let is_level = |face: &Face| {
+        soup.vector_area(face).cross(up).length() <= 0.5 * soup.vector_area(face).dot(up).abs()
+    };
+    // Lobes that cancel are no sheet.
+    if soup.area(faces.iter().filter(|face| is_level(face))) < 0.99 * soup.area(&*faces) {
+        return Role::Solid;
+    }
+    faces.retain(|face| soup.vector_area(face).dot(up) > 0.0);
+    Role::Sheet
+}
+
+/// Whether lids would only lie along a patch, or pass through it.
+fn is_sheet(
+    soup: &Soup,
+    faces: &[Face],
+    lids: &[Lid],
+    thickness: f64,
+    context: &Context,
+) -> Result<bool> {
+    let covers = || lids.iter().flat_map(|lid| &lid.faces);
+    let (area, all) = (soup.area(faces), || faces.iter().chain(covers()));
+    let lid_area = soup.area(covers());
+    if lids.is_empty() || lid_area < PIERCED * area {
+        return Ok(false);
+    }
+    if lid_area > COVERED * area && soup.volume(all()).abs() <= thickness * area {
+        return Ok(true);
+    }
+    let all = Vec::from_iter(all().copied());
+    let lists = Lists::uniform(3, all.iter().flat_map(|face| face.vertices).collect());
+    let crossing = Surface::new(&soup.positions, &lists).crossing_faces(context)?;
+    let of = |origin| {
+        crossing.iter().map(|&face| &all[face as usize]).filter(move |f| f.origin == origin)
+    };
+    Ok(of(Origin::Given).next().is_some() && soup.area(of(Origin::Lid)) > PIERCED * lid_area)
+}

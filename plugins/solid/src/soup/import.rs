@@ -1,0 +1,65 @@
+//! A scene as one surface.
+
+use cellwright_core::text::counted;
+use cellwright_core::{Context, Domain, Error, Mesh, Result, Scene};
+
+/// Whether [`take_surface`] leaves no cell out.
+pub(crate) fn is_all_faces(scene: &Scene) -> bool {
+    let is_surface = |m: &Mesh| m.dimension() == 2 && m.points.is_empty() && m.lines().is_empty();
+    scene.objects.iter().all(|object| is_surface(&object.mesh) || object.mesh.positions.is_empty())
+}
+
+/// Takes all objects out of a scene, as faces in the world. Volumes give their border.
+pub(crate) fn take_surface(scene: &mut Scene, context: &Context) -> Result<Mesh> {
+    context.allow_cells(scene.cells_in_world())?;
+    let (mut volumes, mut loose) = (0, 0);
+    for mesh in scene.meshes_mut() {
+        if mesh.space() > 3 || mesh.dimension() > 3 {
+            return Err(Error::new("the model has more than three dimensions")
+                .hint("`cut --section` gives a part of it that has fewer"));
+        }
+        volumes += mesh.count(3);
+        loose += mesh.lines().len();
+        loose += if mesh.is_point_cloud() { mesh.count(0) } else { mesh.points.len() };
+        if mesh.count(3) > 0 {
+            *mesh = border(mesh);
+        } else if !mesh.edges.is_empty() || !mesh.points.is_empty() || mesh.faces.is_empty() {
+            *mesh = mesh.outer_surface();
+        }
+        mesh.join_seams();
+    }
+    let mut surface = scene.take_merged();
+    if surface.faces.is_empty() {
+        return Err(
+            Error::new("the model has no faces").hint("`tube` makes solids of lines and points")
+        );
+    }
+    if volumes > 0 {
+        context.note(format!("took the surface of {}", counted(volumes, "volume")));
+    }
+    if loose > 0 {
+        let count =
+            if loose == 1 { "1 line or point".into() } else { format!("{loose} lines and points") };
+        context.warn(format!("left out {count}; `tube` makes solids of those"));
+    }
+    if surface.faces.size_range().is_some_and(|[least, _]| least < 3) {
+        surface = surface.subset(|dim, face| dim == 2 && surface.faces[face].len() > 2);
+    }
+    Ok(surface)
+}
+
+/// The faces that are not between volumes, with the attributes of the volume behind each.
+fn border(mesh: &Mesh) -> Mesh {
+    let mut surface = mesh.outer_surface();
+    let walls = mesh.coboundaries(3);
+    let outer = walls.iter().filter(|volumes| volumes.len() < 2);
+    let owners = Vec::from_iter(outer.map(|volumes| volumes.first().map(|v| v.index() as u32)));
+    for column in mesh.attributes.iter().filter(|column| column.domain == Domain::VOLUMES) {
+        if surface.attribute(Domain::FACES, &column.name).is_none() {
+            let mut moved = column.gather_or_zero(&owners);
+            moved.domain = Domain::FACES;
+            surface.attributes.push(moved);
+        }
+    }
+    surface
+}
