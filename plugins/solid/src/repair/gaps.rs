@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 const OF_SIZE: f64 = 5e-3;
 /// A crack is narrower than this part of the edges along it. Anything wider is a hole.
 const OF_EDGE: f64 = 0.25;
+/// Each pass closes cracks so many times as wide as the last.
+const GROWTH: f64 = 4.0;
 /// The least cosine between the two sides of a crack.
 const PARALLEL: f64 = 0.94;
 
@@ -23,10 +25,16 @@ pub(super) fn close(
 ) -> Result<usize> {
     let widest = widest.unwrap_or(OF_SIZE * precision.size);
     let reach = |edge: f64| (OF_EDGE * edge).min(widest).max(precision.tolerance);
-    // Rounding comes first, so that a vertex finds its twin before any other.
-    let mut count = join_vertices(soup, |_| precision.tolerance, context)?;
-    count += join_vertices(soup, reach, context)?;
-    Ok(count + join_to_edges(soup, reach, context)?)
+    let (mut sides, mut count, mut limit) = (Sides::of(&soup.faces), 0, precision.tolerance);
+    // Narrow cracks come first, so that a vertex finds its twin before any other.
+    while limit < GROWTH * widest.min(precision.size).max(precision.tolerance) {
+        let joined = join_vertices(soup, &sides, |edge| reach(edge).min(limit), context)?;
+        if joined > 0 {
+            sides = Sides::of(&soup.faces);
+        }
+        (count, limit) = (count + joined, GROWTH * limit);
+    }
+    Ok(count + join_to_edges(soup, &sides, reach, context)?)
 }
 
 fn length(soup: &Soup, [a, b]: [u32; 2]) -> f64 {
@@ -34,45 +42,51 @@ fn length(soup: &Soup, [a, b]: [u32; 2]) -> f64 {
 }
 
 /// `reach` gets the length of a vertex's shortest edge.
-fn join_vertices(soup: &mut Soup, reach: impl Fn(f64) -> f64, context: &Context) -> Result<usize> {
-    let sides = Sides::of(&soup.faces);
-    let (rim, edges): (Vec<u32>, Vec<_>) = rims(soup, &sides).into_iter().unzip();
+fn join_vertices(
+    soup: &mut Soup,
+    sides: &Sides,
+    reach: impl Fn(f64) -> f64,
+    context: &Context,
+) -> Result<usize> {
+    let (rim, edges): (Vec<u32>, Vec<_>) = rims(soup, sides).into_iter().unzip();
     let mut shortest = vec![f64::INFINITY; soup.positions.len()];
     for edge in sides.edges().map(|sides| sides[0].edge).filter(|_| !rim.is_empty()) {
         edge.iter()
             .for_each(|&v| shortest[v as usize] = shortest[v as usize].min(length(soup, edge)));
     }
     let bvh = Bvh::new(rim.iter().map(|&vertex| soup.at(vertex)).collect());
-    let (mut sets, mut is_joined) = (UnionFind::new(shortest.len()), vec![false; rim.len()]);
-    for (number, &leader) in rim.iter().enumerate() {
+    let mut sets = UnionFind::new(shortest.len());
+    for (number, &vertex) in rim.iter().enumerate() {
         context.progress(number as f64 / rim.len() as f64)?;
-        let (centre, most) = (soup.at(leader), reach(shortest[leader as usize]));
-        // Only leaders gather, so no vertex moves farther than its reach.
-        if !is_joined[number] {
-            bvh.candidates(Aabb::cube(centre, most), |other, point| {
-                let vertex = rim[other] as usize;
-                let is_near = point.distance(centre) <= most.min(reach(shortest[vertex]));
-                if other > number
-                    && !is_joined[other]
-                    && is_near
-                    && (point.distance(centre) <= reach(0.0)
-                        || run_together(&edges[number], &edges[other]))
-                {
-                    is_joined[other] = true;
-                    sets.join(leader as usize, vertex);
-                }
-            });
-        }
+        let (centre, most) = (soup.at(vertex), reach(shortest[vertex as usize]));
+        bvh.candidates(Aabb::cube(centre, most), |other, point| {
+            let [a, b] = [vertex, rim[other]].map(|vertex| sets.find(vertex as usize));
+            let (distance, most) =
+                (point.distance(centre), most.min(reach(shortest[rim[other] as usize])));
+            let is_crack = || distance <= reach(0.0) || run_together(&edges[number], &edges[other]);
+            // Leaders must be near too, so that a row of vertices does not become one.
+            if a != b
+                && distance <= most
+                && length(soup, [a as u32, b as u32]) <= 2.0 * most
+                && is_crack()
+            {
+                sets.join(a, b);
+            }
+        });
     }
     soup.join(&mut sets);
-    Ok(is_joined.into_iter().filter(|&is| is).count())
+    Ok(shortest.len() - sets.count())
 }
 
 /// Splits border edges at the border vertices beside them, as at a T-junction.
-fn join_to_edges(soup: &mut Soup, reach: impl Fn(f64) -> f64, context: &Context) -> Result<usize> {
-    let sides = Sides::of(&soup.faces);
+fn join_to_edges(
+    soup: &mut Soup,
+    sides: &Sides,
+    reach: impl Fn(f64) -> f64,
+    context: &Context,
+) -> Result<usize> {
     let border: Vec<Side> = sides.border().collect();
-    let rims = rims(soup, &sides);
+    let rims = rims(soup, sides);
     let bvh = Bvh::new(border.iter().map(|side| side.ends().map(|end| soup.at(end))).collect());
     let mut splits = Vec::new();
     for (done, (&vertex, edges)) in rims.iter().enumerate() {

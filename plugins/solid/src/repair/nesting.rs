@@ -40,7 +40,10 @@ pub(super) fn assign_roles(
         let around: i32 = inside.iter().map(|&point| space.winding(point, &given[..number])).sum();
         let is_enclosed =
             !inside.is_empty() && inside.len() as f64 >= ENCLOSED * points.len() as f64;
-        let role = if is_enclosed && shell.may_hide && probes(soup, &shell.faces).all(is_inside) {
+        let is_covered = |(point, normal): (DVec3, DVec3)| {
+            [0.0, 1.0, -1.0].iter().any(|side| is_inside(point + side * shell.thickness * normal))
+        };
+        let role = if shell.may_hide && probes(soup, &shell.faces).all(is_covered) {
             Role::Hidden
         } else if is_enclosed
             && shell.role == Role::Solid
@@ -58,6 +61,7 @@ pub(super) fn assign_roles(
         {
             report.enclosed.push(points[0]);
         }
+        report.hidden_sheets += usize::from(role == Role::Hidden && shell.role == Role::Sheet);
         chosen.push(i32::from(role == Role::Solid) - i32::from(role == Role::Cavity));
         roles.push(role);
     }
@@ -89,10 +93,14 @@ fn samples(soup: &Soup, faces: &[Face], depth: f64) -> Vec<DVec3> {
     points
 }
 
-/// A point near each corner of each face that was given.
-fn probes<'a>(soup: &'a Soup, faces: &'a [Face]) -> impl Iterator<Item = DVec3> + 'a {
-    let given = faces.iter().filter(|face| face.origin == Origin::Given);
-    given.flat_map(|face| soup.points(face).map(|corner| corner.lerp(soup.centre(face), 0.05)))
+/// The middle of each face that was given and a point near each corner, with its normal.
+fn probes<'a>(soup: &'a Soup, faces: &'a [Face]) -> impl Iterator<Item = (DVec3, DVec3)> + 'a {
+    faces.iter().filter(|face| face.origin == Origin::Given).flat_map(|face| {
+        let (centre, normal) = (soup.centre(face), soup.vector_area(face).normalize_or_zero());
+        let near = |corner: DVec3| corner.lerp(centre, 0.05);
+        let [a, b, c] = soup.points(face).map(near);
+        [centre, a, b, c].map(|point| (point, normal))
+    })
 }
 
 /// The closed shells, each indexed when a point first falls in its box.

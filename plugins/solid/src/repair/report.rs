@@ -39,6 +39,7 @@ pub(super) struct Report {
     /// The thickness and the place of each.
     pub(super) sheets: Vec<(f64, DVec3)>,
     pub(super) flakes: usize,
+    pub(super) hidden_sheets: usize,
     /// The places of closed parts that lie inside others, and are no cavities.
     pub(super) enclosed: Vec<DVec3>,
     pub(super) joints: usize,
@@ -88,22 +89,26 @@ impl Report {
     pub(super) fn publish(&self, was_faulty: bool, scene: &mut Scene, context: &Context) {
         let Measures { turned_faces, removed_area, moved, .. } = self.measures;
         let counts = [
-            (self.welded_vertices, "welded", "vertex", ""),
-            (self.closed_gaps, "closed cracks at", "vertex", ""),
-            (self.duplicate_faces, "left out", "duplicate face", ""),
-            (turned_faces, "turned", "face", ""),
-            (self.holes.len(), "filled", "hole", ""),
-            (self.sheets.len(), "thickened", "sheet", ""),
-            (self.joints, "joined parts that only touched in", "place", ""),
-            (self.dropped_pieces + self.flakes, "dropped", "small piece", ""),
+            (self.welded_vertices, "welded", "vertex"),
+            (self.closed_gaps, "closed cracks at", "vertex"),
+            (self.duplicate_faces, "left out", "duplicate face"),
+            (turned_faces, "turned", "face"),
+            (self.holes.len(), "filled", "hole"),
+            (self.sheets.len(), "thickened", "sheet"),
+            (self.joints, "joined parts that only touched in", "place"),
+            (self.dropped_pieces + self.flakes, "dropped", "small piece"),
         ];
         let mut deeds = Vec::new();
-        for ((count, verb, noun, _), key) in counts.into_iter().zip(KEYS) {
+        for ((count, verb, noun), key) in counts.into_iter().zip(KEYS) {
             scene.record(key, count);
             deeds.extend((count > 0).then(|| format!("{verb} {}", counted(count, noun))));
         }
         scene.record("removed_area", removed_area);
         scene.record("moved", moved);
+        if self.hidden_sheets > 0 {
+            let count = counted(self.hidden_sheets, "sheet");
+            deeds.push(format!("left out {count} that lay in or on the solid"));
+        }
         if was_faulty && removed_area > 0.0 {
             deeds.push(format!(
                 "took away an area of {} where parts overlapped",

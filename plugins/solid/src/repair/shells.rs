@@ -4,15 +4,18 @@ use super::lids::{self, Lid};
 use super::patches::Patch;
 use super::report::{Hole, Report};
 use super::{membrane, nesting, sheets};
-use crate::soup::{Face, Origin, Precision, Soup};
-use cellwright_core::{Context, Lists, Result};
-use cellwright_numerics::Aabb;
-use cellwright_numerics::intersection::Surface;
+use crate::soup::{Face, Precision, Soup};
+use cellwright_core::geometry::cyclic_pairs;
+use cellwright_core::{Context, Result};
+use cellwright_numerics::crossing::segment_crosses_triangle;
+use cellwright_numerics::{Aabb, Bvh};
 
 /// A thin patch is a sheet if its lids would have this part of its own area.
 const COVERED: f64 = 0.7;
 /// So is any whose lids would have this part of its area, if it passes through this part of theirs.
 const PIERCED: f64 = 0.15;
+/// An edge pierces a lid if it does so this part of its length from its ends, and is that steep.
+const INSET: f64 = 1e-3;
 /// The thickness unless one is given, as a part of the model's size,
 const OF_SIZE: f64 = 5e-3;
 /// and at most as a part of the sheet's.
@@ -30,7 +33,7 @@ pub(super) enum Role {
     Cavity,
     /// Is still open.
     Sheet,
-    /// Lies inside a solid, and adds nothing.
+    /// Lies in a solid or on it, and adds nothing.
     Hidden,
 }
 
@@ -42,6 +45,8 @@ pub(super) struct Shell {
     /// Whether the way that it faces tells a cavity from a solid.
     pub(super) is_oriented: bool,
     pub(super) holes: Vec<Hole>,
+    /// That of a sheet, and else 0.
+    pub(super) thickness: f64,
 }
 
 pub(super) fn close(
@@ -65,7 +70,7 @@ pub(super) fn close(
         let (mut role, mut holes) = (Role::Solid, Vec::new());
         if lids.is_empty() && 2.0 * soup.volume(&faces).abs() < precision.tolerance * area {
             role = keep_one_side(soup, &mut faces);
-        } else if is_sheet(soup, &faces, &lids, thickness(soup, &faces), context)? {
+        } else if is_sheet(soup, &faces, &lids, thickness(soup, &faces)) {
             role = Role::Sheet;
         } else {
             for lid in lids {
@@ -79,14 +84,15 @@ pub(super) fn close(
             continue;
         }
         let may_hide = role == Role::Sheet || is_two_sided || is_attached && !holes.is_empty();
-        shells.push(Shell { faces, role, may_hide, is_oriented: !is_two_sided, holes });
+        let thickness = if role == Role::Sheet { thickness(soup, &faces) } else { 0.0 };
+        shells.push(Shell { faces, role, may_hide, is_oriented: !is_two_sided, holes, thickness });
     }
     nesting::assign_roles(soup, &mut shells, precision.tolerance, report, context)?;
     shells.retain(|shell| shell.role != Role::Hidden);
     for shell in &mut shells {
         report.holes.append(&mut shell.holes);
         if shell.role == Role::Sheet {
-            let thickness = thickness(soup, &shell.faces);
+            let thickness = shell.thickness;
             report.sheets.push((thickness, soup.centre(&shell.faces[0])));
             (shell.faces, shell.role) =
                 (sheets::thicken(soup, &shell.faces, thickness), Role::Solid);
@@ -111,27 +117,27 @@ fn keep_one_side(soup: &Soup, faces: &mut Vec<Face>) -> Role {
 }
 
 /// Whether lids would only lie along a patch, or pass through it.
-fn is_sheet(
-    soup: &Soup,
-    faces: &[Face],
-    lids: &[Lid],
-    thickness: f64,
-    context: &Context,
-) -> Result<bool> {
+fn is_sheet(soup: &Soup, faces: &[Face], lids: &[Lid], thickness: f64) -> bool {
     let covers = || lids.iter().flat_map(|lid| &lid.faces);
     let (area, all) = (soup.area(faces), || faces.iter().chain(covers()));
     let lid_area = soup.area(covers());
     if lids.is_empty() || lid_area < PIERCED * area {
-        return Ok(false);
+        return false;
     }
     if lid_area > COVERED * area && soup.volume(all()).abs() <= thickness * area {
-        return Ok(true);
+        return true;
     }
-    let all = Vec::from_iter(all().copied());
-    let lists = Lists::uniform(3, all.iter().flat_map(|face| face.vertices).collect());
-    let crossing = Surface::new(&soup.positions, &lists).crossing_faces(context)?;
-    let of = |origin| {
-        crossing.iter().map(|&face| &all[face as usize]).filter(move |f| f.origin == origin)
-    };
-    Ok(of(Origin::Given).next().is_some() && soup.area(of(Origin::Lid)) > PIERCED * lid_area)
+    let covers = Bvh::new(covers().map(|face| soup.points(face)).collect());
+    let mut is_pierced = vec![false; covers.items().len()];
+    for [from, to] in faces.iter().flat_map(|face| cyclic_pairs(soup.points(face))) {
+        // Short of its ends, which may lie in a lid.
+        let edge = [from.lerp(to, INSET), to.lerp(from, INSET)];
+        covers.candidates(Aabb::around(edge), |cover, &triangle @ [a, b, c]| {
+            let normal = (b - a).cross(c - a).normalize_or_zero();
+            let is_steep = normal.dot(to - from).abs() > INSET * from.distance(to);
+            is_pierced[cover] |= is_steep && segment_crosses_triangle(edge, triangle);
+        });
+    }
+    let pierced = lids.iter().flat_map(|lid| &lid.faces).zip(is_pierced).filter(|lid| lid.1);
+    soup.area(pierced.map(|lid| lid.0)) > PIERCED * lid_area
 }
