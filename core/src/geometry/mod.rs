@@ -1,11 +1,13 @@
 //! Measures, centroids, normals and triangulation, for plain columns and for the flip table alike.
 
 mod ears;
+mod hull;
 pub(crate) mod measure;
 mod normals;
 mod polygon;
 mod triangulation;
 
+pub use hull::AffineHull;
 pub use polygon::{Triangulator, cyclic_pairs, vector_area};
 pub use triangulation::Triangulation;
 

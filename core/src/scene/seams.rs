@@ -21,9 +21,12 @@ impl Mesh {
             }
             _ => false,
         };
-        let is_plain_surface =
-            self.dimension() == 2 && self.space() == 3 && self.face_edges.is_empty();
-        if !is_plain_surface || !self.attributes.iter().any(splits) {
+        if self.attributes.iter().any(splits) { self.join_borders() } else { 0 }
+    }
+
+    /// As [`join_seams`](Self::join_seams), whatever attributes the surface has.
+    pub fn join_borders(&mut self) -> usize {
+        if self.dimension() != 2 || self.space() != 3 || !self.face_edges.is_empty() {
             return 0;
         }
         let mut outline = Mesh::from_faces(self.positions.clone(), self.faces.clone());

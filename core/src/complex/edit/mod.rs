@@ -6,6 +6,7 @@ mod glue;
 mod merge;
 mod shatter;
 mod split;
+mod star;
 mod triangles;
 
 use super::Cell;

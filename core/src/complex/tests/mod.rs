@@ -1,5 +1,6 @@
 mod dual;
 mod edits;
+mod fields;
 mod geometry;
 mod model;
 mod random;

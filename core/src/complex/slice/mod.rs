@@ -1,4 +1,7 @@
-//! Splitting cells where a hyperplane crosses them.
+//! Splitting cells where a scalar is zero: the height over a hyperplane, or a field on the vertices.
+
+mod curved;
+mod field;
 
 use super::{Cell, CellComplex, Chain, Complex, Oriented, Result};
 use crate::geometry::measure::{self, Cells, Coordinates, difference, dot};
@@ -41,7 +44,8 @@ impl Hyperplane {
     }
 }
 
-/// What [`Complex::slice`] made of the cells that it was given.
+/// What [`Complex::slice`] or [`Complex::slice_by_field`] made of the cells that it was given. For
+/// a field, read its zero set for the plane.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Slice {
@@ -53,20 +57,48 @@ pub struct Slice {
     pub membranes: Vec<Cell>,
     /// Those that the plane still crosses, since it does not meet them in a cell: in a ring, say.
     pub crossed: Vec<Cell>,
-    /// How near to the plane a vertex had to be, to lie in it.
+    /// How near to the plane a vertex had to be, to lie in it. It is 0 for a field.
     pub tolerance: f64,
 }
 
-struct Knife<'a> {
-    plane: &'a Hyperplane,
-    /// A vertex that is this near lies in the plane.
-    tolerance: f64,
+/// The scalar whose zeros part the cells.
+#[derive(Clone, Copy)]
+enum Knife<'a> {
+    /// A vertex that is within the tolerance lies in the plane.
+    Plane { plane: &'a Hyperplane, tolerance: f64 },
+    /// A value for each vertex, and the direction in which they rise in the cell at hand.
+    Field { values: &'a [f64], gradient: &'a Coordinates },
+}
+
+impl<'a> Knife<'a> {
+    /// For a cell in which the values rise in no one direction.
+    fn curved(values: &'a [f64]) -> Self {
+        Self::Field { values, gradient: &[0.0; MAX_DIMENSION] }
+    }
+
+    fn up(&self) -> Coordinates {
+        match self {
+            Self::Plane { plane, .. } => plane.normal,
+            Self::Field { gradient, .. } => **gradient,
+        }
+    }
 }
 
 impl Complex {
     /// Splits the cells, and the cells in their boundaries, where a plane crosses them. A convex
     /// cell falls in two; a concave one may fall in more.
     pub fn slice(&mut self, cells: &[Cell], plane: &Hyperplane) -> Result<Slice> {
+        let closure = self.closure_of(cells)?;
+        let tolerance = self.tolerance(&closure[0], plane);
+        let knife = Knife::Plane { plane, tolerance };
+        let slice = self.slice_upward(cells, &closure, |complex, cell, parts| {
+            complex.slice_cell(cell, &knife, parts)
+        })?;
+        Ok(Slice { tolerance, ..slice })
+    }
+
+    /// For each dimension, the slots of the cells and of all that bounds them.
+    fn closure_of(&self, cells: &[Cell]) -> Result<Vec<Vec<u32>>> {
         let mut closure = vec![Vec::new(); self.dimension + 2];
         for &cell in cells {
             closure[self.locate(cell)?.0].push(cell.slot);
@@ -77,17 +109,25 @@ impl Complex {
             lower[dim].sort_unstable();
             lower[dim].dedup();
         }
-        let knife = Knife { plane, tolerance: self.tolerance(&closure[0], plane) };
-        let given: rustc_hash::FxHashSet<Cell> = cells.iter().copied().collect();
+        Ok(closure)
+    }
+
+    /// Splits each cell of a closure after its boundary, and returns what became of those given.
+    fn slice_upward<E>(
+        &mut self,
+        given: &[Cell],
+        closure: &[Vec<u32>],
+        mut split: impl FnMut(&mut Self, Cell, &mut Slice) -> std::result::Result<(), E>,
+    ) -> std::result::Result<Slice, E> {
+        let given: rustc_hash::FxHashSet<Cell> = given.iter().copied().collect();
         let (mut slice, mut unasked) = (Slice::default(), Slice::default());
         for (dim, slots) in closure.iter().enumerate() {
             for &slot in slots {
                 let cell = self.cell(dim, slot);
-                let parts = if given.contains(&cell) { &mut slice } else { &mut unasked };
-                self.slice_cell(cell, &knife, parts)?;
+                split(self, cell, if given.contains(&cell) { &mut slice } else { &mut unasked })?;
             }
         }
-        Ok(Slice { tolerance: knife.tolerance, ..slice })
+        Ok(slice)
     }
 
     fn tolerance(&self, vertices: &[u32], plane: &Hyperplane) -> f64 {
@@ -98,8 +138,13 @@ impl Complex {
     }
 
     fn height(&self, vertex: u32, knife: &Knife) -> f64 {
-        let height = knife.plane.height(&self.coordinates(vertex));
-        if height.abs() > knife.tolerance { height } else { 0.0 }
+        match *knife {
+            Knife::Plane { plane, tolerance } => {
+                let height = plane.height(&self.coordinates(vertex));
+                if height.abs() > tolerance { height } else { 0.0 }
+            }
+            Knife::Field { values, .. } => values[vertex as usize],
+        }
     }
 
     /// Whether a cell has vertices above the plane, and whether it has any below.
@@ -162,7 +207,7 @@ impl Complex {
                 [false, false] => {
                     let span =
                         span.get_or_insert_with(|| measure::span(self, cell.dim(), cell.slot));
-                    self.lies_above(span, facet, knife)
+                    self.lies_towards(span, facet, knife.up())
                 }
                 [above, _] => above,
             };
@@ -182,10 +227,10 @@ impl Complex {
         Ok(if has_hole { Vec::new() } else { pieces })
     }
 
-    /// Whether the cell with that span lies above a facet of its own that is in the plane.
-    fn lies_above(&self, span: &[Coordinates], facet: Oriented, knife: &Knife) -> bool {
+    /// Whether a direction leads from a facet into its cell, which has that span.
+    fn lies_towards(&self, span: &[Coordinates], facet: Oriented, direction: Coordinates) -> bool {
         let mut axes = measure::span(self, facet.cell.dim(), facet.cell.slot);
-        axes.insert(0, knife.plane.normal);
+        axes.insert(0, direction);
         facet.sign() * measure::handedness(&axes, span) < 0.0
     }
 
