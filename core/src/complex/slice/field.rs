@@ -2,10 +2,11 @@
 
 use super::{Knife, Slice};
 use crate::complex::{Cell, Complex, Result};
-use crate::geometry::AffineHull;
 use crate::geometry::measure::{Cells, Coordinates};
+use crate::geometry::{AffineHull, cyclic_pairs};
 use crate::{bail, ensure};
 use rustc_hash::FxHashSet;
+use std::cmp::Ordering;
 
 /// A zero that is within this part of an edge from a vertex is taken to be at the vertex.
 const SNAP: f64 = 1e-6;
@@ -122,7 +123,9 @@ impl Complex {
             slice.membranes.push(split.membrane);
             return Ok(self.sort_by_side([split.left, split.right], field, slice));
         }
-        if let Some(gradient) = &self.gradient(cell, field.values) {
+        if !self.is_grazed(cell, field.values)
+            && let Some(gradient) = &self.gradient(cell, field.values)
+        {
             let known = slice.crossed.len();
             self.slice_cell(cell, &Knife::Field { values: field.values, gradient }, slice)?;
             return Ok(slice.crossed.split_off(known));
@@ -150,6 +153,17 @@ impl Complex {
             }
         }
         crossed
+    }
+
+    /// Whether a cell is a face with a zero between two corners of one sign. A straight chord
+    /// would pass through that corner, and leave a face that touches itself.
+    fn is_grazed(&self, cell: Cell, values: &[f64]) -> bool {
+        cell.dim() == 2 && {
+            let signs =
+                Cells::corners(self, cell.slot).map(|v| values[v as usize].partial_cmp(&0.0));
+            cyclic_pairs(cyclic_pairs(signs))
+                .any(|[[a, b], [_, c]]| b == Some(Ordering::Equal) && a != b && a == c)
+        }
     }
 
     /// The field's gradient, if the cell is not bent and the field is linear in it.

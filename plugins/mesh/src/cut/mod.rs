@@ -1,22 +1,23 @@
-//! Cutting cells by a plane.
+//! Cutting cells by a plane, or where a field is zero.
 
+mod cap;
+mod field;
+mod halves;
 mod section;
 mod sides;
+mod split;
 
-use crate::shading;
-use crate::world::{place_in_world, points, used_vertices};
+use crate::formulas::{enter_world, variables};
+use crate::world::{Point, place_in_world, points, used_vertices};
 use cellwright_core::complex::Hyperplane;
 use cellwright_core::diagnosis::warn_of_broken_cells;
-use cellwright_core::text::counted;
-use cellwright_core::{
-    Cell, CellComplex, Complex, Context, DVec3, Error, Mesh, Operator, Result, Scene, Stage, ensure,
-};
-use rustc_hash::FxHashMap;
+use cellwright_core::{Context, DVec3, Error, Operator, Result, Scene, Stage, bail};
+use field::Field;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::cmp::Ordering;
+use split::Parts;
 
-/// Splits every cell that a plane crosses.
+/// Splits every cell that a plane crosses, or in which a field is zero.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -30,6 +31,12 @@ pub struct Cut {
     pub keep: Option<Side>,
     /// Keep only what lies in the plane. A model with more than three coordinates then has one fewer.
     pub section: bool,
+    /// Close the cut with cells of the group `cap`. Without --keep, each half becomes an object.
+    pub cap: bool,
+    /// Cut where this formula or attribute of the vertices is zero, not by a plane. Below is where it is negative.
+    pub field: Option<String>,
+    /// Chooses the numbers of `random` in --field.
+    pub seed: u64,
 }
 
 /// A side of the plane of a [`Cut`]. Its normal points to the one above.
@@ -45,7 +52,15 @@ pub enum Side {
 
 impl Default for Cut {
     fn default() -> Self {
-        Self { normal: vec![1.0, 0.0, 0.0], offset: None, keep: None, section: false }
+        Self {
+            normal: vec![1.0, 0.0, 0.0],
+            offset: None,
+            keep: None,
+            section: false,
+            cap: false,
+            field: None,
+            seed: 0,
+        }
     }
 }
 
@@ -56,45 +71,111 @@ impl Stage for Cut {
         if self.section && self.keep.is_some() {
             return Err(Error::usage("give --keep or --section, not both"));
         }
+        if let Some(formula) = &self.field {
+            if self.offset.is_some() || self.normal != Self::default().normal {
+                return Err(Error::usage("give --field, or --normal and --offset, not both"));
+            }
+            variables(formula)?;
+        }
         Hyperplane::new(&self.normal, 0.0).map(drop).map_err(Error::usage)
     }
 }
 
-/// For each dimension, the side of each cell that bounds no other.
-type Sides = Vec<Vec<Option<Side>>>;
+/// A hyperplane, with the normal that it was made from.
+struct Plane {
+    normal: Vec<f64>,
+    surface: Hyperplane,
+}
+
+impl Plane {
+    fn new(normal: &[f64], offset: f64) -> Result<Self> {
+        Ok(Self { normal: normal.to_vec(), surface: Hyperplane::new(normal, offset)? })
+    }
+
+    /// The unit normal.
+    fn up(&self) -> Point {
+        let length = self.normal.iter().fold(0.0, |length: f64, &x| length.hypot(x));
+        std::array::from_fn(|axis| self.normal.get(axis).map_or(0.0, |x| x / length))
+    }
+}
 
 impl Operator for Cut {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
-        place_in_world(&mut scene, context)?;
-        let plane =
-            Hyperplane::new(&self.normal, self.offset.map_or_else(|| self.middle(&scene), Ok)?)?;
-        let sliced = scene.meshes_mut().map(|mesh| slice(mesh, &plane, context));
-        let (sides, heights): (Vec<_>, Vec<_>) = sliced.collect::<Result<_>>()?;
+        let (plane, field) = self.prepare(&mut scene, context)?;
+        let frames = if self.cap { cap::Frames::of(&scene) } else { cap::Frames::default() };
+        // Only a plane can be capped, so a linear field becomes one where there is need.
+        let plane = match &field {
+            Some(field) if frames.any_hollow() => field.plane(&scene),
+            _ => plane,
+        };
+        let mut parts = Vec::new();
+        for (object, mesh) in scene.meshes_mut().enumerate() {
+            parts.push(match (&plane, &field) {
+                (Some(plane), _) if self.cap => {
+                    let heights = cap::snap(mesh, plane);
+                    split::by_field(mesh, &heights, context)?
+                }
+                (Some(plane), _) => split::by_plane(mesh, &plane.surface, context)?,
+                (_, Some(field)) => split::by_field(mesh, field.values(object), context)?,
+                (None, None) => bail!("there is nothing to cut by"),
+            });
+        }
         context.progress(0.8)?;
-        if let Some(side) = self.keep {
-            let up = DVec3::from([0, 1, 2].map(|axis| *self.normal.get(axis).unwrap_or(&0.0)));
-            let lids = sides::lids(&scene, &heights, up, context)?;
-            for ((mesh, mut sides), lids) in scene.meshes_mut().zip(sides).zip(lids) {
-                lids.into_iter().for_each(|lid| sides[mesh.dimension()][lid] = Some(Side::Below));
-                *mesh = mesh.subset(|dim, cell| sides[dim][cell] == Some(side));
+        let space = scene.meshes_mut().map(|mesh| mesh.space()).max().unwrap_or(3);
+
+        if self.cap {
+            halves::close(self, &mut scene, &mut parts, plane.as_ref(), &frames, context)?;
+        } else if let Some(side) = self.keep {
+            if let Some(plane) = &plane {
+                assign_lids(&scene, &mut parts, plane, context)?;
+            }
+            for (mesh, parts) in scene.meshes_mut().zip(&parts) {
+                *mesh = parts.on(side, mesh);
             }
         } else if self.section {
-            let space = scene.meshes_mut().map(|mesh| mesh.space()).max().unwrap_or(3);
-            for ((mesh, sides), heights) in scene.meshes_mut().zip(sides).zip(heights) {
-                *mesh = section::section(mesh, &heights, &sides[mesh.dimension()]);
-                if space > 3 {
-                    section::lay_down(mesh, &self.normal, space, context);
-                }
+            for (mesh, parts) in scene.meshes_mut().zip(&parts) {
+                *mesh = section::section(mesh, parts);
             }
-            ensure!(!scene.is_empty(), "the plane misses the model, or only touches it");
         }
-        ensure!(!scene.is_empty(), "nothing lies on that side of the plane");
+        if scene.is_empty() {
+            return Err(self.nothing_left(field.as_ref()));
+        }
+        if self.section && space > 3 && field.is_none() {
+            scene.meshes_mut().for_each(|m| section::lay_down(m, &self.normal, space, context));
+        }
         warn_of_broken_cells(&scene, context);
         Ok(scene)
     }
 }
 
 impl Cut {
+    /// Puts the scene in the world as manifolds, and returns the plane or else the field.
+    fn prepare(
+        &self,
+        scene: &mut Scene,
+        context: &Context,
+    ) -> Result<(Option<Plane>, Option<Field>)> {
+        let make_manifolds = |scene: &mut Scene| {
+            scene.meshes_mut().filter(|mesh| !mesh.positions.is_empty()).try_for_each(|mesh| {
+                if self.cap {
+                    mesh.join_borders();
+                }
+                mesh.make_manifold(context);
+                context.progress(0.1)
+            })
+        };
+        let Some(formula) = &self.field else {
+            place_in_world(scene, context)?;
+            let offset = self.offset.map_or_else(|| self.middle(scene), Ok)?;
+            make_manifolds(scene)?;
+            return Ok((Some(Plane::new(&self.normal, offset)?), None));
+        };
+        context.allow_cells(scene.cells_in_world())?;
+        let names = enter_world(scene, context);
+        make_manifolds(scene)?;
+        Ok((None, Some(Field::new(formula, scene, &names, self.seed, context)?)))
+    }
+
     fn middle(&self, scene: &Scene) -> Result<f64> {
         let level = Hyperplane::new(&self.normal, 0.0)?;
         let meshes = scene.objects.iter().map(|object| &object.mesh);
@@ -103,45 +184,24 @@ impl Cut {
         let range = heights.map(|h| [h, h]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
         Ok(range.map_or(0.0, |[low, high]| low.midpoint(high)))
     }
+
+    fn nothing_left(&self, field: Option<&Field>) -> Error {
+        match (field, self.section) {
+            (Some(field), true) => field.fault("no section is left"),
+            (Some(field), false) => field.fault("nothing lies on that side"),
+            (None, true) => Error::new("the plane misses the model, or only touches it"),
+            (None, false) => Error::new("nothing lies on that side of the plane"),
+        }
+    }
 }
 
-/// Splits a mesh's cells. Returns their sides, with those in the plane above it, and how each
-/// vertex lies to the plane.
-fn slice(mesh: &mut Mesh, plane: &Hyperplane, context: &Context) -> Result<(Sides, Vec<Ordering>)> {
-    if mesh.positions.is_empty() {
-        return Ok((vec![Vec::new()], Vec::new()));
+/// Puts each top cell in the plane on the side of the solid that it bounds.
+fn assign_lids(scene: &Scene, parts: &mut [Parts], plane: &Plane, context: &Context) -> Result<()> {
+    let up = DVec3::from([0, 1, 2].map(|axis| *plane.normal.get(axis).unwrap_or(&0.0)));
+    let lids = sides::lids(scene, parts, up, context)?;
+    for ((object, parts), lids) in scene.objects.iter().zip(parts).zip(lids) {
+        let sides = &mut parts.sides[object.mesh.dimension()];
+        lids.into_iter().for_each(|lid| sides[lid] = Some(Side::Below));
     }
-    context.progress(0.0)?;
-    mesh.make_manifold(context);
-    let (is_used, vertices) = (used_vertices(mesh), mesh.count(0));
-    let mut complex = Complex::from_mesh(std::mem::take(mesh))?;
-    context.progress(0.4)?;
-    let cells = (0..=complex.dimension()).flat_map(|dim| complex.cells(dim));
-    let is_free = |&cell: &Cell| complex.coboundary(cell).is_ok_and(|mut up| up.next().is_none());
-    // A stray vertex must not widen the tolerance of the rest.
-    let is_unused = |&cell: &Cell| complex.dimension_of(cell) == Ok(0) && !is_used[cell.index()];
-    let (unused, free): (Vec<Cell>, Vec<Cell>) = cells.filter(is_free).partition(is_unused);
-    let (slice, strays) = (complex.slice(&free, plane)?, complex.slice(&unused, plane)?);
-    if let Some(&cell) = slice.crossed.first() {
-        let (count, place) =
-            (counted(slice.crossed.len(), "cell"), complex.centroid(cell)?.as_vec3());
-        context.warn(format!("{count} stayed whole, such as the one at {place}: the plane meets them in a ring, or they are too bent"));
-    }
-    context.progress(0.7)?;
-    *mesh = complex.to_mesh();
-    shading::mend_after_split(mesh, vertices);
-
-    let above = slice.above.iter().chain(&strays.above).map(|&cell| (cell, Side::Above));
-    let below = slice.below.iter().chain(&strays.below).map(|&cell| (cell, Side::Below));
-    let mut known: FxHashMap<Cell, Side> = above.chain(below).collect();
-    for &cell in &slice.crossed {
-        let is_above = plane.height(&complex.centroid_coordinates(cell)?) > 0.0;
-        known.insert(cell, if is_above { Side::Above } else { Side::Below });
-    }
-    let sides = |dim| complex.cells(dim).map(|cell| known.get(&cell).copied()).collect();
-    let heights = points(mesh).map(|point| match plane.height(&point) {
-        height if height.abs() > slice.tolerance => height.total_cmp(&0.0),
-        _ => Ordering::Equal,
-    });
-    Ok(((0..=complex.dimension()).map(sides).collect(), heights.collect()))
+    Ok(())
 }

@@ -1,18 +1,18 @@
 //! What lies in the plane of a cut.
 
-use super::Side;
 use super::sides::lies_in_plane;
+use super::{Parts, Side};
 use crate::orient::turn_volumes_outward;
 use crate::shading;
 use crate::world::{Point, points, set_points};
 use cellwright_core::scene::Facet;
 use cellwright_core::{Context, Domain, Mesh};
-use std::cmp::Ordering;
 
 /// The walls and top cells of a sliced mesh that lie in the plane. Walls face up, and take the
 /// attributes of a cell that they bound, from below if there is one.
-pub(super) fn section(mesh: &Mesh, heights: &[Ordering], sides: &[Option<Side>]) -> Mesh {
+pub(super) fn section(mesh: &Mesh, parts: &Parts) -> Mesh {
     let top = mesh.dimension();
+    let (heights, sides) = (&parts.heights, &parts.sides[top]);
     let is_kept = |dim: usize, cell| dim + 1 >= top && lies_in_plane(mesh, heights, dim, cell);
     let mut section = mesh.subset(is_kept);
     if section.dimension() + 1 != top || section.positions.is_empty() {

@@ -1,18 +1,19 @@
 //! The side of a plane that a cell in it belongs to.
 
+use super::Parts;
 use crate::orient::{Pieces, cavities};
 use cellwright_core::{Context, DVec3, Mesh, Result, Scene};
 use std::cmp::Ordering;
 
 /// For each object of a scene in world coordinates, its top cells that lie in the plane and bound
-/// something below it. `heights` says how each vertex lies to the plane.
+/// something below it.
 pub(super) fn lids(
     scene: &Scene,
-    heights: &[Vec<Ordering>],
+    parts: &[Parts],
     up: DVec3,
     context: &Context,
 ) -> Result<Vec<Vec<usize>>> {
-    let meshes = || scene.objects.iter().map(|object| &object.mesh).zip(heights);
+    let meshes = || scene.objects.iter().zip(parts).map(|(o, parts)| (&o.mesh, &parts.heights));
     let mut flat: Vec<Vec<usize>> =
         meshes().map(|(mesh, heights)| in_plane(mesh, heights)).collect();
     if flat.iter().all(Vec::is_empty) {

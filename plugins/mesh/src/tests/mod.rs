@@ -1,4 +1,6 @@
+mod capping;
 mod cutting;
+mod fields;
 mod filling;
 mod joining;
 mod orienting;

@@ -1,0 +1,39 @@
+//! Sparing a cap the slivers of a plane that just misses a vertex.
+
+use super::Plane;
+use super::frames::distance;
+use crate::world::{Point, points, set_points, used_vertices};
+use cellwright_core::Mesh;
+
+/// A vertex this near to the plane, as a part of its object's size, moves into it. The slivers
+/// that it would leave have no thickness in single precision.
+const SNAP: f64 = 1e-6;
+/// But it moves by at most this part of its shortest edge.
+const ROOM: f64 = 0.1;
+/// A height may be wrong by this part of the coordinates that it comes from.
+const ROUNDING: f64 = 1e-14;
+
+/// Moves into the plane the vertices that only rounding keeps off it. Returns each one's height.
+pub(in crate::cut) fn snap(mesh: &mut Mesh, plane: &Plane) -> Vec<f64> {
+    let mut places: Vec<Point> = points(mesh).collect();
+    let used = places.iter().zip(used_vertices(mesh)).filter(|(_, is_used)| *is_used);
+    let used: Vec<&Point> = used.map(|(place, _)| place).collect();
+    let size = used.iter().map(|place| distance(place, used[0])).fold(0.0, f64::max);
+    let mut reaches = vec![SNAP * size; places.len()];
+    for [from, to] in mesh.edges.iter().map(|ends| ends.map(|end| end as usize)) {
+        let room = ROOM * distance(&places[from], &places[to]);
+        (reaches[from], reaches[to]) = (reaches[from].min(room), reaches[to].min(room));
+    }
+    let (up, mut heights) = (plane.up(), Vec::new());
+    for (place, reach) in places.iter_mut().zip(reaches) {
+        let height = plane.surface.height(place);
+        let is_near =
+            height.abs() <= reach + ROUNDING * (size + distance(place, &Point::default()));
+        if is_near {
+            *place = std::array::from_fn(|axis| place[axis] - height * up[axis]);
+        }
+        heights.push(if is_near { 0.0 } else { height });
+    }
+    set_points(mesh, &places, mesh.space());
+    heights
+}
