@@ -9,7 +9,12 @@ impl Mesh {
     /// many it cut. The parts are those of [`Triangulation`], and follow each other in the place of
     /// their face.
     pub fn triangulate(&mut self) -> usize {
-        let cut = self.faces.iter().filter(|face| face.len() > 3).count();
+        self.triangulate_faces(|_| true)
+    }
+
+    /// As [`triangulate`](Self::triangulate), for the chosen faces only.
+    pub fn triangulate_faces(&mut self, chosen: impl Fn(usize) -> bool) -> usize {
+        let cut = (0..self.count(2)).filter(|&f| self.faces[f].len() > 3 && chosen(f)).count();
         if cut == 0 {
             return 0;
         }
@@ -17,7 +22,7 @@ impl Mesh {
         let (mut parts, mut parents) = (Lists::new(), Vec::new());
         for (face, vertices) in self.faces.iter().enumerate() {
             match vertices.len() as u32 {
-                size @ 0..=3 => parts.push(0..size),
+                size if size <= 3 || !chosen(face) => parts.push(0..size),
                 _ => parts.extend(triangulation.triangles(face, &mut buffers).iter().copied()),
             }
             parents.resize(parts.len(), face as u32);

@@ -38,6 +38,7 @@ pub(super) const OPERATORS: &[(&str, &[Law])] = &[
     ("check", &[Measure, Volume, Euler, Manifold, Baking]),
     ("cut --normal 1,2,3", &[Measure, Volume, Euler, Manifold, Scaling, Baking]),
     ("cut --normal 3,-1,2 --keep below", &[Manifold, Scaling, Baking]),
+    ("cut --normal 3,-1,2 --keep below --cap", &[Manifold, Scaling, Baking]),
     ("cut --normal 2,3,1 --section", &[Manifold, Scaling, Baking]),
     ("dual", SMOOTH),
     ("explode", &[Measure, Scaling, Baking, Quiet]),

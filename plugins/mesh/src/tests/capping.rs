@@ -56,6 +56,18 @@ fn planes_through_faces_edges_and_vertices_give_closed_halves() {
 }
 
 #[test]
+fn bent_faces_add_up_as_their_triangles_do() {
+    let printed = |mut mesh: Mesh| {
+        mesh.triangulate();
+        volume(mesh)
+    };
+    let ball = quiet::<Dual>(icosphere(1), json!({}));
+    let halves =
+        quiet::<Cut>(ball.clone(), json!({"cap": true, "normal": [1, 2, 3], "offset": 0.2}));
+    assert_near(printed(halves), printed(ball));
+}
+
+#[test]
 fn holes_and_islands_are_kept() {
     let mut ring = torus(2.0, 0.5, 24, 12);
     ring.triangulate();

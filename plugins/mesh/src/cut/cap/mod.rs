@@ -8,12 +8,12 @@ mod attributes;
 mod edges;
 mod faces;
 mod frames;
+mod prepare;
 mod region;
 mod rims;
-mod snap;
 
 pub(super) use frames::Frames;
-pub(super) use snap::snap;
+pub(super) use prepare::prepare;
 
 use super::{Parts, Plane, Side};
 use crate::shading;

@@ -1,9 +1,10 @@
-//! Sparing a cap the slivers of a plane that just misses a vertex.
+//! Readying a mesh for a cut that is to be capped.
 
 use super::Plane;
 use super::frames::distance;
 use crate::world::{Point, points, set_points, used_vertices};
 use cellwright_core::Mesh;
+use cellwright_core::geometry::AffineHull;
 
 /// A vertex this near to the plane, as a part of its object's size, moves into it. The slivers
 /// that it would leave have no thickness in single precision.
@@ -13,8 +14,33 @@ const ROOM: f64 = 0.1;
 /// A height may be wrong by this part of the coordinates that it comes from.
 const ROUNDING: f64 = 1e-14;
 
+/// Returns the height of each vertex over the plane.
+pub(in crate::cut) fn prepare(mesh: &mut Mesh, plane: &Plane) -> Vec<f64> {
+    let heights = snap(mesh, plane);
+    if mesh.dimension() == 2 {
+        triangulate_bent_faces(mesh, &heights);
+    }
+    heights
+}
+
+/// The parts of a bent face would span another surface than it did. Its triangles are those that
+/// a print of the whole would have.
+fn triangulate_bent_faces(mesh: &mut Mesh, heights: &[f64]) {
+    let places: Vec<Point> = points(mesh).collect();
+    let is_due = |face: &[u32]| {
+        let own = || face.iter().map(|&vertex| heights[vertex as usize]);
+        let is_crossed = own().any(|height| height > 0.0) && own().any(|height| height < 0.0);
+        let corners = || Vec::from_iter(face.iter().map(|&vertex| places[vertex as usize]));
+        face.len() > 3
+            && (is_crossed || own().filter(|&height| height == 0.0).count() > 2)
+            && AffineHull::new(&corners()).axes().len() > 2
+    };
+    let are_due: Vec<bool> = mesh.faces.iter().map(is_due).collect();
+    mesh.triangulate_faces(|face| are_due[face]);
+}
+
 /// Moves into the plane the vertices that only rounding keeps off it. Returns each one's height.
-pub(in crate::cut) fn snap(mesh: &mut Mesh, plane: &Plane) -> Vec<f64> {
+fn snap(mesh: &mut Mesh, plane: &Plane) -> Vec<f64> {
     let mut places: Vec<Point> = points(mesh).collect();
     let used = places.iter().zip(used_vertices(mesh)).filter(|(_, is_used)| *is_used);
     let used: Vec<&Point> = used.map(|(place, _)| place).collect();
