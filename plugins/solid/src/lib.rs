@@ -1,7 +1,10 @@
 //! Operators on surfaces that bound solids, for prints and web pages.
 
 mod carry;
+mod isosurface;
 #[cfg(test)]
 mod tests;
 
-cellwright_core::export_plugin!(operators: []);
+pub use isosurface::Isosurface;
+
+cellwright_core::export_plugin!(operators: [Isosurface]);

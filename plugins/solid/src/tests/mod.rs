@@ -1,1 +1,3 @@
 //! Models and measures that the tests share.
+
+mod isosurface;
