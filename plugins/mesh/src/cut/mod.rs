@@ -112,7 +112,7 @@ impl Operator for Cut {
         for (object, mesh) in scene.meshes_mut().enumerate() {
             parts.push(match (&plane, &field) {
                 (Some(plane), _) if self.cap => {
-                    let heights = cap::prepare(mesh, plane);
+                    let heights = cap::prepare(mesh, plane)?;
                     split::by_field(mesh, &heights, context)?
                 }
                 (Some(plane), _) => split::by_plane(mesh, &plane.surface, context)?,

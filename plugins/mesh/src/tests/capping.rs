@@ -209,3 +209,24 @@ fn a_closed_manifold_in_four_dimensions_is_capped_by_volumes() {
     let section = json!({"cap": true, "section": true, "normal": [1, 1, 1, 1]});
     expect(&quiet::<Cut>(grid(&[1, 1, 1, 1]).boundary(), section), &[6, 12, 8, 1], 4.0 / 3.0);
 }
+
+#[test]
+fn a_cap_with_cavities_comes_in_slabs() {
+    let solid = "abs(y - 1.5) + abs(z - 1.5) + abs(w - 1.5) > 0.1 or floor(x) % 2 == 0";
+    let shell = quiet::<Select>(grid(&[5, 3, 3, 3]), json!({"condition": solid})).boundary();
+    for normal in [[0.0, 0.0, 0.0, 1.0], [0.0, 1.0, 0.0, 0.0]] {
+        let half =
+            quiet::<Cut>(shell.clone(), json!({"cap": true, "keep": "above", "normal": normal}));
+        Complex::from_mesh(half.clone()).unwrap().validate().unwrap();
+        assert!(facts(&half).closed && facts(&half).oriented && facts(&half).manifold);
+        assert_near(facts(&half).measure, facts(&shell).measure / 2.0 + 43.0);
+    }
+}
+
+#[test]
+fn a_model_beyond_all_measure_is_refused() {
+    let stage = Cut { cap: true, ..Cut::default() };
+    let scene = Scene::of("", placed(cube(), 1e200, [0.0; 3]));
+    let error = stage.apply(scene, &Recorder::default().context()).unwrap_err();
+    assert!(error.message().contains("[-1e200, -1e200, -1e200] is too far out"), "{error}");
+}

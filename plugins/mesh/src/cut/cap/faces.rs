@@ -135,7 +135,7 @@ impl<'a> Capping<'a> {
                 sides.extend([([to, from], ridge), ([from, to], twin)]);
             }
         }
-        self.push(&faces, sides.into_iter().collect());
+        push(self.mesh, &faces, sides.into_iter().collect());
         self.sources.resize(self.sources.len() + faces.len(), region[0].neighbour);
         is_plain
     }
@@ -172,19 +172,19 @@ impl<'a> Capping<'a> {
         edges.push(edges[edge as usize]);
         Some(*side)
     }
+}
 
-    /// Adds faces, with a new edge for each side that is not among the known ones.
-    fn push(&mut self, new: &Lists, mut known: FxHashMap<[u32; 2], u32>) {
-        let Mesh { faces, face_edges, edges, .. } = &mut *self.mesh;
-        for face in new.iter() {
-            faces.push(face.iter().copied());
-            for [&from, &to] in cyclic_pairs(face) {
-                face_edges.push(known.remove(&[from, to]).unwrap_or_else(|| {
-                    known.insert([to, from], edges.len() as u32);
-                    edges.push([from, to]);
-                    edges.len() as u32 - 1
-                }));
-            }
+/// Adds faces, with a new edge for each side that is not among the known ones.
+pub(super) fn push(mesh: &mut Mesh, new: &Lists, mut known: FxHashMap<[u32; 2], u32>) {
+    let Mesh { faces, face_edges, edges, .. } = mesh;
+    for face in new.iter() {
+        faces.push(face.iter().copied());
+        for [&from, &to] in cyclic_pairs(face) {
+            face_edges.push(known.remove(&[from, to]).unwrap_or_else(|| {
+                known.insert([to, from], edges.len() as u32);
+                edges.push([from, to]);
+                edges.len() as u32 - 1
+            }));
         }
     }
 }

@@ -11,6 +11,7 @@ mod frames;
 mod prepare;
 mod region;
 mod rims;
+mod solids;
 
 pub(super) use frames::Frames;
 pub(super) use prepare::prepare;
@@ -18,9 +19,8 @@ pub(super) use prepare::prepare;
 use super::{Parts, Plane, Side};
 use crate::shading;
 use crate::world::points;
-use cellwright_core::diagnosis::cell_noun;
 use cellwright_core::text::counted;
-use cellwright_core::{Context, DVec3, Error, MAX_DIMENSION, Mesh, Result, Scene, UnionFind};
+use cellwright_core::{Context, DVec3, MAX_DIMENSION, Mesh, Result, Scene, UnionFind};
 use frames::Frame;
 use rims::{Nesting, Rim};
 
@@ -103,11 +103,9 @@ pub(super) fn close(
                 regions[region[0].object].push(region);
             }
             for (half, regions) in due.into_iter().zip(regions).filter(|(_, r)| !r.is_empty()) {
-                match &frame {
-                    Some(frame) if top == 2 => {
-                        faces::close(half, &regions, plane, frame, scene, context)?
-                    }
-                    _ => fill_solids(&mut half.mesh, &regions, scene)?,
+                let close = if top == 2 { faces::close } else { solids::close };
+                if let Some(frame) = &frame {
+                    close(half, &regions, plane, frame, scene, context)?;
                 }
             }
         }
@@ -183,20 +181,4 @@ fn gather(
         }
     }
     find(halves, &mut Vec::new())
-}
-
-/// Gives each rim one cell of three or more dimensions.
-fn fill_solids(mesh: &mut Mesh, regions: &[Vec<&Rim>], scene: &Scene) -> Result<()> {
-    let top = mesh.dimension();
-    for region in regions {
-        if let Some(hole) = region.get(1) {
-            let (noun, place) = (cell_noun(top), hole.place.as_vec3());
-            let message = format!("the cap would be a {noun} with a cavity, at {place}");
-            return Err(Error::new(message).hint("cut the solid, and put `boundary` after `cut`"));
-        }
-        mesh.solids[top - 3].push(region[0].walls.iter().copied());
-    }
-    let sources: Vec<u32> = regions.iter().map(|region| region[0].neighbour).collect();
-    attributes::inherit(mesh, &sources, scene);
-    Ok(())
 }

@@ -3,8 +3,9 @@
 use super::Plane;
 use super::frames::distance;
 use crate::world::{Point, points, set_points, used_vertices};
-use cellwright_core::Mesh;
+use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::geometry::AffineHull;
+use cellwright_core::{DVec3, Error, Mesh, Result};
 
 /// A vertex this near to the plane, as a part of its object's size, moves into it. The slivers
 /// that it would leave have no thickness in single precision.
@@ -15,12 +16,17 @@ const ROOM: f64 = 0.1;
 const ROUNDING: f64 = 1e-14;
 
 /// Returns the height of each vertex over the plane.
-pub(in crate::cut) fn prepare(mesh: &mut Mesh, plane: &Plane) -> Vec<f64> {
+pub(in crate::cut) fn prepare(mesh: &mut Mesh, plane: &Plane) -> Result<Vec<f64>> {
+    if let Some(&vertex) = Diagnosis::new(mesh).non_finite_vertices().first() {
+        let DVec3 { x, y, z } = mesh.positions[vertex as usize];
+        let message = format!("the vertex at [{x:e}, {y:e}, {z:e}] is too far out to cap a cut");
+        return Err(Error::new(message).hint("`transform --fit` scales a model down"));
+    }
     let heights = snap(mesh, plane);
     if mesh.dimension() == 2 {
         triangulate_bent_faces(mesh, &heights);
     }
-    heights
+    Ok(heights)
 }
 
 /// The parts of a bent face would span another surface than it did. Its triangles are those that
