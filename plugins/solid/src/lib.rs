@@ -3,6 +3,7 @@
 mod boolean;
 mod carry;
 mod csg;
+mod isosurface;
 mod repair;
 mod settle;
 mod soup;
@@ -11,6 +12,7 @@ mod tests;
 mod tube;
 
 pub use boolean::{Boolean, Operation};
+pub use isosurface::Isosurface;
 pub use repair::Repair;
 pub use tube::Tube;
 
@@ -18,4 +20,5 @@ cellwright_core::export_plugin!(operators: [
     Repair,
     Boolean,
     Tube,
+    Isosurface,
 ]);
