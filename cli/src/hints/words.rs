@@ -10,7 +10,7 @@ const STAGES: &[(&str, &str, &str)] = &[
     ("animate animation movie", "write", "movie.gif"),
     ("plot graph chart", "write plot.svg --plot", "cells"),
     ("stats statistics describe inspect identify probe measure summary print", "info", ""),
-    ("subdivide subdivision subdiv subsurf smooth catmull", "catmull-clark", ""),
+    ("subdivide subdivision subdiv subsurf catmull", "catmull-clark", ""),
     ("refine", "midpoint", ""),
     ("scale resize rescale", "transform --scale", "2"),
     ("rotate", "transform --rotate", "0,0,90"),
@@ -39,7 +39,15 @@ const STAGES: &[(&str, &str, &str)] = &[
     ("tri triangles tessellate", "triangulate", ""),
     ("solidify thicken", "extrude", ""),
     ("lsystem l-system", "turtle", ""),
-    ("isosurface metaballs", "shrink-wrap", ""),
+    ("metaballs implicit sdf level-set marching-cubes", "isosurface", ""),
+    ("fix heal mend watertight fill-holes manifold", "repair", ""),
+    ("union unite csg", "boolean", "other.stl"),
+    ("difference subtract", "boolean --op difference", "other.stl"),
+    ("intersection intersect", "boolean --op intersection", "other.stl"),
+    ("decimate reduce lod", "simplify --ratio", "0.1"),
+    ("taubin denoise", "smooth", ""),
+    ("retopologize resample isotropic", "remesh", ""),
+    ("wireframe pipe rods", "tube", ""),
 ];
 
 /// Words for a command, and the command.

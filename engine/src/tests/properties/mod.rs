@@ -63,7 +63,9 @@ impl Case<'_> {
     /// The result, unless the operator warned or refused.
     fn run(&self, scene: Scene, growth: f64) -> Option<Scene> {
         let line = self.line.replace("LENGTH", &(LENGTH * self.model.size * growth).to_string());
-        let log = Log::new();
+        let folder = line.contains("FILE").then(|| tempfile::tempdir().unwrap());
+        let file = folder.as_ref().map(|folder| write_corner(&scene, folder.path()));
+        let (line, log) = (line.replace("FILE", &file.unwrap_or_default()), Log::new());
         let job = self.engine.job(&log).on_callers_pool();
         let result = job.pipeline().input(scene).text(&line).unwrap().run();
         if let Err(error) = &result {
@@ -150,6 +152,18 @@ impl Case<'_> {
             && is_near(ours.measure, theirs.measure)
             && is_near(normals, expected_normals)
     }
+}
+
+/// Returns the file's path, as a word of a pipeline.
+fn write_corner(scene: &Scene, folder: &std::path::Path) -> String {
+    let ([low, high], path) = (scene.bounds().unwrap_or_default(), folder.join("corner.obj"));
+    let (size, mut text) = (low.distance(high), String::new());
+    for way in [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z] {
+        let DVec3 { x, y, z } = low + size * (way - 0.1);
+        text += &format!("v {x} {y} {z}\n");
+    }
+    std::fs::write(&path, text + "f 1 3 2\nf 1 2 4\nf 2 3 4\nf 1 4 3\n").unwrap();
+    shlex::try_quote(&path.to_string_lossy()).unwrap().into_owned()
 }
 
 fn is_near(a: f64, b: f64) -> bool {

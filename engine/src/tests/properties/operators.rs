@@ -32,7 +32,8 @@ use Law::*;
 const SAME: &[Law] = &[Measure, Volume, Euler, Manifold, Similarity, Baking, Nodes, Quiet];
 const SMOOTH: &[Law] = &[Euler, Manifold, Similarity, Baking, Nodes];
 
-/// Pipelines that start with the operator. `LENGTH` is a small length, in proportion to the model.
+/// Pipelines that start with the operator. `LENGTH` is a small length, in proportion to the model,
+/// and `FILE` has a tetrahedron that covers a corner of it.
 pub(super) const OPERATORS: &[(&str, &[Law])] = &[
     ("boundary", &[Manifold, Similarity, Baking, Nodes]),
     ("check", &[Measure, Volume, Euler, Manifold, Baking]),
@@ -57,6 +58,9 @@ pub(super) const OPERATORS: &[(&str, &[Law])] = &[
     ("triangulate --volumes", &[Measure, Euler, Manifold, Baking, Nodes]),
     ("weld", SAME),
     ("weld --tolerance LENGTH", SAME),
+    ("boolean FILE --op difference", &[Manifold]),
+    ("repair", &[Manifold, Baking]),
+    ("tube --radius LENGTH --sides 4", &[Manifold]),
     ("butterfly --levels 1", SMOOTH),
     ("catmull-clark --levels 1", SMOOTH),
     ("catmull-clark --levels 1 --crease-angle 50", SMOOTH),

@@ -131,6 +131,9 @@ impl Fault {
     pub(super) fn remedy(self) -> &'static str {
         match self {
             Duplicate(_) => "`weld` joins cells that coincide",
+            Degenerate(2) => {
+                "`weld` removes such faces where their corners coincide, and `repair` any other"
+            }
             Degenerate(_) => "`weld` removes such cells where their corners coincide",
             Inverted(3..) => {
                 "`orient` mends a cell that is only listed inside out, but not a tangle, whose \
@@ -143,7 +146,12 @@ impl Fault {
                 "the model is one-sided, like a Möbius band, so `orient` cannot mend all"
             }
             InvertedShell => "`orient` turns solids outward and cavities inward",
-            Hole => "`weld` closes cracks, and `extrude` makes a solid of a sheet",
+            Hole => {
+                "`weld` closes cracks, `repair` fills holes, and `extrude` makes a solid of a sheet"
+            }
+            Branching(1) | Pinched(0 | 1) | Crossing(2..) => {
+                "`repair` makes a sound surface, and `select 'not fault'` leaves out the marked cells"
+            }
             Unused => "`prune` drops them",
             Loose(_) => "`select true` keeps only the top cells and what bounds them",
             NonFinite | Open(_) | Branching(_) | Pinched(_) | Crossing(_) => {

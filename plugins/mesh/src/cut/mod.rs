@@ -31,7 +31,7 @@ pub struct Cut {
     pub keep: Option<Side>,
     /// Keep only what lies in the plane. A model with more than three coordinates then has one fewer.
     pub section: bool,
-    /// Close the cut with cells of the group `cap`. Without --keep, each half becomes an object.
+    /// Close the cut. Without --keep, each half becomes an object.
     pub cap: bool,
     /// Cut where this formula or attribute of the vertices is zero, not by a plane. Below is where it is negative.
     pub field: Option<String>,

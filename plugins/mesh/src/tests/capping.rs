@@ -160,6 +160,9 @@ fn a_cap_is_marked_flat_and_mapped_and_has_no_mass() {
         Attribute::new("mass", Domain::FACES, 1, vec![1.0; faces]).with_rule(Rule::Share),
     );
     ball.set_attribute(Attribute::labels(names::MATERIAL, Domain::FACES, vec!["skin"; faces]));
+    let half = quiet::<Cut>(ball.clone(), json!({"cap": true, "keep": "above"}));
+    assert!(half.attribute(Domain::FACES, names::GROUP).is_none());
+    ball.set_attribute(Attribute::labels(names::GROUP, Domain::FACES, vec!["ball"; faces]));
     for (textures, material) in [(0, "skin"), (1, "")] {
         let mut scene = Scene::of("", ball.clone());
         scene.images.push(cellwright_core::scene::Image::new("skin", "image/png", vec![0]));

@@ -10,6 +10,8 @@ use rayon::prelude::*;
 const CLEARANCE: f64 = 1e-3;
 /// Faces are parallel if the cosine between them is above this.
 const PARALLEL: f64 = 0.9999;
+/// So many faces are ruled out at a time.
+const RUN: usize = 32;
 /// Moving one face may unseat another, so all are seated several times.
 const PASSES: usize = 6;
 
@@ -39,9 +41,20 @@ pub(crate) fn seat(
         let Aabb { low, high } = Aabb::around(soup.points(face));
         Aabb { low: low - tolerance, high: high + tolerance }
     };
-    let reach = first.iter().map(bounds).fold(Aabb::EMPTY, Aabb::union);
-    let near: Vec<usize> =
-        (0..second.len()).filter(|&b| bounds(&second[b]).meets(&reach)).collect();
+    // Faces that follow each other in a file mostly lie together, so whole runs can be ruled out.
+    let [these, those] = [first, second].map(|faces| {
+        let around = |run: &[Face]| run.iter().map(bounds).fold(Aabb::EMPTY, Aabb::union);
+        Bvh::new(faces.par_chunks(RUN).map(around).collect())
+    });
+    let near_to = |runs: &Bvh<Aabb>, others: &Bvh<Aabb>, count: usize| {
+        let is_near = |&run: &usize| {
+            let meets = |other: &Aabb| other.meets(&runs.items()[run]).then_some(0.0);
+            others.least(meets, |_, other| meets(other)).is_some()
+        };
+        let runs = (0..runs.items().len()).into_par_iter().filter(is_near);
+        runs.flat_map_iter(|run| RUN * run..count.min(RUN * (run + 1))).collect::<Vec<usize>>()
+    };
+    let near = near_to(&those, &these, second.len());
     let bvh = Bvh::new(near.iter().map(|&b| bounds(&second[b])).collect());
     let constraints_of = |a: usize| {
         let (region, mut found) = (Aabb::around(soup.points(&first[a])), Vec::new());
@@ -53,8 +66,10 @@ pub(crate) fn seat(
         });
         found
     };
-    let mut constraints: Vec<_> =
-        (0..first.len()).into_par_iter().flat_map_iter(constraints_of).collect();
+    let mut constraints: Vec<_> = near_to(&these, &those, first.len())
+        .into_par_iter()
+        .flat_map_iter(constraints_of)
+        .collect();
     // The libraries are right where faces coincide exactly.
     let is_exact = |Constraint { larger, smaller, .. }: &Constraint| {
         let [a, b, c] = soup.points(larger);

@@ -1,14 +1,17 @@
 //! Booleans of manifolds in floating point, after Smith, "Towards Robust Inexact Geometric
 //! Computation".
 
-use super::ours;
 use super::worker::watched;
+use super::{ours, theirs};
 use crate::soup::{Face, Soup};
 use cellwright_core::{Context, Result};
+use manifold_rust::boolean3::boolean_with_token;
 use manifold_rust::csg_tree::CsgNode;
-use manifold_rust::impl_mesh::ManifoldImpl;
-use manifold_rust::manifold::Manifold;
-use manifold_rust::types::{Error, MeshGL64, OpType};
+use manifold_rust::edge_op::remove_degenerates;
+use manifold_rust::face_op::calculate_vert_normals;
+use manifold_rust::impl_mesh::{ManifoldImpl, reserve_ids};
+use manifold_rust::linalg::IVec3;
+use manifold_rust::types::{Error, OpType, Relation, TriRef};
 use rayon::prelude::*;
 
 /// Gives the soup the faces of the result. False if the library refuses an operand, or fails.
@@ -21,10 +24,14 @@ pub(super) fn combine(
     let mut firsts = vec![0];
     operands.iter().for_each(|faces| firsts.push(firsts[firsts.len() - 1] + faces.len()));
     let outcome = watched(context, |token, _| {
-        let leaf =
-            |(faces, &first): (&Vec<Face>, &usize)| manifold(soup, faces, first).map(CsgNode::leaf);
-        let leaves: Option<Vec<CsgNode>> = operands.par_iter().zip(&firsts).map(leaf).collect();
-        Some(CsgNode::op_n(operation, leaves?).evaluate_with_token(Some(token)))
+        let leaves = operands.par_iter().zip(&firsts).map(|(faces, &n)| manifold(soup, faces, n));
+        let leaves: Vec<ManifoldImpl> = leaves.collect::<Option<_>>()?;
+        if let [a, b] = &leaves[..] {
+            // A tree would copy both.
+            return Some(boolean_with_token(a, b, operation, Some(token)));
+        }
+        let tree = CsgNode::op_n(operation, leaves.into_iter().map(CsgNode::leaf).collect());
+        Some(tree.evaluate_with_token(Some(token)))
     })?;
     let Some(result) = outcome.filter(|result| result.status == Error::NoError) else {
         return Ok(false);
@@ -38,15 +45,36 @@ pub(super) fn combine(
     Ok(true)
 }
 
-/// Its faces are numbered from `first`.
+/// Its faces are numbered from `first`. The library's own import takes as long as the boolean, most
+/// of it to mend flat faces, which few operands have.
 fn manifold(soup: &Soup, faces: &[Face], first: usize) -> Option<ManifoldImpl> {
-    let part = soup.part(faces);
-    let mesh = MeshGL64 {
-        num_prop: 3,
-        vert_properties: part.positions.iter().flat_map(|point| point.to_array()).collect(),
-        tri_verts: part.faces.iter().flat_map(|face| face.vertices.map(u64::from)).collect(),
-        face_id: (first as u64..).take(faces.len()).collect(),
-        ..MeshGL64::default()
-    };
-    Some(Manifold::from_mesh_gl64(&mesh).into_impl()).filter(|made| made.status == Error::NoError)
+    let (part, mut made) = (soup.part(faces), ManifoldImpl::new());
+    made.vert_pos = part.positions.iter().copied().map(theirs).collect();
+    let corners = |face: &Face| face.vertices.map(|vertex| vertex as i32);
+    let triangles = part.faces.iter().map(corners).map(|[a, b, c]| IVec3::new(a, b, c));
+    made.create_halfedges(&Vec::from_iter(triangles), &[]);
+    (faces.len() > 3 && made.is_manifold()).then_some(())?;
+
+    let id = reserve_ids(1) as i32;
+    let reference =
+        |face| TriRef { mesh_id: id, original_id: id, face_id: face, coplanar_id: face };
+    made.mesh_relation.tri_ref = (first as i32..).take(faces.len()).map(reference).collect();
+    made.mesh_relation
+        .mesh_id_transform
+        .insert(id, Relation { original_id: id, ..Relation::default() });
+    made.calculate_bbox();
+    made.set_epsilon(-1.0, false);
+    if part.faces.iter().any(|face| part.height(face) <= 2.0 * made.epsilon)
+        || made.halfedge.iter().any(|side| side.paired_halfedge < 0)
+    {
+        made.set_normals_and_coplanar();
+        remove_degenerates(&mut made, 0);
+        made.remove_unreferenced_verts();
+    } else {
+        made.face_normal =
+            part.faces.iter().map(|f| theirs(part.vector_area(f).normalize())).collect();
+        calculate_vert_normals(&mut made);
+    }
+    made.sort_geometry();
+    Some(made)
 }

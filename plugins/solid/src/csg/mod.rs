@@ -13,6 +13,10 @@ use crate::soup::{Face, Precision, Soup};
 use cellwright_core::{Context, DVec3, Result};
 use manifold_rust::linalg::Vec3;
 use manifold_rust::types::OpType;
+use std::cell::Cell;
+
+/// An inverted region with under this part of the volume is a fold, and no loss.
+const FOLD: f64 = 1e-4;
 
 /// Gives a soup the faces that bound a set operation on closed shells of its vertices. Shells may
 /// cross each other and themselves. Only a union takes more than two.
@@ -65,13 +69,15 @@ fn untangle(
         let mut part = soup.part(operand);
         if Faults::of(&part, precision, part.positions.len(), context)?.overlaps() {
             let faces = std::mem::take(&mut part.faces);
-            arrange(
-                &mut part,
-                [&faces, &[]],
-                |[winding, _], _| winding > 0,
-                precision.tolerance,
-                context,
-            )?;
+            let (least, loses) = (FOLD * part.volume(&faces), Cell::new(false));
+            let is_solid = |[winding, _]: [i32; 2], volume: f64| {
+                loses.set(loses.get() || winding < 0 && volume > least);
+                winding > 0
+            };
+            arrange(&mut part, [&faces, &[]], is_solid, precision.tolerance, context)?;
+            if loses.get() {
+                context.warn("left out a part that is inside out; `repair` turns it");
+            }
             *operand = part.faces;
             changed.push((operand, points.len()));
             points.extend(part.positions);

@@ -59,18 +59,6 @@ impl Faults {
         Ok(faults)
     }
 
-    pub(super) fn debug(&self) -> String {
-        format!(
-            "faces {} single {} edges {} vertices {} inverted {} tangled {}",
-            self.faces.len(),
-            self.only_in_single,
-            self.edges.len(),
-            self.vertices.len(),
-            self.inverted.len(),
-            self.is_tangled
-        )
-    }
-
     /// The number of edges and vertices at which parts only touch.
     pub(super) fn joints(&self) -> usize {
         self.edges.len() + self.vertices.len()

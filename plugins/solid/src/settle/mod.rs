@@ -55,9 +55,6 @@ pub(crate) fn settle(
                 Faults::of(soup, precision, trusted, context)?
             }
         };
-        if std::env::var("DBG").is_ok() {
-            eprintln!("round {round}: {} faces, {}", soup.faces.len(), faults.debug());
-        }
         let Some(place) = faults.place(soup) else { return Ok(settled) };
         if faults.only_in_single {
             second_best.get_or_insert_with(|| (soup.clone(), place));

@@ -14,7 +14,7 @@ const NOISE: f64 = 1e-2;
 pub(crate) fn tidy(soup: &mut Soup, tolerance: f64) {
     soup.faces.retain(|&Face { vertices: [a, b, c], .. }| a != b && b != c && c != a);
     for _ in 0..PASSES {
-        let is_thin = |&face: &usize| height(soup.points(&soup.faces[face])) < tolerance;
+        let is_thin = |&face: &usize| soup.height(&soup.faces[face]) < tolerance;
         let slivers: Vec<usize> = (0..soup.faces.len()).into_par_iter().filter(is_thin).collect();
         if slivers.is_empty() {
             break;
@@ -27,12 +27,6 @@ pub(crate) fn tidy(soup: &mut Soup, tolerance: f64) {
             break;
         }
     }
-}
-
-/// A triangle's least height.
-fn height([a, b, c]: [DVec3; 3]) -> f64 {
-    let longest = a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a));
-    ((b - a).cross(c - a).length_squared() / longest.max(f64::MIN_POSITIVE)).sqrt()
 }
 
 fn replaced(face: Face, old: u32, new: u32) -> Face {
@@ -68,13 +62,9 @@ impl<'a> Editor<'a> {
         self.star(a).any(|(_, face)| face.vertices.contains(&b))
     }
 
-    fn height(&self, face: &Face) -> f64 {
-        height(self.soup.points(face))
-    }
-
     /// Whether a face may take the place of another.
     fn keeps_side(&self, old: &Face, new: &Face) -> bool {
-        let is_noise = |face| self.height(face) < NOISE * self.tolerance;
+        let is_noise = |face| self.soup.height(face) < NOISE * self.tolerance;
         is_noise(old)
             || !is_noise(new) && self.soup.vector_area(old).dot(self.soup.vector_area(new)) > 0.0
     }
@@ -118,13 +108,14 @@ impl<'a> Editor<'a> {
         let old = Vec::from_iter(self.star(a).filter(|(_, face)| face.vertices.contains(&b)));
         let split = || old.iter().map(|old| old.1).filter(|face| !face.vertices.contains(&middle));
         let halves = |face: Face| [a, b].map(|end| replaced(face, end, middle));
-        let least = old.iter().map(|(_, face)| self.height(face)).fold(f64::INFINITY, f64::min);
+        let least =
+            old.iter().map(|(_, face)| self.soup.height(face)).fold(f64::INFINITY, f64::min);
         let is_better = |face: Face| {
             let is_new = |&v: &u32| v == a || v == b || !self.are_joined(middle, v);
             (least < NOISE * self.tolerance || face.vertices.iter().all(is_new))
                 && halves(face)
                     .iter()
-                    .all(|half| self.height(half) > least && self.keeps_side(&face, half))
+                    .all(|half| self.soup.height(half) > least && self.keeps_side(&face, half))
         };
         if !split().all(is_better) {
             return false;

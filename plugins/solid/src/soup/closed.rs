@@ -1,21 +1,28 @@
 //! Whether a soup bounds a solid as it is.
 
 use super::{Face, Sides, Soup, balance};
+use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::text::counted;
-use cellwright_core::{Error, Result};
+use cellwright_core::{Error, Random, Result};
 
 impl Soup {
+    /// Whether the sides cancel. Sums of scrambled numbers do only if their terms do, but for a
+    /// chance of 2⁻⁶⁴.
+    fn is_closed(&self) -> bool {
+        let scrambled = |a: u32, b: u32| Random::new(u64::from(a) << 32 | u64::from(b)).bits();
+        let sides = self.faces.iter().flat_map(|face| cyclic_pairs(face.vertices));
+        sides.fold(0u64, |sum, [a, b]| {
+            sum.wrapping_add(scrambled(a, b)).wrapping_sub(scrambled(b, a))
+        }) == 0
+    }
+
     /// Takes the faces out if they are closed and face outward, or do once they are welded.
     pub(crate) fn take_closed(&mut self) -> Result<Vec<Face>> {
-        let gaps = |soup: &Soup| {
-            let sides = Sides::of(&soup.faces);
-            Vec::from_iter(
-                sides.edges().filter(|sides| balance(sides) != 0).map(|s| (s[0], s.len())),
-            )
-        };
-        if !gaps(self).is_empty() {
+        if !self.is_closed() {
             self.weld();
-            let gaps = gaps(self);
+            let sides = Sides::of(&self.faces);
+            let gaps = sides.edges().filter(|sides| balance(sides) != 0);
+            let gaps = Vec::from_iter(gaps.map(|sides| (sides[0], sides.len())));
             if let Some(&(side, faces)) = gaps.first() {
                 let place = self.at(side.edge[0]).midpoint(self.at(side.edge[1])).as_vec3();
                 let fault = match faces {

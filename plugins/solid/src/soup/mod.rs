@@ -111,6 +111,14 @@ impl Soup {
         0.5 * (b - a).cross(c - a)
     }
 
+    /// The least of a face's three heights.
+    #[inline]
+    pub(crate) fn height(&self, face: &Face) -> f64 {
+        let [a, b, c] = self.points(face);
+        let longest = a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a));
+        ((b - a).cross(c - a).length_squared() / longest.max(f64::MIN_POSITIVE)).sqrt()
+    }
+
     pub(crate) fn area<'a>(&self, faces: impl IntoIterator<Item = &'a Face>) -> f64 {
         faces.into_iter().map(|face| self.vector_area(face).length()).sum()
     }

@@ -8,7 +8,7 @@ use cellwright_numerics::Aabb;
 /// The label of a cap's cells.
 const CAP: &str = "cap";
 
-/// Gives the last top cells, which are new, the attributes of their `sources` and the group `cap`.
+/// Gives the last top cells, which are new, the attributes of their `sources`, but the group `cap`.
 /// They get no amounts, and no material whose texture was made for the rest.
 pub(super) fn inherit(mesh: &mut Mesh, sources: &[u32], scene: &Scene) {
     if sources.is_empty() {
@@ -27,14 +27,12 @@ pub(super) fn inherit(mesh: &mut Mesh, sources: &[u32], scene: &Scene) {
     }
     mesh.pad_attributes();
 
-    let is_labels = |column: &Attribute| matches!(column.table, Table::Labels(_));
-    let name =
-        if mesh.attribute(domain, names::GROUP).is_none_or(is_labels) { names::GROUP } else { CAP };
-    let old = mesh.remove_attribute(domain, name).filter(is_labels);
-    let mut group = old.unwrap_or_else(|| Attribute::labels(name, domain, vec![""; count]));
-    let label = group.label_number(CAP);
-    (first..count).for_each(|cell| group.values.set(cell, label.into()));
-    mesh.set_attribute(group);
+    // A model without groups gets none, since most formats for printing would have to drop it.
+    let is_labels = |column: &&mut Attribute| matches!(column.table, Table::Labels(_));
+    if let Some(group) = mesh.attribute_mut(domain, names::GROUP).filter(is_labels) {
+        let label = group.label_number(CAP);
+        (first..count).for_each(|cell| group.values.set(cell, label.into()));
+    }
 }
 
 fn is_uv(column: &Attribute) -> bool {
