@@ -168,7 +168,7 @@ fn sample(
 }
 
 /// Scales each row of an amount by the ratio of its cell's measure to that of its parent.
-fn by_density(mut column: Attribute, ratio: impl Fn(usize) -> f64) -> Attribute {
+pub(crate) fn by_density(mut column: Attribute, ratio: impl Fn(usize) -> f64) -> Attribute {
     if column.rule == Rule::Share {
         let mut amounts = column.values.to_f64();
         for (row, amounts) in amounts.chunks_mut(column.width).enumerate() {
@@ -180,7 +180,7 @@ fn by_density(mut column: Attribute, ratio: impl Fn(usize) -> f64) -> Attribute 
     column
 }
 
-fn match_totals(column: &mut Attribute, old: &Attribute) {
+pub(crate) fn match_totals(column: &mut Attribute, old: &Attribute) {
     for i in 0..column.width {
         let total = |column: &Attribute| (0..column.len()).map(|row| column.get(row, i)).sum();
         let (wanted, found): (f64, f64) = (total(old), total(column));

@@ -1,0 +1,125 @@
+//! Which triangles meet at each edge, in any soup of them.
+
+use super::area_normal;
+use cellwright_core::{DVec3, Lists};
+
+/// Triangles with their neighbours. Side `3 f + i` of face `f` leaves its corner `i`, and that
+/// corner has the same number.
+pub(crate) struct Adjacency<'a> {
+    pub(crate) positions: &'a [DVec3],
+    pub(crate) faces: &'a [[u32; 3]],
+    /// For each side, the next one on its edge. They form a cycle that rises once.
+    radial: Vec<u32>,
+}
+
+/// The next side of the same face.
+#[inline]
+pub(crate) fn next(side: usize) -> usize {
+    if side % 3 == 2 { side - 2 } else { side + 1 }
+}
+
+/// The side before, in the same face.
+#[inline]
+pub(crate) fn previous(side: usize) -> usize {
+    if side.is_multiple_of(3) { side + 2 } else { side - 1 }
+}
+
+impl<'a> Adjacency<'a> {
+    pub(crate) fn new(positions: &'a [DVec3], faces: &'a [[u32; 3]]) -> Self {
+        let corners = faces.as_flattened();
+        let keyed = (0..corners.len()).map(|side| {
+            let (a, b) = (corners[side], corners[next(side)]);
+            (a.min(b), u64::from(a.max(b)) << 32 | side as u64)
+        });
+        let (offsets, mut keys) = Lists::grouped(positions.len(), keyed).into_parts();
+        let mut radial = vec![0; corners.len()];
+        for bucket in offsets.windows(2) {
+            let bucket = &mut keys[bucket[0] as usize..bucket[1] as usize];
+            bucket.sort_unstable();
+            for edge in bucket.chunk_by(|a, b| a >> 32 == b >> 32) {
+                let mut last = edge[edge.len() - 1] as u32;
+                for &key in edge {
+                    radial[last as usize] = key as u32;
+                    last = key as u32;
+                }
+            }
+        }
+        Self { positions, faces, radial }
+    }
+
+    pub(crate) fn sides(&self) -> std::ops::Range<usize> {
+        0..self.radial.len()
+    }
+
+    /// The vertex at a corner, which its side leaves.
+    #[inline]
+    pub(crate) fn vertex(&self, corner: usize) -> u32 {
+        self.faces.as_flattened()[corner]
+    }
+
+    #[inline]
+    pub(crate) fn ends(&self, side: usize) -> [u32; 2] {
+        [self.vertex(side), self.vertex(next(side))]
+    }
+
+    pub(crate) fn length(&self, side: usize) -> f64 {
+        let [a, b] = self.ends(side).map(|vertex| self.positions[vertex as usize]);
+        a.distance(b)
+    }
+
+    #[inline]
+    pub(crate) fn points(&self, face: usize) -> [DVec3; 3] {
+        let [a, b, c] = self.faces[face];
+        [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
+    }
+
+    pub(crate) fn area(&self) -> f64 {
+        (0..self.faces.len()).map(|face| area_normal(self.points(face)).length() / 2.0).sum()
+    }
+
+    /// Whether this is the one side that stands for its edge.
+    #[inline]
+    pub(crate) fn leads(&self, side: usize) -> bool {
+        self.radial[side] as usize <= side
+    }
+
+    /// The sides on the same edge, this one first.
+    pub(crate) fn around(&self, side: usize) -> impl Iterator<Item = usize> {
+        let onward = move |&at: &usize| Some(self.radial[at] as usize).filter(|&to| to != side);
+        std::iter::successors(Some(side), onward)
+    }
+
+    /// The other side of an edge that has two, which run opposite ways.
+    #[inline]
+    pub(crate) fn twin(&self, side: usize) -> Option<usize> {
+        let other = self.radial[side] as usize;
+        (self.radial[other] as usize == side && self.vertex(other) != self.vertex(side))
+            .then_some(other)
+    }
+
+    /// Visits the corners at a vertex that can be reached from one without passing a `wall`, or an
+    /// edge without a twin. Returns whether they go all the way round.
+    pub(crate) fn visit_fan(
+        &self,
+        start: usize,
+        is_wall: impl Fn(usize) -> bool,
+        mut visit: impl FnMut(usize),
+    ) -> bool {
+        let across = |side: usize| if is_wall(side) { None } else { self.twin(side) };
+        let mut corner = start;
+        visit(start);
+        while let Some(twin) = across(previous(corner)) {
+            if twin == start {
+                return true;
+            }
+            corner = twin;
+            visit(corner);
+        }
+        corner = start;
+        while let Some(twin) = across(corner) {
+            corner = next(twin);
+            visit(corner);
+        }
+        false
+    }
+}

@@ -1,0 +1,171 @@
+//! Some of the triangles, numbered and scaled for one call of `optimesh`.
+
+use super::faults::Faults;
+use super::reduce::Goal;
+use super::wedges::Wedges;
+use crate::reshape::NONE;
+use cellwright_core::{DVec3, Result};
+use cellwright_numerics::Aabb;
+use optimesh::simplifier::{
+    Attributes, SIMPLIFY_ERROR_ABSOLUTE, SIMPLIFY_VERTEX_LOCK, SimplifyTarget, VertexData,
+    simplify_with_attributes,
+};
+
+/// So often are vertices locked at faults, before the goal is eased too.
+const PATIENCE: usize = 12;
+/// And so often in all, before the triangles are left as they are.
+const MOST_ATTEMPTS: usize = 24;
+/// Later attempts may have so many times the error of the first.
+const LEEWAY: f32 = 2.0;
+
+/// Wedges are numbered from 0 here, and a vertex by its first wedge.
+pub(super) struct Block {
+    /// The number of each wedge in the whole surface.
+    wedges: Vec<u32>,
+    /// The vertex of each wedge.
+    pub(super) vertices: Vec<u32>,
+    pub(super) faces: Vec<[u32; 3]>,
+    pub(super) positions: Vec<DVec3>,
+    /// For each vertex, how many sides without a twin it must have, unless it is on the cut.
+    pub(super) open_sides: Vec<Option<u32>>,
+    pub(super) is_locked: Vec<bool>,
+    /// The positions in single precision, from the middle and in parts of the `size`.
+    places: Vec<[f32; 3]>,
+    size: f64,
+    looks: Vec<f32>,
+}
+
+/// The triangles that are left, and the greatest quadric error of a collapse, as a length.
+pub(super) struct Collapsed {
+    pub(super) faces: Vec<[u32; 3]>,
+    pub(super) error: f64,
+}
+
+impl Block {
+    /// Vertices that are `shared` with other blocks stay, and so do their neighbours, so that no
+    /// two blocks make the same edge.
+    pub(super) fn new(
+        all: &Wedges,
+        faces: impl Iterator<Item = [u32; 3]>,
+        is_locked: &[bool],
+        is_shared: impl Fn(usize) -> bool,
+    ) -> Self {
+        // Zeros cost nothing until they are touched, so these hold numbers from 1.
+        let (mut numbers, mut wedges) = (vec![0u32; all.vertices.len()], Vec::new());
+        let (mut firsts, mut vertices) = (vec![0u32; is_locked.len()], Vec::new());
+        let mut number = |wedge: u32| {
+            if numbers[wedge as usize] == 0 {
+                wedges.push(wedge);
+                numbers[wedge as usize] = wedges.len() as u32;
+                let first = &mut firsts[all.vertices[wedge as usize] as usize];
+                *first = if *first == 0 { wedges.len() as u32 } else { *first };
+                vertices.push(*first - 1);
+            }
+            numbers[wedge as usize] - 1
+        };
+        let faces: Vec<[u32; 3]> = faces.map(|face| face.map(&mut number)).collect();
+        let sources = || wedges.iter().map(|&wedge| all.vertices[wedge as usize] as usize);
+        let positions: Vec<DVec3> = sources().map(|vertex| all.surface.positions[vertex]).collect();
+        let open_sides: Vec<_> =
+            sources().map(|v| (!is_shared(v)).then(|| all.open_sides[v])).collect();
+        let mut is_locked: Vec<bool> = sources().map(|vertex| is_locked[vertex]).collect();
+        for face in faces.iter().filter(|f| f.iter().any(|&w| open_sides[w as usize].is_none())) {
+            face.iter().for_each(|&wedge| is_locked[vertices[wedge as usize] as usize] = true);
+        }
+        let bounds = Aabb::around(positions.iter().copied());
+        let (center, size) = (bounds.center(), bounds.size().max_element().max(f64::MIN_POSITIVE));
+        let places = positions.iter().map(|p| ((p - center) / size).as_vec3().to_array()).collect();
+        let mut looks = Vec::new();
+        wedges.iter().for_each(|&wedge| all.push_looks(wedge, &mut looks));
+        let width = looks.len() / wedges.len().max(1);
+        let looks = (0..looks.len()).map(|i| (looks[i] - looks[i % width]) as f32).collect();
+        let mut block =
+            Self { wedges, vertices, faces, positions, open_sides, is_locked, places, size, looks };
+        block.part_coincident_ends();
+        block
+    }
+
+    /// `optimesh` drops a triangle with two corners in one place, which would leave a hole.
+    fn part_coincident_ends(&mut self) {
+        let mut nudges = vec![NONE; self.places.len()];
+        for &[a, b, c] in &self.faces {
+            for [from, to] in [[a, b], [b, c], [c, a]].map(|ends| ends.map(|w| w as usize)) {
+                if self.places[from] == self.places[to] {
+                    let later = self.vertices[from].max(self.vertices[to]);
+                    nudges[later as usize] = later.wrapping_mul(0x9e37_79b9) >> 8;
+                }
+            }
+        }
+        for (place, &vertex) in self.places.iter_mut().zip(&self.vertices) {
+            if let nudge @ ..NONE = nudges[vertex as usize] {
+                let steps = |axis: usize| (1 + (nudge >> (8 * axis)) % 32) as f32;
+                (0..3).for_each(|axis| place[axis] += steps(axis) * f32::EPSILON / 2.0);
+            }
+        }
+    }
+
+    /// About how many faces the locked vertices need.
+    pub(super) fn locked_faces(&self) -> usize {
+        self.is_locked.iter().filter(|&&is_locked| is_locked).count()
+    }
+
+    /// Collapses edges toward a goal. `optimesh` does not mind the topology, so wherever it has
+    /// changed that, a vertex is locked and the work is done again.
+    pub(super) fn collapse(
+        &mut self,
+        goal: Goal,
+        go_on: impl Fn() -> Result<()>,
+    ) -> Result<Collapsed> {
+        let (mut wanted, mut limit) = (goal.faces, (goal.error / self.size).min(1e9) as f32);
+        let (mut faults, mut outcome) = (Faults::new(self), None);
+        for attempt in 0..MOST_ATTEMPTS {
+            go_on()?;
+            let (faces, error) = self.attempt(wanted, limit);
+            let locks = faults.cures(self, &faces, attempt >= PATIENCE / 2);
+            if locks.is_empty() {
+                outcome = Some((faces, error));
+                break;
+            }
+            locks.into_iter().for_each(|vertex| self.is_locked[vertex as usize] = true);
+            if attempt > 0 {
+                limit = limit.min(LEEWAY * error);
+            }
+            if attempt >= PATIENCE {
+                wanted = (2 * wanted.max(faces.len())).min(wanted.midpoint(self.faces.len()));
+            }
+        }
+        let (faces, error) = outcome.unwrap_or_else(|| (self.faces.clone(), 0.0));
+        let faces = faces.iter().map(|face| face.map(|w| self.wedges[w as usize])).collect();
+        Ok(Collapsed { faces, error: f64::from(error) * self.size })
+    }
+
+    fn attempt(&self, wanted: usize, limit: f32) -> (Vec<[u32; 3]>, f32) {
+        let (count, width) = (self.places.len(), self.looks.len() / self.places.len());
+        let lock = |&vertex: &u32| SIMPLIFY_VERTEX_LOCK * u8::from(self.is_locked[vertex as usize]);
+        let locks: Vec<u8> = self.vertices.iter().map(lock).collect();
+        let mut faces = vec![[0; 3]; self.faces.len()];
+        let (corners, error) = simplify_with_attributes(
+            faces.as_flattened_mut(),
+            self.faces.as_flattened(),
+            &VertexData {
+                positions: self.places.as_flattened(),
+                count,
+                stride: size_of::<[f32; 3]>(),
+            },
+            &Attributes {
+                data: &self.looks,
+                stride: width * size_of::<f32>(),
+                weights: &vec![1.0; width],
+                count: width,
+            },
+            Some(&locks),
+            &SimplifyTarget {
+                target_index_count: 3 * wanted.min(self.faces.len()),
+                target_error: limit,
+                options: SIMPLIFY_ERROR_ABSOLUTE,
+            },
+        );
+        faces.truncate(corners / 3);
+        (faces, error)
+    }
+}
