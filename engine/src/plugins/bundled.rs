@@ -23,7 +23,7 @@ bundle! {
         Polygon, Prism, Prune, Requirement, Select, Set, Side, Simplex, Tetrahedralize, Torus,
         Transform, Triangulate, Weld
     ],
-    cellwright_solid: [],
+    cellwright_solid: [Remesh, Simplify, Smooth],
     cellwright_subdivision: [Butterfly, CatmullClark, Loop, Midpoint, Sqrt3, UvRule],
     cellwright_surface: [Geodesic, ShrinkWrap, Turtle],
     cellwright_tissue: [

@@ -17,8 +17,7 @@ impl Draft<'_> {
         let limit = self.guide.shortest().powi(2);
         loop {
             let (mut has_moved, before) = (vec![false; self.vertices.len()], self.faces.len());
-            for (step, (_, [a, b])) in
-                self.edges_where(|square| square < limit).into_iter().enumerate()
+            for (step, [a, b]) in self.edges_where(|square| square < limit).into_iter().enumerate()
             {
                 self.tick(step)?;
                 if !has_moved[a as usize] && !has_moved[b as usize] && self.try_collapse(a, b) {
@@ -37,7 +36,7 @@ impl Draft<'_> {
         let may_go = |vertex: u32| match self.place(vertex) {
             Place::Free(_) => true,
             Place::OnCurve(..) => self.curve_of(a, b).is_some(),
-            Place::Pinned => false,
+            Place::Pinned(_) => false,
         };
         let ways = [(a, b), (b, a)].map(|way| may_go(way.0).then_some(way));
         let rough_middle = self.position(a).midpoint(self.position(b));

@@ -2,7 +2,9 @@
 
 use super::guide::Guide;
 use crate::reshape::curves::Curve;
+use crate::reshape::locator::spatial_order;
 use crate::reshape::{NONE, area_normal, edge_key, longest_square};
+use cellwright_core::glam::DQuat;
 use cellwright_core::{Context, DVec3, Result};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -11,6 +13,8 @@ use smallvec::SmallVec;
 pub(super) const BYTES_PER_TRIANGLE: f64 = 400.0;
 /// The steps between two reports of progress.
 const STEPS: usize = 1024;
+/// Lengths are sorted without so many bits, so that neighbours in memory come together.
+const CLASS_BITS: u32 = 20;
 /// A move may tilt a face until its cosine with the mean normal around it is this.
 const MOST_TILT: f64 = 0.5;
 /// A move that turns a face so little that the cosine is above this cannot fold it.
@@ -25,8 +29,8 @@ pub(super) enum Place {
     Free(u32),
     /// So far along a curve.
     OnCurve(u32, f64),
-    /// At the old vertex of the same number.
-    Pinned,
+    /// At this old vertex.
+    Pinned(u32),
 }
 
 pub(super) struct Vertex {
@@ -79,8 +83,12 @@ pub(super) struct Draft<'a> {
 impl<'a> Draft<'a> {
     pub(super) fn new(guide: &'a Guide<'a>, crease_angle: f64, context: &'a Context<'a>) -> Self {
         let (surface, features) = (guide.surface, guide.features);
-        let vertex = |&position| Vertex { position, place: Place::Pinned, faces: SmallVec::new() };
-        let mut vertices: Vec<Vertex> = surface.positions.iter().map(vertex).collect();
+        let vertex = |(number, &position)| Vertex {
+            position,
+            place: Place::Pinned(number),
+            faces: SmallVec::new(),
+        };
+        let mut vertices: Vec<Vertex> = (0..).zip(surface.positions).map(vertex).collect();
         let (mut faces, tips) = (Vec::new(), guide.tips(crease_angle));
         for &home in &guide.locator.order {
             let corners = surface.faces[home as usize];
@@ -156,7 +164,7 @@ impl<'a> Draft<'a> {
     pub(super) fn arc(&self, vertex: u32, curve: u32) -> f64 {
         match self.place(vertex) {
             Place::OnCurve(_, arc) => arc,
-            _ if self.curve(curve).vertices[0] == vertex => 0.0,
+            Place::Pinned(old) if self.curve(curve).vertices[0] == old => 0.0,
             _ => self.curve(curve).length(),
         }
     }
@@ -169,21 +177,21 @@ impl<'a> Draft<'a> {
         Some([first, along.find(|&other| other != first)?])
     }
 
-    /// The edges whose squared lengths pass a test, with those, in rising order.
-    pub(super) fn edges_where(&self, test: impl Fn(f64) -> bool) -> Vec<(f32, [u32; 2])> {
+    /// The edges whose squared lengths pass a test, from short to long.
+    pub(super) fn edges_where(&self, test: impl Fn(f64) -> bool) -> Vec<[u32; 2]> {
         let (mut edges, scale) = (Vec::new(), self.guide.size.powi(2).recip());
         for [a, b, c] in self.faces.iter().filter(|f| f.home != NONE).map(|face| face.corners) {
             for (a, b) in [(a, b), (b, c), (c, a)] {
                 let square = self.position(a).distance_squared(self.position(b));
                 // An edge off the curves has a side each way.
                 if test(square) && (a < b || self.curve_of(a, b).is_some()) {
-                    edges.push(((square * scale) as f32, edge_key(a, b)));
+                    edges.push((((square * scale) as f32).to_bits() >> CLASS_BITS, edge_key(a, b)));
                 }
             }
         }
-        edges.sort_unstable_by_key(|&(square, [a, b])| (square.to_bits(), a, b));
-        edges.dedup_by_key(|edge| edge.1);
-        edges
+        edges.sort_unstable();
+        edges.dedup();
+        edges.into_iter().map(|edge| edge.1).collect()
     }
 
     pub(super) fn longest_edge(&self) -> f64 {
@@ -241,6 +249,35 @@ impl<'a> Draft<'a> {
         if let Place::Free(home) = place {
             vertex.faces.iter().for_each(|&face| self.faces[face as usize].home = home);
         }
+    }
+
+    /// Forgets the vertices that have gone, and puts what is near in space near in memory.
+    pub(super) fn reorder(&mut self) {
+        let positions: Vec<DVec3> = self.vertices.iter().map(|vertex| vertex.position).collect();
+        let corners: Vec<[u32; 3]> = self.faces.iter().map(|face| face.corners).collect();
+        let (mut numbers, mut vertices) = (vec![NONE; positions.len()], Vec::new());
+        let mut renumber = |(number, old): (u32, u32)| {
+            let Face { corners, home } = self.faces[old as usize];
+            let corners = corners.map(|corner| {
+                let new = &mut numbers[corner as usize];
+                if *new == NONE {
+                    *new = vertices.len() as u32;
+                    vertices
+                        .push(Vertex { faces: SmallVec::new(), ..self.vertices[corner as usize] });
+                }
+                vertices[*new as usize].faces.push(number);
+                *new
+            });
+            Face { corners, home }
+        };
+        let faces = (0..)
+            .zip(spatial_order(&positions, &corners, DQuat::IDENTITY))
+            .map(&mut renumber)
+            .collect();
+        let key = |[a, b]: [u32; 2]| edge_key(numbers[a as usize], numbers[b as usize]);
+        self.curve_edges =
+            self.curve_edges.iter().map(|(&ends, &curve)| (key(ends), curve)).collect();
+        (self.vertices, self.faces) = (vertices, faces);
     }
 
     /// Forgets the faces that have gone.

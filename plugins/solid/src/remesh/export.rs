@@ -1,44 +1,37 @@
 //! The finished triangles, with the place of each corner on the old surface.
 
-use super::draft::{Draft, Face, Place};
+use super::draft::{Draft, Face, Place, Vertex};
 use crate::carry::{Site, Triangles};
 use crate::reshape::curves::EdgeParents;
 use crate::reshape::source::Replacement;
-use crate::reshape::{NONE, area_normal, edge_key};
+use crate::reshape::{NONE, area_normal};
 use cellwright_core::DVec3;
 
 impl Draft<'_> {
-    pub(super) fn export(self) -> Replacement {
-        let (mut numbers, mut kept) = (vec![NONE; self.vertices.len()], Vec::new());
-        for vertex in self.faces.iter().flat_map(|face| face.corners) {
-            if numbers[vertex as usize] == NONE {
-                numbers[vertex as usize] = kept.len() as u32;
-                kept.push(vertex);
-            }
-        }
-        let number = |vertex: u32| numbers[vertex as usize];
+    pub(super) fn export(mut self) -> Replacement {
+        self.reorder();
         let parent = |face: &Face| {
             let points = self.points(face.corners);
             let middle = points.iter().sum::<DVec3>() / 3.0;
             self.guide.project(face.home, middle, || area_normal(points)).face as u32
         };
         let triangles = Triangles {
-            positions: kept.iter().map(|&vertex| self.position(vertex)).collect(),
-            faces: self.faces.iter().map(|face| face.corners.map(number)).collect(),
+            positions: self.vertices.iter().map(|vertex| vertex.position).collect(),
+            faces: self.faces.iter().map(|face| face.corners).collect(),
             parents: self.faces.iter().map(parent).collect(),
         };
         let sites = self.faces.iter().flat_map(|face| face.corners.map(|v| self.site(face, v)));
         let edge_parent = |(&[a, b], &curve): (&[u32; 2], &u32)| {
             let middle = self.arc(a, curve).midpoint(self.arc(b, curve));
             let curve = self.curve(curve);
-            (edge_key(number(a), number(b)), curve.sides[curve.locate(middle).0])
+            ([a, b], curve.sides[curve.locate(middle).0])
         };
         let origin =
-            |&vertex: &u32| if self.place(vertex) == Place::Pinned { vertex } else { NONE };
+            |vertex: &Vertex| if let Place::Pinned(old) = vertex.place { old } else { NONE };
         Replacement {
             triangles,
             sites: sites.collect(),
-            origins: kept.iter().map(origin).collect(),
+            origins: self.vertices.iter().map(origin).collect(),
             edge_parents: EdgeParents::from_iter(self.curve_edges.iter().map(edge_parent)),
         }
     }
@@ -85,7 +78,8 @@ impl Draft<'_> {
     fn at_pin(&self, face: &Face, vertex: u32) -> usize {
         let (guide, home) = (self.guide, face.home as usize);
         let is_own = |old: usize| {
-            guide.patches[old] == guide.patches[home] && guide.surface.faces[old].contains(&vertex)
+            guide.patches[old] == guide.patches[home]
+                && guide.surface.faces[old].iter().any(|&v| self.place(vertex) == Place::Pinned(v))
         };
         guide
             .locator

@@ -14,6 +14,10 @@ const GAIN: f64 = 1e-6;
 const MOST_TILT: f64 = 0.9;
 /// The two diagonals may pass each other at this part of the size.
 const MOST_GAP: f64 = 0.2;
+/// Diagonals that pass each other at more than this part of the size give different shapes.
+const NOTCH: f64 = 0.1;
+/// A flip for the sake of the shape may leave an angle with this sine, and no less.
+const RIDGE_SINE: f64 = 0.45;
 /// The most passes over the edges at one time.
 const MOST_PASSES: usize = 4;
 
@@ -24,6 +28,8 @@ pub(super) enum Aim {
     Valences,
     /// The least angle of the two faces.
     Angles,
+    /// That too, but first the distance from the old surface.
+    Shape,
 }
 
 impl Draft<'_> {
@@ -67,11 +73,20 @@ impl Draft<'_> {
         let ([one, two], [three, four]) = (shape(old), shape(new));
         let (before, after) = (one.sine.min(two.sine), three.sine.min(four.sine));
         let helps = after > if by_valence { before.min(LEAST_SINE) } else { before } + GAIN;
-        let stays_close = || {
-            three.tilt.min(four.tilt) >= MOST_TILT.min(one.tilt).min(two.tilt)
-                && (r - p).dot(across).abs() <= MOST_GAP * self.guide.size * across.length()
-        };
-        if !helps || !stays_close() || self.faces_on(c, d).next().is_some() {
+        let gap =
+            (r - p).dot(across).abs() / across.length().max(f64::MIN_POSITIVE) / self.guide.size;
+        let tilt = three.tilt.min(four.tilt);
+        let mut is_better =
+            helps && gap <= MOST_GAP && tilt >= MOST_TILT.min(one.tilt).min(two.tilt);
+        // Across a ridge, the diagonal that follows it is worth some unevenness.
+        if aim == Aim::Shape && gap > NOTCH && before.min(after) > LEAST_SINE {
+            let hint = self.faces[face as usize].home;
+            let height = |middle: DVec3| self.guide.project(hint, middle, || across).distance;
+            let gain = (height(p.midpoint(q)) - height(r.midpoint(s))) / self.guide.size;
+            let is_much_nearer = gain > NOTCH / 2.0 && after > RIDGE_SINE && tilt > 0.0;
+            is_better = is_much_nearer || is_better && gain > -NOTCH / 2.0;
+        }
+        if !is_better || self.faces_on(c, d).next().is_some() {
             return None;
         }
         for (number, corners, left, joined) in [(face, new[0], b, d), (other, new[1], a, c)] {

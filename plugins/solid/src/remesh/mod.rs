@@ -33,6 +33,8 @@ const CELLS_PER_TRIANGLE: f64 = 3.0;
 const MOST_HALVINGS: usize = 64;
 /// The rounds of all four steps, once no edge is much too long.
 const ROUNDS: usize = 10;
+/// The first rounds, in which most of the triangles are made or taken out.
+const SHAPING_ROUNDS: usize = 2;
 /// The rounds at the end that only improve angles.
 const POLISHING_ROUNDS: usize = 3;
 
@@ -146,6 +148,7 @@ fn improve(draft: &mut Draft) -> Result<()> {
         }
         draft.split_long_edges()?;
         draft.collapse_short_edges()?;
+        draft.reorder();
         draft.flip_edges(Aim::Angles)?;
     }
     for round in 0..ROUNDS + POLISHING_ROUNDS {
@@ -154,8 +157,11 @@ fn improve(draft: &mut Draft) -> Result<()> {
             draft.split_long_edges()?;
             draft.collapse_short_edges()?;
         }
+        if round < SHAPING_ROUNDS {
+            draft.reorder();
+        }
         draft.flip_edges(if round < ROUNDS { Aim::Valences } else { Aim::Angles })?;
         draft.relax()?;
     }
-    draft.flip_edges(Aim::Angles)
+    draft.flip_edges(Aim::Shape)
 }

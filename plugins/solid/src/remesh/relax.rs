@@ -21,7 +21,7 @@ impl Draft<'_> {
             let step = |part: f64| match self.place(vertex) {
                 Place::Free(face) => self.step_in_patch(vertex, face, part),
                 Place::OnCurve(curve, arc) => self.step_on_curve(vertex, curve, arc, part),
-                Place::Pinned => None,
+                Place::Pinned(_) => None,
             };
             let mut steps = [1.0, 0.5].into_iter().map_while(step);
             if let Some((to, place)) = steps.find(|step| self.can_move(&[vertex], step.0)) {

@@ -13,7 +13,7 @@ impl Draft<'_> {
         let edges = self.edges_where(|square| square > limit);
         self.context
             .allow_cells(CELLS_PER_TRIANGLE * (self.faces.len() + 2 * edges.len()) as f64)?;
-        for (step, &(_, [a, b])) in edges.iter().rev().enumerate() {
+        for (step, &[a, b]) in edges.iter().rev().enumerate() {
             self.tick(step)?;
             self.split(a, b);
         }

@@ -90,7 +90,8 @@ impl Survey {
         if self.slivers > 0 {
             let (count, place) = (counted(self.slivers, "triangle"), sharpest.as_vec3());
             context.warn(format!(
-                "left an angle under {SLIVER}° in {count}, as at {place}: features lie close together there"
+                "left an angle under {SLIVER}° in {count}, as at {place}: features lie close \
+ together there, and `weld` may join them"
             ));
         }
         scene.record("triangles", self.triangles);

@@ -2,6 +2,7 @@
 
 use super::area_normal;
 use cellwright_core::{DVec3, Lists};
+use rayon::prelude::*;
 
 /// Triangles with their neighbours. Side `3 f + i` of face `f` leaves its corner `i`, and that
 /// corner has the same number.
@@ -95,6 +96,21 @@ impl<'a> Adjacency<'a> {
         let other = self.radial[side] as usize;
         (self.radial[other] as usize == side && self.vertex(other) != self.vertex(side))
             .then_some(other)
+    }
+
+    /// The leading sides of the edges that pass a test.
+    pub(crate) fn edges_where(&self, test: impl Fn(usize) -> bool + Sync) -> Vec<usize> {
+        self.sides().into_par_iter().filter(|&side| self.leads(side) && test(side)).collect()
+    }
+
+    /// The same, for a test of a side and its twin.
+    pub(crate) fn pairs_where(&self, test: impl Fn(usize, usize) -> bool + Sync) -> Vec<usize> {
+        self.edges_where(|side| self.twin(side).is_some_and(|twin| test(side, twin)))
+    }
+
+    /// The longest side of a face.
+    pub(crate) fn longest_side(&self, face: usize) -> usize {
+        3 * face + DVec3::from([0, 1, 2].map(|i| self.length(3 * face + i))).max_position()
     }
 
     /// Visits the corners at a vertex that can be reached from one without passing a `wall`, or an

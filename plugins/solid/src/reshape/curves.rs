@@ -1,8 +1,9 @@
 //! Feature edges as curves from corner to corner.
 
 use super::adjacency::Adjacency;
+use super::creases::ANGLE_ROUNDING;
 use super::edge_key;
-use super::features::{ANGLE_ROUNDING, is_mark};
+use super::features::is_mark;
 use cellwright_core::{DVec3, Domain, Lists, Mesh};
 use cellwright_numerics::closest::point_on_segment;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,6 +1,7 @@
 //! What `simplify`, `smooth` and `remesh` share: the features of a surface, and how far it has moved.
 
 pub(crate) mod adjacency;
+pub(crate) mod creases;
 pub(crate) mod crossings;
 pub(crate) mod curves;
 pub(crate) mod features;

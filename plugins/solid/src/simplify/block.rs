@@ -11,12 +11,12 @@ use optimesh::simplifier::{
     simplify_with_attributes,
 };
 
-/// So often are vertices locked at faults, before the goal is eased too.
-const PATIENCE: usize = 12;
-/// And so often in all, before the triangles are left as they are.
-const MOST_ATTEMPTS: usize = 24;
+/// So often are vertices locked at faults, before a goal is given up.
+const MOST_ATTEMPTS: usize = 10;
+/// After so many attempts only the topology counts, and more is locked at each fault.
+const PATIENCE: usize = 5;
 /// Later attempts may have so many times the error of the first.
-const LEEWAY: f32 = 2.0;
+const LEEWAY: f32 = 1.5;
 
 /// Wedges are numbered from 0 here, and a vertex by its first wedge.
 pub(super) struct Block {
@@ -28,6 +28,8 @@ pub(super) struct Block {
     pub(super) positions: Vec<DVec3>,
     /// For each vertex, how many sides without a twin it must have, unless it is on the cut.
     pub(super) open_sides: Vec<Option<u32>>,
+    /// Whether each vertex is a corner, and whether it must stay for that or any other reason.
+    pub(super) is_pinned: Vec<bool>,
     pub(super) is_locked: Vec<bool>,
     /// The positions in single precision, from the middle and in parts of the `size`.
     places: Vec<[f32; 3]>,
@@ -46,7 +48,7 @@ impl Block {
     /// two blocks make the same edge.
     pub(super) fn new(
         all: &Wedges,
-        faces: impl Iterator<Item = [u32; 3]>,
+        faces: &[[u32; 3]],
         is_locked: &[bool],
         is_shared: impl Fn(usize) -> bool,
     ) -> Self {
@@ -63,11 +65,12 @@ impl Block {
             }
             numbers[wedge as usize] - 1
         };
-        let faces: Vec<[u32; 3]> = faces.map(|face| face.map(&mut number)).collect();
+        let faces: Vec<[u32; 3]> = faces.iter().map(|face| face.map(&mut number)).collect();
         let sources = || wedges.iter().map(|&wedge| all.vertices[wedge as usize] as usize);
         let positions: Vec<DVec3> = sources().map(|vertex| all.surface.positions[vertex]).collect();
         let open_sides: Vec<_> =
             sources().map(|v| (!is_shared(v)).then(|| all.open_sides[v])).collect();
+        let is_pinned = sources().map(|vertex| all.features.is_pinned[vertex]).collect();
         let mut is_locked: Vec<bool> = sources().map(|vertex| is_locked[vertex]).collect();
         for face in faces.iter().filter(|f| f.iter().any(|&w| open_sides[w as usize].is_none())) {
             face.iter().for_each(|&wedge| is_locked[vertices[wedge as usize] as usize] = true);
@@ -79,8 +82,18 @@ impl Block {
         wedges.iter().for_each(|&wedge| all.push_looks(wedge, &mut looks));
         let width = looks.len() / wedges.len().max(1);
         let looks = (0..looks.len()).map(|i| (looks[i] - looks[i % width]) as f32).collect();
-        let mut block =
-            Self { wedges, vertices, faces, positions, open_sides, is_locked, places, size, looks };
+        let mut block = Self {
+            wedges,
+            vertices,
+            faces,
+            positions,
+            open_sides,
+            is_pinned,
+            is_locked,
+            places,
+            size,
+            looks,
+        };
         block.part_coincident_ends();
         block
     }
@@ -97,46 +110,43 @@ impl Block {
             }
         }
         for (place, &vertex) in self.places.iter_mut().zip(&self.vertices) {
-            if let nudge @ ..NONE = nudges[vertex as usize] {
+            let nudge = nudges[vertex as usize];
+            if nudge != NONE {
                 let steps = |axis: usize| (1 + (nudge >> (8 * axis)) % 32) as f32;
                 (0..3).for_each(|axis| place[axis] += steps(axis) * f32::EPSILON / 2.0);
             }
         }
     }
 
-    /// About how many faces the locked vertices need.
-    pub(super) fn locked_faces(&self) -> usize {
-        self.is_locked.iter().filter(|&&is_locked| is_locked).count()
+    /// About how many faces the two rows of locked vertices along the cut need.
+    pub(super) fn faces_on_cut(&self) -> usize {
+        2 * self.open_sides.iter().filter(|sides| sides.is_none()).count()
     }
 
     /// Collapses edges toward a goal. `optimesh` does not mind the topology, so wherever it has
-    /// changed that, a vertex is locked and the work is done again.
+    /// changed that, a vertex is locked and the work is done again. Gives nothing if that fails.
     pub(super) fn collapse(
-        &mut self,
+        mut self,
         goal: Goal,
         go_on: impl Fn() -> Result<()>,
-    ) -> Result<Collapsed> {
-        let (mut wanted, mut limit) = (goal.faces, (goal.error / self.size).min(1e9) as f32);
-        let (mut faults, mut outcome) = (Faults::new(self), None);
+    ) -> Result<Option<Collapsed>> {
+        let (mut faults, mut limit) =
+            (Faults::new(&self), (goal.error / self.size).min(1e9) as f32);
         for attempt in 0..MOST_ATTEMPTS {
             go_on()?;
-            let (faces, error) = self.attempt(wanted, limit);
-            let locks = faults.cures(self, &faces, attempt >= PATIENCE / 2);
+            let (mut faces, error) = self.attempt(goal.faces, limit);
+            let Some(locks) = faults.cures(&self, &mut faces, attempt >= PATIENCE) else { break };
             if locks.is_empty() {
-                outcome = Some((faces, error));
-                break;
+                let faces =
+                    faces.iter().map(|face| face.map(|w| self.wedges[w as usize])).collect();
+                return Ok(Some(Collapsed { faces, error: f64::from(error) * self.size }));
             }
             locks.into_iter().for_each(|vertex| self.is_locked[vertex as usize] = true);
             if attempt > 0 {
                 limit = limit.min(LEEWAY * error);
             }
-            if attempt >= PATIENCE {
-                wanted = (2 * wanted.max(faces.len())).min(wanted.midpoint(self.faces.len()));
-            }
         }
-        let (faces, error) = outcome.unwrap_or_else(|| (self.faces.clone(), 0.0));
-        let faces = faces.iter().map(|face| face.map(|w| self.wedges[w as usize])).collect();
-        Ok(Collapsed { faces, error: f64::from(error) * self.size })
+        Ok(None)
     }
 
     fn attempt(&self, wanted: usize, limit: f32) -> (Vec<[u32; 3]>, f32) {

@@ -1,16 +1,17 @@
 //! Where collapses have changed the topology of a block, and which vertices to lock against that.
 
 use super::block::Block;
+use super::fins::{mend, misshapen_faces};
 use super::wedges::count_open_sides;
+use crate::reshape::NONE;
 use crate::reshape::adjacency::{Adjacency, next, previous};
-use crate::reshape::{NONE, unit_normal};
 use cellwright_core::{DVec3, Lists, UnionFind};
 use rustc_hash::FxHashMap;
 
-/// A triangle that is lower than this part of its longest edge is a line in single precision.
-const DEGENERATE: f64 = 1e-6;
-/// Faces whose normals have a smaller cosine are folded onto each other.
-const FOLDED: f64 = -0.95;
+/// The most rounds of mending, of which each edits a vertex once.
+const MOST_MENDS: usize = 3;
+/// The most vertices that are locked on suspicion.
+const MOST_SUSPECTS: usize = 256;
 
 pub(super) struct Faults {
     /// The block's triangles, as vertices.
@@ -59,15 +60,43 @@ impl Faults {
         eulers
     }
 
-    /// The vertices to lock, if these triangles of wedges have faults. To be `thorough` is to lock
-    /// more at each.
-    pub(super) fn cures(&mut self, block: &Block, wedges: &[[u32; 3]], thorough: bool) -> Vec<u32> {
-        let faces = vertices_of(block, wedges);
-        let new = Adjacency::new(&block.positions, &faces);
+    /// The vertices to lock, if these triangles of wedges have faults that no small edit mends, or
+    /// nothing if they cannot be placed. If it is `urgent`, only the topology counts, and more are locked.
+    pub(super) fn cures(
+        &mut self,
+        block: &Block,
+        wedges: &mut Vec<[u32; 3]>,
+        urgent: bool,
+    ) -> Option<Vec<u32>> {
+        let mut mends = 0;
+        loop {
+            let faces = vertices_of(block, wedges);
+            let new = Adjacency::new(&block.positions, &faces);
+            let misshapen = misshapen_faces(&new);
+            if mends == MOST_MENDS || !mend(block, &new, &misshapen, wedges) {
+                return self.locks(
+                    block,
+                    &new,
+                    &corners_of(&new, if urgent { &[] } else { &misshapen }),
+                    urgent,
+                );
+            }
+            mends += 1;
+        }
+    }
+
+    fn locks(
+        &mut self,
+        block: &Block,
+        new: &Adjacency,
+        is_misshapen: &[bool],
+        urgent: bool,
+    ) -> Option<Vec<u32>> {
+        let faces = new.faces;
         let mut valences = vec![0u32; self.pieces.len()];
         faces.as_flattened().iter().for_each(|&vertex| valences[vertex as usize] += 1);
         let mut is_changed: Vec<bool> =
-            self.eulers_of(block, &faces).iter().zip(&self.eulers).map(|(a, b)| a != b).collect();
+            self.eulers_of(block, faces).iter().zip(&self.eulers).map(|(a, b)| a != b).collect();
         // A torus can vanish and keep its Euler number.
         let mut is_left = vec![false; self.eulers.len()];
         faces.iter().for_each(|face| is_left[self.pieces[face[0] as usize] as usize] = true);
@@ -75,9 +104,9 @@ impl Faults {
         for vertex in self.faces.iter().map(|face| face[0] as usize) {
             is_changed[piece(vertex)] |= !is_left[piece(vertex)];
         }
-        let (mut is_faulty, is_misshapen) = (torn_vertices(block, &new), misshapen_vertices(&new));
-        if [&is_changed, &is_faulty, &is_misshapen].iter().all(|flags| !flags.contains(&true)) {
-            return Vec::new();
+        let mut is_faulty = torn_vertices(block, new);
+        if [&is_changed, &is_faulty, is_misshapen].iter().all(|flags| !flags.contains(&true)) {
+            return Some(Vec::new());
         }
 
         let history = self.history.get_or_insert_with(|| History::of(block, &self.faces));
@@ -87,17 +116,20 @@ impl Faults {
             *is_faulty |= is_misshapen[vertex] && !history.was_misshapen[vertex];
         }
         if is_changed.contains(&true) {
-            for vertex in parted_or_pinched(&new, &valences, &cells, &self.faces) {
+            for vertex in parted_or_pinched(new, &valences, &cells, &self.faces) {
                 is_faulty[vertex] |= is_changed[piece(vertex)];
             }
         }
         // Where a change cannot be placed, the whole piece is suspect.
-        let mut locks = cells.cures(&is_faulty, &history.neighbours, is_kept, thorough);
+        let mut locks = cells.cures(&is_faulty, &history.neighbours, is_kept, urgent);
         locks.iter().for_each(|&vertex| is_changed[piece(vertex as usize)] = false);
         let is_suspect: Vec<bool> = (0..is_faulty.len()).map(|v| is_changed[piece(v)]).collect();
-        locks.extend(cells.cures(&is_suspect, &history.neighbours, is_kept, thorough));
+        if (0..is_suspect.len()).filter(|&v| is_suspect[v] && is_kept(v)).count() > MOST_SUSPECTS {
+            return None;
+        }
+        locks.extend(cells.cures(&is_suspect, &history.neighbours, is_kept, urgent));
         locks.extend(extremes(block, &self.faces, |v| cells.owners[v] == NONE, piece));
-        locks
+        Some(locks)
     }
 }
 
@@ -106,10 +138,8 @@ impl History {
         let pairs =
             faces.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a), (b, a), (c, b), (a, c)]);
         let neighbours = Lists::grouped(block.positions.len(), pairs);
-        Self {
-            neighbours,
-            was_misshapen: misshapen_vertices(&Adjacency::new(&block.positions, faces)),
-        }
+        let old = Adjacency::new(&block.positions, faces);
+        Self { neighbours, was_misshapen: corners_of(&old, &misshapen_faces(&old)) }
     }
 }
 
@@ -130,17 +160,11 @@ fn torn_vertices(block: &Block, new: &Adjacency) -> Vec<bool> {
     is_torn
 }
 
-/// The vertices of faces without area, and of edges where the surface folds back.
-fn misshapen_vertices(surface: &Adjacency) -> Vec<bool> {
-    let normal = |face: usize| unit_normal(surface.points(face), DEGENERATE).unwrap_or_default();
-    let normals: Vec<DVec3> = (0..surface.faces.len()).map(normal).collect();
-    let mut is_misshapen = vec![false; surface.positions.len()];
-    for side in surface.sides() {
-        let is_folded = |twin: usize| normals[side / 3].dot(normals[twin / 3]) < FOLDED;
-        is_misshapen[surface.vertex(side) as usize] |=
-            normals[side / 3] == DVec3::ZERO || surface.twin(side).is_some_and(is_folded);
-    }
-    is_misshapen
+/// For each vertex, whether one of these faces has it.
+fn corners_of(surface: &Adjacency, faces: &[usize]) -> Vec<bool> {
+    let mut is_corner = vec![false; surface.positions.len()];
+    faces.iter().flat_map(|&face| surface.faces[face]).for_each(|v| is_corner[v as usize] = true);
+    is_corner
 }
 
 /// The vertices where two fans now touch, and those whose cells touch though the vertices are now
@@ -229,7 +253,7 @@ impl Cells {
         is_faulty: &[bool],
         neighbours: &Lists,
         is_kept: impl Fn(usize) -> bool,
-        thorough: bool,
+        urgent: bool,
     ) -> Vec<u32> {
         let mut locks = Vec::new();
         for vertex in (0..is_faulty.len()).filter(|&vertex| is_faulty[vertex] && is_kept(vertex)) {
@@ -237,7 +261,7 @@ impl Cells {
             if let Some(&first) = gone.next() {
                 let far = self.farthest[vertex];
                 locks.extend([vertex as u32, if far as usize == vertex { first } else { far }]);
-                locks.extend(thorough.then_some(first));
+                locks.extend(urgent.then_some(first));
             }
         }
         locks

@@ -3,7 +3,9 @@
 
 mod block;
 mod faults;
+mod fins;
 mod reduce;
+mod rig;
 mod wedges;
 
 use crate::carry::triangles_of;
@@ -50,6 +52,7 @@ impl Default for Simplify {
 
 impl Stage for Simplify {
     const NAME: &str = "simplify";
+    const ANNEX: &[&str] = rig::PARTS;
     const YIELDS: bool = true;
 }
 
@@ -68,7 +71,7 @@ impl Operator for Simplify {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         reshape::require_surfaces(&scene, "simplify", context)?;
         let measures = if self.error.is_some() { Measures::Lengths } else { Measures::Angles };
-        let mut tally = Tally::default();
+        let (mut tally, rig) = (Tally::default(), rig::Lowered::new(&mut scene, context));
         reshape::edit_in_world(&mut scene, measures, context, |mesh, units| {
             if !mesh.faces.is_empty() {
                 let limit = self.error.map_or(f64::INFINITY, |error| error / units.own);
@@ -77,6 +80,7 @@ impl Operator for Simplify {
             }
             Ok(())
         })?;
+        rig.raise(&mut scene, context);
         let Tally { before, after, wanted, error, obstacle } = tally;
         let moved = rounded(error);
         context.note(format!(

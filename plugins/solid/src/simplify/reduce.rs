@@ -18,11 +18,13 @@ const BLOCK: usize = 1 << 15;
 const MARGIN: f64 = 2.0;
 /// A block whose error is so many times that of the last pass has lost detail that should stay.
 const UNFAIR: f64 = 1.5;
-/// The passes over everything that may follow the first, if locks kept that from its goal.
-const FURTHER_PASSES: usize = 4;
+/// Where a goal cannot be reached at once, each step keeps the first of these parts that works.
+const STEPS: [f64; 3] = [0.4, 0.7, 0.9];
+/// Steps end with one that keeps more than this part.
+const STALLED: f64 = 0.98;
 /// The first limit on the quadric error, which is a mean, as a part of that on the distance.
-const FIRST_CAUTION: f64 = 0.6;
-/// Each attempt that passes the distance is followed by one with this part of its limit.
+const FIRST_CAUTION: f64 = 0.55;
+/// The limit falls to this part whenever locks do not halve the gaps that are too wide.
 const MORE_CAUTION: f64 = 0.85;
 /// After so many attempts the limit is halved each time.
 const PATIENCE: usize = 8;
@@ -71,7 +73,7 @@ impl<'a> Reducer<'a> {
     /// The goal's error is a true distance: where a result passes it, vertices are locked, and the
     /// work is done again with more caution.
     pub(super) fn reach(&mut self, goal: Goal) -> Result<Reduced> {
-        let mut caution = FIRST_CAUTION;
+        let (mut caution, mut last_count) = (FIRST_CAUTION, usize::MAX);
         for attempt in 0..MOST_ATTEMPTS {
             let faces = self.collapse(Goal { error: caution * goal.error, ..goal })?;
             let replacement = self.wedges.replacement(&faces, self.old);
@@ -82,9 +84,14 @@ impl<'a> Reducer<'a> {
             if error <= goal.error {
                 return Ok(Reduced { replacement, error });
             }
-            let too_wide = gaps.iter().take_while(|gap| gap.distance > goal.error);
+            let too_wide = &gaps[..gaps.partition_point(|gap| gap.distance > goal.error)];
             self.lock_at(too_wide, &replacement, attempt >= PATIENCE / 2);
-            caution *= if attempt < PATIENCE { MORE_CAUTION } else { 0.5 };
+            if attempt >= PATIENCE {
+                caution /= 2.0;
+            } else if 2 * too_wide.len() > last_count {
+                caution *= MORE_CAUTION;
+            }
+            last_count = too_wide.len();
         }
         Ok(Reduced {
             replacement: self.wedges.replacement(self.wedges.faces(), self.old),
@@ -94,15 +101,10 @@ impl<'a> Reducer<'a> {
 
     /// For the widest gap of each new face, locks the nearest old vertex that went, or if `thorough`
     /// all those of the old face and of the new.
-    fn lock_at<'g>(
-        &mut self,
-        gaps: impl Iterator<Item = &'g Gap>,
-        new: &Replacement,
-        thorough: bool,
-    ) {
+    fn lock_at(&mut self, gaps: &[Gap], new: &Replacement, thorough: bool) {
         let surface = self.old.surface;
         let mut is_done = vec![false; new.triangles.faces.len()];
-        for gap in gaps.filter(|gap| !std::mem::replace(&mut is_done[gap.new_face], true)) {
+        for gap in gaps.iter().filter(|gap| !std::mem::replace(&mut is_done[gap.new_face], true)) {
             let sides = 3 * gap.old_face..3 * gap.old_face + 3;
             let near =
                 sides.flat_map(|side| surface.around(side)).flat_map(|s| surface.faces[s / 3]);
@@ -170,10 +172,11 @@ impl<'a> Reducer<'a> {
         }
         self.context.in_parallel(order.len() as u64, |steps| {
             let collapse = |run: &[u32]| {
-                let own = run.iter().map(|&face| faces[face as usize]);
-                let mut block = Block::new(wedges, own, is_locked, |v| owners[v] == SHARED);
-                let faces = block.locked_faces() + (ratio * run.len() as f64) as usize;
-                let collapsed = block.collapse(Goal { faces, error }, || steps.advance(0))?;
+                let own: Vec<_> = run.iter().map(|&face| faces[face as usize]).collect();
+                let goal = Goal { faces: (ratio * run.len() as f64) as usize, error };
+                let block =
+                    |faces: &[_]| Block::new(wedges, faces, is_locked, |v| owners[v] == SHARED);
+                let collapsed = descend(&own, goal, block, || steps.advance(0))?;
                 steps.advance(run.len() as u64).map(|()| collapsed)
             };
             let runs = order.par_chunks(BLOCK).enumerate();
@@ -183,23 +186,38 @@ impl<'a> Reducer<'a> {
 
     /// Collapses all the faces together.
     fn finish(&self, faces: &[[u32; 3]], goal: Goal) -> Result<Collapsed> {
-        let pass = |faces: &[[u32; 3]]| {
-            let done = 1.0 - faces.len() as f64 / self.wedges.faces().len() as f64;
-            let mut block =
-                Block::new(self.wedges, faces.iter().copied(), &self.is_locked, |_| false);
-            block.collapse(goal, || self.context.progress(done))
-        };
-        let mut best = pass(faces)?;
-        for _ in 0..if goal.error.is_finite() { 0 } else { FURTHER_PASSES } {
-            if best.faces.len() <= goal.faces {
-                break;
-            }
-            let further = pass(&best.faces)?;
-            if further.faces.len() == best.faces.len() {
-                break;
-            }
-            best = Collapsed { error: best.error.max(further.error), ..further };
-        }
-        Ok(best)
+        let done = 1.0 - faces.len() as f64 / self.wedges.faces().len() as f64;
+        let block = |faces: &[_]| Block::new(self.wedges, faces, &self.is_locked, |_| false);
+        descend(faces, goal, block, || self.context.progress(done))
     }
+}
+
+/// Goes to a goal in one pass, or else as near as it can in steps.
+fn descend(
+    faces: &[[u32; 3]],
+    goal: Goal,
+    block: impl Fn(&[[u32; 3]]) -> Block,
+    go_on: impl Fn() -> Result<()>,
+) -> Result<Collapsed> {
+    let whole = block(faces);
+    let goal = Goal { faces: goal.faces + whole.faces_on_cut(), ..goal };
+    let mut best = match whole.collapse(goal, &go_on)? {
+        Some(best) if goal.error.is_finite() => return Ok(best),
+        Some(best) => best,
+        None => Collapsed { faces: faces.to_vec(), error: 0.0 },
+    };
+    let mut steps = &STEPS[..];
+    while let Some(step) = steps.first().filter(|_| best.faces.len() > goal.faces) {
+        let before = best.faces.len() as f64;
+        let nearer = Goal { faces: goal.faces.max((step * before) as usize), ..goal };
+        let Some(further) = block(&best.faces).collapse(nearer, &go_on)? else {
+            steps = &steps[1..];
+            continue;
+        };
+        best = Collapsed { error: best.error.max(further.error), ..further };
+        if best.faces.len() as f64 > STALLED * before {
+            break;
+        }
+    }
+    Ok(best)
 }

@@ -5,8 +5,8 @@
 mod lines;
 mod surface;
 
+use crate::reshape::creases::ANGLE_ROUNDING;
 use crate::reshape::crossings::warn_of_new_crossings;
-use crate::reshape::features::ANGLE_ROUNDING;
 use crate::reshape::{self, shading};
 use cellwright_core::scene::Measures;
 use cellwright_core::{Context, DVec3, Lists, Mesh, Operator, Result, Scene, Stage, ensure};
@@ -76,7 +76,7 @@ impl Smooth {
         let mut outline = Mesh::from_faces(mesh.positions.clone(), mesh.faces.clone());
         (outline.edges, outline.face_edges) = (mesh.edges.clone(), mesh.face_edges.clone());
         outline.list_edges();
-        let (surface, lines) =
+        let (mut surface, lines) =
             (Surface::new(&outline, sharp, context), Lines::new(&outline, sharp));
         if !surface.has_free_vertex() && !lines.has_free_vertex() {
             return Ok(None);
@@ -89,7 +89,12 @@ impl Smooth {
         if self.iterations > 0 && surface.has_free_vertex() {
             shading::refresh_normals(mesh);
             let before = (&outline.positions[..], &outline.faces);
-            warn_of_new_crossings(before, mesh, "lower --iterations", context)?;
+            warn_of_new_crossings(
+                before,
+                mesh,
+                "lower --iterations, give --crease-angle",
+                context,
+            )?;
         }
         let distances = mesh.positions.iter().zip(&outline.positions).map(|(p, q)| p.distance(*q));
         Ok(Some(distances.fold(0.0, f64::max)))

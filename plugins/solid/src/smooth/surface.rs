@@ -7,9 +7,8 @@ use cellwright_core::text::counted;
 use cellwright_core::{Context, DVec3, Lists, Mesh, UnionFind};
 use rayon::prelude::*;
 
-/// A vertex moves freely along the surface once its faces' normals cancel by this part. On a
-/// cleaner one it moves hardly at all that way, so that textures do not slide.
-const ROUGH: f64 = 0.2;
+/// A vertex loses all its lean where its faces' normals cancel by this part.
+const ROUGH: f64 = 0.15;
 /// The most steps of Newton's method for the volumes, in a round.
 const MOST_CORRECTIONS: usize = 8;
 /// They end once a step is below this part of an edge.
@@ -24,6 +23,9 @@ pub(super) struct Surface<'a> {
     /// Empty for a vertex that stays.
     neighbours: Lists,
     faces_at: Lists,
+    /// How far along the surface each vertex was from the middle of its neighbours. It keeps that
+    /// unless the surface is rough there, so that textures do not slide.
+    leans: Vec<DVec3>,
     /// The piece of each vertex that is free, and of each face that has one; else [`NONE`].
     vertex_pieces: Vec<u32>,
     face_pieces: Vec<u32>,
@@ -70,8 +72,20 @@ impl<'a> Surface<'a> {
         }
         let piece_of = |face| free_in(face).next().map_or(NONE, |vertex| vertex_pieces[vertex]);
         let face_pieces = mesh.faces.iter().map(piece_of).collect();
-        let mut surface =
-            Self { faces: &mesh.faces, neighbours, faces_at, vertex_pieces, face_pieces, pieces };
+        let mut surface = Self {
+            faces: &mesh.faces,
+            neighbours,
+            faces_at,
+            leans: Vec::new(),
+            vertex_pieces,
+            face_pieces,
+            pieces,
+        };
+        let lean = |(vertex, frame): (usize, Frame)| {
+            umbrella(&surface.neighbours, &mesh.positions, vertex)
+                .reject_from_normalized(frame.normal)
+        };
+        surface.leans = surface.frames(&mesh.positions).into_iter().enumerate().map(lean).collect();
         let volumes = surface.volumes(&mesh.positions);
         surface.pieces.iter_mut().zip(volumes).for_each(|(piece, volume)| piece.volume = volume);
         surface
@@ -82,17 +96,19 @@ impl<'a> Surface<'a> {
     }
 
     /// One round.
-    pub(super) fn smooth(&self, positions: &mut Vec<DVec3>) {
+    pub(super) fn smooth(&mut self, positions: &mut Vec<DVec3>) {
         if !self.has_free_vertex() {
             return;
         }
         let frames = self.frames(positions);
+        self.leans.iter_mut().zip(&frames).for_each(|(lean, frame)| *lean *= 1.0 - frame.slide);
         for step in STEPS {
             *positions = each(positions.len(), |vertex| {
                 let (whole, frame) =
                     (umbrella(&self.neighbours, positions, vertex), &frames[vertex]);
-                let across = whole.dot(frame.normal) * frame.normal;
-                positions[vertex] + step * across.lerp(whole, frame.slide)
+
+                positions[vertex]
+                    + step * (whole - self.leans[vertex].reject_from_normalized(frame.normal))
             });
         }
         self.restore_volumes(positions, &frames);
@@ -167,7 +183,7 @@ struct Frame {
     normal: DVec3,
     /// How fast the volume grows as the vertex moves along its normal.
     area: f64,
-    /// The part of a move along the surface that is made.
+    /// The part of its lean that it loses.
     slide: f64,
 }
 
