@@ -23,7 +23,9 @@ bundle! {
         Polygon, Prism, Prune, Requirement, Select, Set, Side, Simplex, Tetrahedralize, Torus,
         Transform, Triangulate, Weld
     ],
-    cellwright_solid: [Boolean, Isosurface, Operation, Repair, Tube],
+    cellwright_solid: [
+        Boolean, Isosurface, Operation as BooleanOperation, Remesh, Repair, Simplify, Smooth, Tube
+    ],
     cellwright_subdivision: [Butterfly, CatmullClark, Loop, Midpoint, Sqrt3, UvRule],
     cellwright_surface: [Geodesic, ShrinkWrap, Turtle],
     cellwright_tissue: [

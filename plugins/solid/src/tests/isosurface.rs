@@ -21,21 +21,8 @@ fn attempt(stage: &Isosurface) -> Result<(Mesh, String)> {
 #[track_caller]
 fn printable(stage: &Isosurface) -> (Mesh, f64, i64) {
     let mesh = attempt(stage).unwrap().0;
-    let mut rounded = mesh.clone();
-    rounded.positions.iter_mut().for_each(|p| *p = p.as_vec3().as_dvec3() + 0.0);
-    for mesh in [&mesh, &rounded] {
-        let (structure, surface) = (mesh.structure(), Surface::new(&mesh.positions, &mesh.faces));
-        assert!(structure.closed && structure.manifold && structure.oriented, "{}", stage.field);
-        assert_eq!(surface.crossing_faces(&Recorder::default().context()).unwrap().len(), 0);
-        assert!(
-            surface.inverted_shells().is_empty() && Diagnosis::new(mesh).degenerate(2).is_empty()
-        );
-        let places: HashSet<_> =
-            mesh.positions.iter().map(|p| p.to_array().map(f64::to_bits)).collect();
-        assert_eq!(places.len(), mesh.count(0), "{}", stage.field);
-    }
-    let facts = Summary::of(&Scene::of("", mesh.clone()));
-    (mesh, facts.enclosed_volume.unwrap(), facts.euler)
+    let (volume, euler) = super::solids::printable(&mesh);
+    (mesh, volume, euler)
 }
 
 #[track_caller]
