@@ -16,6 +16,8 @@ const CLASH_WEIGHT: f64 = 1e3;
 
 pub(super) struct Lid {
     pub(super) rim: Vec<u32>,
+    /// For each vertex of the rim, the parent of a face there.
+    pub(super) parents: Vec<u32>,
     pub(super) faces: Vec<Face>,
 }
 
@@ -31,8 +33,9 @@ pub(super) fn of(soup: &Soup, faces: &[Face], context: &Context) -> Result<Vec<L
             let beside = faces[steps[corners[1]].1];
             Face { vertices: corners.map(|corner| rim[corner]), origin: Origin::Lid, ..beside }
         };
+        let parents = steps.iter().map(|step| faces[step.1].parent).collect();
         let faces = span.triangles()?.into_iter().map(face).collect();
-        lids.push(Lid { rim, faces });
+        lids.push(Lid { rim, parents, faces });
     }
     Ok(lids)
 }

@@ -5,6 +5,7 @@ use super::lids::Lid;
 use crate::soup::{Face, Soup};
 use cellwright_core::geometry::{cyclic_pairs, vector_area};
 use cellwright_core::{Context, DVec3, Result};
+use cellwright_numerics::Bvh;
 use rustc_hash::FxHashMap;
 
 /// A lid with no more corners than this is left as it is, since it may stand for a few flat faces.
@@ -22,7 +23,7 @@ pub(super) fn relax(
     tolerance: f64,
     context: &Context,
 ) -> Result<Vec<Face>> {
-    let Lid { rim, mut faces } = lid;
+    let Lid { rim, parents, mut faces } = lid;
     let points = Vec::from_iter(rim.iter().map(|&vertex| soup.at(vertex)));
     let normal = vector_area(points.iter().copied()).normalize_or(DVec3::X);
     let is_flat = points.iter().all(|&point| normal.dot(point - points[0]).abs() < tolerance);
@@ -44,6 +45,13 @@ pub(super) fn relax(
         }
         flip(soup, &mut faces, first as u32);
         smooth(soup, &faces, first);
+    }
+    let rim = Bvh::new(points);
+    for face in &mut faces {
+        let centre = soup.centre(face);
+        let nearest =
+            rim.least(|aabb| Some(aabb.distance(centre)), |_, p| Some(p.distance(centre)));
+        face.parent = nearest.map_or(face.parent, |corner| parents[corner.item]);
     }
     Ok(faces)
 }

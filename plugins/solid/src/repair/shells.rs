@@ -4,7 +4,7 @@ use super::lids::{self, Lid};
 use super::patches::Patch;
 use super::report::{Hole, Report};
 use super::{membrane, nesting, sheets};
-use crate::soup::{Face, Precision, Soup};
+use crate::soup::{Face, Precision, Sides, Soup, balance};
 use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::{Context, Result};
 use cellwright_numerics::crossing::segment_crosses_triangle;
@@ -116,7 +116,7 @@ fn keep_one_side(soup: &Soup, faces: &mut Vec<Face>) -> Role {
     Role::Sheet
 }
 
-/// Whether lids would only lie along a patch, or pass through it.
+/// Whether lids would only lie along a patch or pass through it, or it has only one side.
 fn is_sheet(soup: &Soup, faces: &[Face], lids: &[Lid], thickness: f64) -> bool {
     let covers = || lids.iter().flat_map(|lid| &lid.faces);
     let (area, all) = (soup.area(faces), || faces.iter().chain(covers()));
@@ -124,7 +124,8 @@ fn is_sheet(soup: &Soup, faces: &[Face], lids: &[Lid], thickness: f64) -> bool {
     if lids.is_empty() || lid_area < PIERCED * area {
         return false;
     }
-    if lid_area > COVERED * area && soup.volume(all()).abs() <= thickness * area {
+    let is_one_sided = || Sides::of(faces).edges().any(|sides| balance(sides).abs() > 1);
+    if lid_area > COVERED * area && soup.volume(all()).abs() <= thickness * area || is_one_sided() {
         return true;
     }
     let covers = Bvh::new(covers().map(|face| soup.points(face)).collect());

@@ -1,9 +1,6 @@
 use crate::Isosurface;
-use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::plugin::Recorder;
-use cellwright_core::{DVec3, Mesh, Operator, Result, Scene, Stage, Summary};
-use cellwright_numerics::intersection::Surface;
-use std::collections::HashSet;
+use cellwright_core::{DVec3, Mesh, Operator, Result, Scene, Stage};
 use std::f64::consts::PI;
 
 fn stage(field: &str, reach: f64, step: f64) -> Isosurface {

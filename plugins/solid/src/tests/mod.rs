@@ -2,10 +2,10 @@
 
 mod boolean;
 mod isosurface;
-mod repair;
-mod solids;
-mod tube;
-mod laws;
 mod remesh;
+mod repair;
 mod simplify;
 mod smooth;
+mod solids;
+mod surfaces;
+mod tube;
