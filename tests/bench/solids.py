@@ -38,7 +38,9 @@ def main() -> None:
             volumes = [run([python, "-c", VOLUME, path]).value("volume") for path in (ours, theirs)]
             if not math.isclose(volumes[0], volumes[1], rel_tol=1e-6):
                 sys.exit(f"the volumes differ: {volumes}")
-            print(f"{4 * side**2} triangles: {mebibytes(mine):.0f} MiB, {mebibytes(other):.0f} theirs")
+            print(
+                f"{4 * side**2} triangles: {mebibytes(mine):.0f} MiB, {mebibytes(other):.0f} theirs"
+            )
             compare("  boolean, s", value(mine, "boolean"), value(other, "boolean"), 2)
             compare("  whole process, s", seconds(mine), seconds(other), 2)
 

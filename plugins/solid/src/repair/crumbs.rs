@@ -5,6 +5,8 @@ use cellwright_numerics::intersection::Surface;
 
 /// A cavity is of our own making if this part of its wall is.
 const MADE: f64 = 0.4;
+/// A bubble has under this part of the volume.
+const BUBBLE: f64 = 1e-5;
 
 /// Drops the solids under some part of the largest one's volume, and returns how many those were.
 pub(super) fn drop_small(soup: &mut Soup, part: f64) -> usize {
@@ -17,12 +19,17 @@ pub(super) fn drop_small(soup: &mut Soup, part: f64) -> usize {
     drop_pieces(soup, |soup, piece| (0.0..least).contains(&soup.volume(soup.faces_of(piece))))
 }
 
-/// Fills the hollows that lids and thickened sheets have shut off.
-pub(super) fn fill_false_cavities(soup: &mut Soup) {
+/// Fills the hollows that lids and thickened sheets have shut off, and the bubbles between faces
+/// that crossed. The vertices of the crossings are those from `first_new` up.
+pub(super) fn fill_false_cavities(soup: &mut Soup, first_new: u32) {
+    let bubble = BUBBLE * soup.volume(&soup.faces);
     drop_pieces(soup, |soup, piece| {
-        let made = soup.faces_of(piece).filter(|face| face.origin != Origin::Given);
-        soup.volume(soup.faces_of(piece)) < 0.0
-            && soup.area(made) > MADE * soup.area(soup.faces_of(piece))
+        let faces = || soup.faces_of(piece);
+        let is_made =
+            soup.area(faces().filter(|f| f.origin != Origin::Given)) > MADE * soup.area(faces());
+        let is_cut = faces().flat_map(|face| face.vertices).any(|vertex| vertex >= first_new);
+        let room = -soup.volume(faces());
+        room > 0.0 && (is_made || is_cut && room < bubble)
     });
 }
 

@@ -116,8 +116,9 @@ impl Repair {
         let is_solid = |[solid, cavity]: [i32; 2], volume: f64| {
             solid + cavity > 0 && solid > 0 || solid < 0 && volume > least
         };
+        let first_new = soup.positions.len() as u32;
         arrange(soup, [&solids, &cavities], is_solid, tolerance, context)?;
-        crumbs::fill_false_cavities(soup);
+        crumbs::fill_false_cavities(soup, first_new);
         report.joints = settle(soup, None, precision, 0, context)?.joints;
         Ok(())
     }

@@ -104,6 +104,22 @@ fn cavities_stay_and_islands_in_them_too() {
 }
 
 #[test]
+fn a_room_between_slabs_stays_and_a_bubble_is_filled() {
+    for (half, euler) in [(0.5, 4), (0.005, 2)] {
+        let slab = |side: usize| {
+            let [mut low, mut high] = [-1.0, 1.0].map(|end| [end * (1.0 + 0.01 * side as f64); 3]);
+            if side < 3 {
+                low[side] = half
+            } else {
+                high[side - 3] = -half
+            }
+            block(low, high)
+        };
+        assert_eq!(printable(&repaired(&all((0..6).map(slab)))).1, euler);
+    }
+}
+
+#[test]
 fn parts_that_overlap_are_united_whichever_way_they_face() {
     let peg = only(&block([0.5, 0.5, 1.0], [1.0, 1.0, 4.0]), |centre| centre.z > 1.0);
     let parts = all([block([0.0; 3], [2.0; 3]), reversed(block([1.5; 3], [3.5; 3])), peg]);
