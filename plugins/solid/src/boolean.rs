@@ -1,7 +1,7 @@
 //! The stage `boolean`.
 
 use crate::csg::{Contact, combine, seat};
-use crate::soup::{Precision, Soup, take_surface};
+use crate::soup::{Precision, Soup, append, take_surface};
 use cellwright_core::scene::Object;
 use cellwright_core::{Context, Error, Operator, Result, Scene, Stage};
 use manifold_rust::types::OpType;
@@ -60,8 +60,7 @@ impl Operator for Boolean {
         scene.append(other);
         source.triangulate();
         let first = source.count(2);
-        source.append(take_surface(&mut scene, context).map_err(|e| e.at(file.display()))?);
-        source.triangulate();
+        append(&mut source, take_surface(&mut scene, context).map_err(|e| e.at(file.display()))?);
 
         let mut soup = Soup::of(&source);
         let precision = Precision::of(&soup)?;

@@ -70,6 +70,17 @@ impl Field {
         &self.values[object]
     }
 
+    /// A condition such as `z > 1` is 0 or 1, and cuts nothing.
+    pub(super) fn warn_if_condition(&self, context: &Context) {
+        if self.range == [0.0, 1.0] && self.values.iter().flatten().all(|&x| x == 0.0 || x == 1.0) {
+            context.warn(format!(
+                "`{}` is only ever 0 or 1, so it cuts nothing; write a condition such as `z > 2` \
+                 as `z - 2`, and take 0.5 from a mask",
+                self.formula
+            ));
+        }
+    }
+
     /// An error that gives the field's range.
     pub(super) fn fault(&self, what: &str) -> Error {
         let [low, high] = self.range.map(|value| value as f32);

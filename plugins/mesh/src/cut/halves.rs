@@ -60,7 +60,8 @@ fn refuse_curved_caps(scene: &Scene, parts: &[Parts], frames: &Frames) -> Result
             && has(Side::Below)
         {
             let place = mesh.positions[vertex].as_vec3();
-            let message = format!("the field is not linear, so the cut at {place} has no flat cap");
+            let message =
+                format!("the field is not linear, so the surface cannot be capped at {place}");
             return Err(Error::new(message).hint(
                 "cut the solid: put `tetrahedralize` before `cut`, and `boundary` after it",
             ));

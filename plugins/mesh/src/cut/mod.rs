@@ -173,7 +173,9 @@ impl Cut {
         context.allow_cells(scene.cells_in_world())?;
         let names = enter_world(scene, context);
         make_manifolds(scene)?;
-        Ok((None, Some(Field::new(formula, scene, &names, self.seed, context)?)))
+        let field = Field::new(formula, scene, &names, self.seed, context)?;
+        field.warn_if_condition(context);
+        Ok((None, Some(field)))
     }
 
     fn middle(&self, scene: &Scene) -> Result<f64> {

@@ -58,3 +58,10 @@ fn bad_fields_are_named() {
         assert!(said.contains(part), "{said}");
     }
 }
+
+#[test]
+fn a_condition_is_no_field() {
+    let grid = Scene::of("", crate::shapes::grid(&[3, 3]));
+    let (_, said) = apply::<Cut>(grid, json!({"field": "x > 1.5", "keep": "above"}));
+    assert!(format!("{said:?}").contains("only ever 0 or 1"));
+}

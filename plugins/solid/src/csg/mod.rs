@@ -13,10 +13,9 @@ use crate::soup::{Face, Precision, Soup};
 use cellwright_core::{Context, DVec3, Result};
 use manifold_rust::linalg::Vec3;
 use manifold_rust::types::OpType;
-use std::cell::Cell;
 
-/// An inverted region with under this part of the volume is a fold, and no loss.
-const FOLD: f64 = 1e-4;
+/// An inverted region with under this part of the area is a fold, and no loss.
+const FOLD: f64 = 1e-3;
 
 /// Gives a soup the faces that bound a set operation on closed shells of its vertices. Shells may
 /// cross each other and themselves. Only a union takes more than two.
@@ -68,15 +67,19 @@ fn untangle(
     for operand in operands {
         let mut part = soup.part(operand);
         if Faults::of(&part, precision, part.positions.len(), context)?.overlaps() {
-            let faces = std::mem::take(&mut part.faces);
-            let (least, loses) = (FOLD * part.volume(&faces), Cell::new(false));
-            let is_solid = |[winding, _]: [i32; 2], volume: f64| {
-                loses.set(loses.get() || winding < 0 && volume > least);
-                winding > 0
-            };
-            arrange(&mut part, [&faces, &[]], is_solid, precision.tolerance, context)?;
-            if loses.get() {
-                context.warn("left out a part that is inside out; `repair` turns it");
+            let (given, tolerance) = (part.clone(), precision.tolerance);
+            arrange(
+                &mut part,
+                [&given.faces, &[]],
+                |[winding, _], _| winding > 0,
+                tolerance,
+                context,
+            )?;
+            if let Some(lost) = part.leaves_out(&given, tolerance).filter(|lost| lost.part > FOLD) {
+                let place = lost.place.as_vec3();
+                context.warn(format!(
+                    "left out a part that is inside out, at {place}; `repair` turns it"
+                ));
             }
             *operand = part.faces;
             changed.push((operand, points.len()));

@@ -13,7 +13,7 @@ const OF_SIZE: f64 = 5e-3;
 const OF_EDGE: f64 = 0.25;
 /// Each pass closes cracks so many times as wide as the last.
 const GROWTH: f64 = 4.0;
-/// The least cosine between the two sides of a crack.
+/// Directions are parallel if the cosine between them is above this.
 const PARALLEL: f64 = 0.94;
 
 /// Returns how many vertices were joined to another border.
@@ -91,8 +91,10 @@ fn join_to_edges(
     let mut splits = Vec::new();
     for (done, (&vertex, edges)) in rims.iter().enumerate() {
         context.progress(done as f64 / rims.len() as f64)?;
-        let (point, most) =
-            (soup.at(vertex), reach(edges.iter().map(|edge| edge.length()).fold(0.0, f64::max)));
+        let (point, most) = (
+            soup.at(vertex),
+            reach(edges.iter().map(|edge| edge.along.length()).fold(0.0, f64::max)),
+        );
         let distance = |item: usize, &[from, to]: &[DVec3; 2]| {
             let is_beside =
                 (point - from).dot(to - from) > 0.0 && (point - to).dot(from - to) > 0.0;
@@ -101,7 +103,7 @@ fn join_to_edges(
             (is_beside
                 && !is_own
                 && distance <= most.min(reach(from.distance(to)))
-                && run_together(edges, &[to - from]))
+                && run_together(edges, &[Brink::of(soup, border[item])]))
             .then_some(distance)
         };
         let nearest = bvh.least(|aabb| Some(aabb.distance(point)).filter(|&d| d <= most), distance);
@@ -115,18 +117,36 @@ fn join_to_edges(
     Ok(splits.len())
 }
 
-/// For each vertex on a border, the edges of the border there, as vectors.
-fn rims(soup: &Soup, sides: &Sides) -> BTreeMap<u32, Vec<DVec3>> {
-    let mut rims = BTreeMap::<u32, Vec<DVec3>>::new();
-    for edge @ [low, high] in sides.border().map(|side| side.edge) {
-        edge.iter()
-            .for_each(|&end| rims.entry(end).or_default().push(soup.at(high) - soup.at(low)));
+/// An edge of a border.
+#[derive(Clone, Copy)]
+struct Brink {
+    along: DVec3,
+    /// The unit vector from it into its face.
+    inward: DVec3,
+}
+
+impl Brink {
+    fn of(soup: &Soup, side: Side) -> Self {
+        let [low, high] = side.edge.map(|end| soup.at(end));
+        let inward = (soup.at(side.apex(&soup.faces)) - low).reject_from(high - low);
+        Self { along: high - low, inward: inward.normalize_or_zero() }
+    }
+}
+
+/// For each vertex on a border, the edges of the border there.
+fn rims(soup: &Soup, sides: &Sides) -> BTreeMap<u32, Vec<Brink>> {
+    let mut rims = BTreeMap::<u32, Vec<Brink>>::new();
+    for side in sides.border() {
+        side.edge.iter().for_each(|&end| rims.entry(end).or_default().push(Brink::of(soup, side)));
     }
     rims
 }
 
-/// Borders that only pass each other have no crack between them.
-fn run_together(edges: &[DVec3], others: &[DVec3]) -> bool {
-    let are_parallel = |a: &DVec3, b: &DVec3| a.dot(*b).abs() >= PARALLEL * a.length() * b.length();
-    edges.iter().any(|edge| others.iter().any(|other| are_parallel(edge, other)))
+/// There is no crack between borders that only pass each other, or between the two skins of a wall.
+fn run_together(edges: &[Brink], others: &[Brink]) -> bool {
+    let is_crack = |a: &Brink, b: &Brink| {
+        a.along.dot(b.along).abs() >= PARALLEL * a.along.length() * b.along.length()
+            && a.inward.dot(b.inward) < PARALLEL
+    };
+    edges.iter().any(|edge| others.iter().any(|other| is_crack(edge, other)))
 }

@@ -1,6 +1,5 @@
 //! The stage `repair`.
 
-mod crumbs;
 mod gaps;
 mod lids;
 mod membrane;
@@ -68,12 +67,17 @@ impl Operator for Repair {
         if !is_sound {
             self.mend(&mut soup, precision, &mut report, context)?;
         }
-        report.dropped_pieces = crumbs::drop_small(&mut soup, self.min_piece);
         if soup.faces.is_empty() {
             return Err(Error::new("the model has no area or no thickness, so nothing is left")
-                .hint("`extrude` makes a solid of a sheet, and `tube` of lines"));
+                .hint("a smaller --gap keeps thin walls apart, and `tube` makes solids of lines"));
         }
-        report.measure(&soup, &source, precision);
+        if !is_sound {
+            report.measure(&soup, &source, precision);
+        }
+        report.dropped_pieces = soup.drop_small(self.min_piece);
+        if soup.faces.iter().all(|face| face.origin != Origin::Sheet) {
+            report.sheets.clear();
+        }
         match original.filter(|_| is_sound && report.welded_vertices + report.dropped_pieces == 0) {
             Some(parts) => (scene.objects, scene.nodes) = parts,
             None => scene.objects.push(Object::new(name, soup.to_mesh(&source))),
@@ -118,7 +122,7 @@ impl Repair {
         };
         let first_new = soup.positions.len() as u32;
         arrange(soup, [&solids, &cavities], is_solid, tolerance, context)?;
-        crumbs::fill_false_cavities(soup, first_new);
+        soup.fill_false_cavities(first_new);
         report.joints = settle(soup, None, precision, 0, context)?.joints;
         Ok(())
     }

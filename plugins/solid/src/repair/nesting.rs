@@ -2,9 +2,8 @@
 
 use super::report::Report;
 use super::shells::{Role, Shell};
-use crate::soup::{Face, Origin, Soup};
+use crate::soup::{Face, Inside, Origin, Soup};
 use cellwright_core::{Context, DVec3, Result};
-use cellwright_numerics::crossing::segment_crosses_triangle;
 use cellwright_numerics::{Aabb, Bvh};
 use std::cell::OnceCell;
 
@@ -12,8 +11,6 @@ use std::cell::OnceCell;
 const SAMPLES: usize = 64;
 /// The wall of a cavity may break out of its solid over the rest of its area.
 const ENCLOSED: f64 = 0.85;
-/// Near an axis, so that a ray's box is thin, and askew, so that it meets no edge.
-const RAY: DVec3 = DVec3::new(1.0, 2.718_3e-5, 1.414_3e-5);
 
 /// Gives each closed shell its role, and turns it to fit. A shell that is inside another is a cavity
 /// if the two face opposite ways.
@@ -31,15 +28,23 @@ pub(super) fn assign_roles(
     let given: Vec<i32> = shells.iter().map(|s| if volume(s) < 0.0 { -1 } else { 1 }).collect();
     let space = Space::of(soup, shells);
     let (mut roles, mut chosen) = (Vec::new(), Vec::<i32>::new());
+    // For each solid 1, and the way that it faced.
+    let mut solids = (Vec::new(), Vec::new());
     for (number, shell) in shells.iter().enumerate() {
         context.progress(number as f64 / shells.len() as f64)?;
         let is_inside = |point| space.winding(point, &chosen) > 0;
         let depth = 4.0 * tolerance * f64::from(given[number]);
-        let points = samples(soup, &shell.faces, depth);
-        let inside = Vec::from_iter(points.iter().copied().filter(|&point| is_inside(point)));
-        let around: i32 = inside.iter().map(|&point| space.winding(point, &given[..number])).sum();
-        let is_enclosed =
-            !inside.is_empty() && inside.len() as f64 >= ENCLOSED * points.len() as f64;
+        let faces = shell.faces.iter().filter(|face| face.origin == Origin::Given);
+        // A little behind the faces, so that a cavity may be flush with its solid.
+        let points =
+            Vec::from_iter(soup.samples(faces, SAMPLES).iter().map(|&(p, n)| p - depth * n));
+        let inside = points.iter().filter(|&&point| is_inside(point)).count();
+        // Cavities may overlap each other, so only the solids count here.
+        let is_in_solid = |&&point: &&DVec3| space.winding(point, &solids.0) > 0;
+        let around =
+            points.iter().filter(is_in_solid).map(|&point| space.winding(point, &solids.1));
+        let around = Vec::from_iter(around);
+        let is_enclosed = inside > 0 && around.len() as f64 >= ENCLOSED * points.len() as f64;
         let is_covered = |(point, normal): (DVec3, DVec3)| {
             [0.0, 1.0, -1.0].iter().any(|side| is_inside(point + side * shell.thickness * normal))
         };
@@ -48,21 +53,19 @@ pub(super) fn assign_roles(
         } else if is_enclosed
             && shell.role == Role::Solid
             && shell.is_oriented
-            && around * given[number] < 0
+            && around.iter().sum::<i32>() * given[number] < 0
         {
             Role::Cavity
         } else {
             shell.role
         };
-        if role == Role::Solid
-            && is_enclosed
-            && inside.len() == points.len()
-            && shell.holes.is_empty()
-        {
+        if role == Role::Solid && is_enclosed && inside == points.len() && shell.holes.is_empty() {
             report.enclosed.push(points[0]);
         }
         report.hidden_sheets += usize::from(role == Role::Hidden && shell.role == Role::Sheet);
         chosen.push(i32::from(role == Role::Solid) - i32::from(role == Role::Cavity));
+        solids.0.push(i32::from(role == Role::Solid));
+        solids.1.push(i32::from(role == Role::Solid) * given[number]);
         roles.push(role);
     }
     for (number, shell) in shells.iter_mut().enumerate() {
@@ -73,24 +76,6 @@ pub(super) fn assign_roles(
             .for_each(|face| *face = face.turned_if(chosen[number] == -given[number]));
     }
     Ok(())
-}
-
-/// Points a little behind the faces that were given, so that a cavity may be flush with its solid.
-fn samples(soup: &Soup, faces: &[Face], depth: f64) -> Vec<DVec3> {
-    let given = || faces.iter().filter(|face| face.origin == Origin::Given);
-    let (step, mut passed, mut points) = (soup.area(given()) / SAMPLES as f64, 0.0, Vec::new());
-    for face in given() {
-        passed += soup.area([face]);
-        while (points.len() as f64 + 0.5) * step < passed && points.len() < SAMPLES {
-            // Roberts's sequence, folded into the triangle.
-            let [u, v] =
-                [0.754_877_67, 0.569_840_29].map(|x| (0.31 + x * points.len() as f64).fract());
-            let [u, v] = if u + v > 1.0 { [1.0 - u, 1.0 - v] } else { [u, v] };
-            let [a, b, c] = soup.points(face);
-            points.push(a + u * (b - a) + v * (c - a) - depth * soup.vector_area(face).normalize());
-        }
-    }
-    points
 }
 
 /// The middle of each face that was given and a point near each corner, with its normal.
@@ -108,7 +93,7 @@ struct Space<'a> {
     soup: &'a Soup,
     shells: &'a [Shell],
     boxes: Bvh<Aabb>,
-    triangles: Vec<OnceCell<Bvh<[DVec3; 3]>>>,
+    insides: Vec<OnceCell<Inside>>,
 }
 
 impl<'a> Space<'a> {
@@ -120,7 +105,7 @@ impl<'a> Space<'a> {
             soup,
             shells,
             boxes: Bvh::new(boxes.collect()),
-            triangles: vec![OnceCell::new(); shells.len()],
+            insides: shells.iter().map(|_| OnceCell::new()).collect(),
         }
     }
 
@@ -129,18 +114,9 @@ impl<'a> Space<'a> {
         let mut sum = 0;
         self.boxes.candidates(Aabb::around([point]), |shell, bounds| {
             if signs.get(shell).is_some_and(|&sign| sign != 0) && bounds.distance(point) == 0.0 {
-                let faces = self.shells[shell].faces.iter();
-                let index = || Bvh::new(faces.map(|face| self.soup.points(face)).collect());
-                let (ray, mut exits) = ([point, point + 2.0 * bounds.size().x * RAY], 0);
-                self.triangles[shell].get_or_init(index).candidates(
-                    Aabb::around(ray),
-                    |_, &[a, b, c]| {
-                        if segment_crosses_triangle(ray, [a, b, c]) {
-                            exits += if (b - a).cross(c - a).dot(RAY) > 0.0 { 1 } else { -1 };
-                        }
-                    },
-                );
-                sum += if exits == 0 { 0 } else { signs[shell] };
+                let index = || Inside::of(self.soup, &self.shells[shell].faces);
+                sum +=
+                    signs[shell] * i32::from(self.insides[shell].get_or_init(index).holds(point));
             }
         });
         sum

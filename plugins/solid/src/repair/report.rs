@@ -1,7 +1,8 @@
 //! What a repair did, and how far it moved the surface.
 
 use crate::carry::triangles_of;
-use crate::soup::{Face, Origin, Precision, Soup};
+use crate::reshape::rounded;
+use crate::soup::{Face, LeftOut, Origin, Precision, Soup};
 use cellwright_core::text::counted;
 use cellwright_core::{Context, DVec3, Mesh, Scene};
 use cellwright_numerics::closest::point_on_triangle;
@@ -9,6 +10,8 @@ use rayon::prelude::*;
 
 /// A lid with more than this part of the surface's area is a guess that the user should see.
 const LARGE_HOLE: f64 = 0.1;
+/// To leave out less than this part of the area is to trim folds and flakes.
+const LOSS: f64 = 5e-3;
 /// Less than this part of the area is rounding.
 const NO_AREA: f64 = 1e-4;
 
@@ -54,6 +57,7 @@ pub(super) struct Measures {
     lid_area: f64,
     removed_area: f64,
     moved: f64,
+    left_out: Option<LeftOut>,
 }
 
 impl Report {
@@ -77,11 +81,16 @@ impl Report {
         }
         let given: f64 = (0..source.count(2)).map(|face| source.vector_area(face).length()).sum();
         let removed = given - soup.area(of(Origin::Given)) - 0.5 * soup.area(of(Origin::Sheet));
+        let margin = 2.0 * moved + precision.tolerance;
+        let is_smaller = removed > NO_AREA * given;
+        let left_out = is_smaller.then(|| soup.leaves_out(&Soup::of(source), margin)).flatten();
+        let moved = left_out.map_or(moved, |part| part.distance);
         self.measures = Measures {
+            left_out,
             turned_faces: is_turned.into_iter().filter(|&is| is).count(),
             area: soup.area(&soup.faces),
             lid_area: soup.area(of(Origin::Lid)),
-            removed_area: if removed > NO_AREA * given { removed } else { 0.0 },
+            removed_area: if is_smaller { removed } else { 0.0 },
             moved: if moved < 1e-6 * precision.tolerance { 0.0 } else { moved },
         };
     }
@@ -111,7 +120,7 @@ impl Report {
         }
         if was_faulty && removed_area > 0.0 {
             deeds.push(format!(
-                "took away an area of {} where parts overlapped",
+                "took away inner and surplus faces with an area of {}",
                 rounded(removed_area)
             ));
         }
@@ -140,6 +149,14 @@ impl Report {
                 hole.place.as_vec3()
             ));
         }
+        if let Some(lost) = self.measures.left_out.filter(|lost| lost.part > LOSS) {
+            context.warn(format!(
+                "left out {:.1}% of the surface that is inside out or too thin, and lies outside the \
+                 solid, as at {}",
+                100.0 * lost.part,
+                lost.place.as_vec3()
+            ));
+        }
         if let Some((thickness, place)) = self.sheets.iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
             context.warn(format!(
                 "made {} up to {} thick, as at {}; --thickness sets that",
@@ -156,10 +173,4 @@ impl Report {
             ));
         }
     }
-}
-
-/// To three digits.
-fn rounded(length: f64) -> String {
-    let text = format!("{length:.2e}");
-    text.parse::<f64>().ok().filter(|x| (1e-4..1e6).contains(x)).map_or(text, |x| x.to_string())
 }

@@ -4,16 +4,18 @@ use super::lids::{self, Lid};
 use super::patches::Patch;
 use super::report::{Hole, Report};
 use super::{membrane, nesting, sheets};
-use crate::soup::{Face, Precision, Sides, Soup, balance};
+use crate::soup::{Face, Origin, Precision, Side, Sides, Soup, balance};
 use cellwright_core::geometry::cyclic_pairs;
-use cellwright_core::{Context, Result};
+use cellwright_core::{Context, DVec3, Result};
 use cellwright_numerics::crossing::segment_crosses_triangle;
 use cellwright_numerics::{Aabb, Bvh};
 
-/// A thin patch is a sheet if its lids would have this part of its own area.
+/// A thin or one-sided patch is a sheet if its lids would have this part of its own area.
 const COVERED: f64 = 0.7;
 /// So is any whose lids would have this part of its area, if it passes through this part of theirs.
 const PIERCED: f64 = 0.15;
+/// The cosine between a wall and the floor is under this.
+const WALL: f64 = 0.3;
 /// An edge pierces a lid if it does so this part of its length from its ends, and is that steep.
 const INSET: f64 = 1e-3;
 /// The thickness unless one is given, as a part of the model's size,
@@ -24,6 +26,8 @@ const OF_SHEET: f64 = 0.1;
 const THINNEST: f64 = 16.0;
 /// A sheet with less than this part of the model's area is a flake of a scan, and is left out.
 const FLAKE: f64 = 1e-5;
+/// So is one with less than this part that hangs from the rim of a hole.
+const SHRED: f64 = 1e-2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
@@ -79,14 +83,11 @@ pub(super) fn close(
                 faces.extend(lid);
             }
         }
-        if role == Role::Sheet && area <= FLAKE * whole {
-            report.flakes += 1;
-            continue;
-        }
         let may_hide = role == Role::Sheet || is_two_sided || is_attached && !holes.is_empty();
         let thickness = if role == Role::Sheet { thickness(soup, &faces) } else { 0.0 };
         shells.push(Shell { faces, role, may_hide, is_oriented: !is_two_sided, holes, thickness });
     }
+    report.flakes = drop_flakes(soup, &mut shells, whole);
     nesting::assign_roles(soup, &mut shells, precision.tolerance, report, context)?;
     shells.retain(|shell| shell.role != Role::Hidden);
     for shell in &mut shells {
@@ -99,6 +100,19 @@ pub(super) fn close(
         }
     }
     Ok(shells)
+}
+
+/// Returns how many there were.
+fn drop_flakes(soup: &Soup, shells: &mut Vec<Shell>, whole: f64) -> usize {
+    let (count, mut is_on_lid) = (shells.len(), vec![false; soup.positions.len()]);
+    let lids =
+        shells.iter().flat_map(|shell| &shell.faces).filter(|face| face.origin == Origin::Lid);
+    lids.flat_map(|lid| lid.vertices).for_each(|vertex| is_on_lid[vertex as usize] = true);
+    shells.retain(|Shell { role, faces, .. }| {
+        let hangs = || faces.iter().flat_map(|face| face.vertices).any(|v| is_on_lid[v as usize]);
+        *role != Role::Sheet || soup.area(faces) > whole * if hangs() { SHRED } else { FLAKE }
+    });
+    count - shells.len()
 }
 
 /// Makes a sheet of a closed shell that is flat.
@@ -124,8 +138,10 @@ fn is_sheet(soup: &Soup, faces: &[Face], lids: &[Lid], thickness: f64) -> bool {
     if lids.is_empty() || lid_area < PIERCED * area {
         return false;
     }
-    let is_one_sided = || Sides::of(faces).edges().any(|sides| balance(sides).abs() > 1);
-    if lid_area > COVERED * area && soup.volume(all()).abs() <= thickness * area || is_one_sided() {
+    let sides = Sides::of(faces);
+    let is_thin = soup.volume(all()).abs() <= thickness * area && !has_walls(soup, faces, &sides);
+    let is_one_sided = sides.edges().any(|edge| balance(edge).abs() > 1);
+    if lid_area > COVERED * area && (is_thin || is_one_sided) {
         return true;
     }
     let covers = Bvh::new(covers().map(|face| soup.points(face)).collect());
@@ -141,4 +157,15 @@ fn is_sheet(soup: &Soup, faces: &[Face], lids: &[Lid], thickness: f64) -> bool {
     }
     let pierced = lids.iter().flat_map(|lid| &lid.faces).zip(is_pierced).filter(|lid| lid.1);
     soup.area(pierced.map(|lid| lid.0)) > PIERCED * lid_area
+}
+
+/// Whether most of a flat patch's border stands up from it, as on a plate that lacks its top.
+fn has_walls(soup: &Soup, faces: &[Face], sides: &Sides) -> bool {
+    let up = faces.iter().map(|face| soup.vector_area(face)).sum::<DVec3>();
+    let vote = |side: Side| {
+        let slope =
+            soup.vector_area(&faces[side.face()]).normalize_or_zero().dot(up.normalize_or_zero());
+        soup.at(side.edge[0]).distance(soup.at(side.edge[1])) * (WALL - slope.abs())
+    };
+    up.length() > COVERED * soup.area(faces) && sides.border().map(vote).sum::<f64>() > 0.0
 }

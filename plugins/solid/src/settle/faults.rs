@@ -79,7 +79,7 @@ impl Faults {
 }
 
 /// The faces that are flat or cross, or have a vertex on another, when rounded to single precision.
-fn in_single(soup: &Soup, trusted: usize, context: &Context) -> Result<Vec<u32>> {
+pub(super) fn in_single(soup: &Soup, trusted: usize, context: &Context) -> Result<Vec<u32>> {
     let round = |point: DVec3| point.as_vec3().as_dvec3();
     if soup.positions[trusted..].iter().all(|&point| round(point) == point) {
         return Ok(Vec::new());

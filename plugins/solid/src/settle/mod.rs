@@ -13,7 +13,7 @@ pub(crate) use slivers::tidy;
 use crate::csg::arrange;
 use crate::soup::{Precision, Soup};
 use cellwright_core::text::counted;
-use cellwright_core::{Context, Error, Random, Result};
+use cellwright_core::{Context, DVec3, Error, Random, Result};
 
 /// The most arrangements that are tried.
 const ROUNDS: u64 = 12;
@@ -55,7 +55,17 @@ pub(crate) fn settle(
                 Faults::of(soup, precision, trusted, context)?
             }
         };
-        let Some(place) = faults.place(soup) else { return Ok(settled) };
+        let Some(place) = faults.place(soup) else {
+            let found = if precision.fits_single {
+                Vec::new()
+            } else {
+                faults::in_single(soup, trusted, context)?
+            };
+            if let Some(&face) = found.first() {
+                warn_of_single(soup.centre(&soup.faces[face as usize]), context);
+            }
+            return Ok(settled);
+        };
         if faults.only_in_single {
             second_best.get_or_insert_with(|| (soup.clone(), place));
         }
@@ -86,10 +96,15 @@ pub(crate) fn settle(
         return Err(Error::new(format!("cannot untangle the surface at {}", place.as_vec3()))
             .hint("`simplify` or `remesh` may take away the finest detail there"));
     };
-    context.warn(format!(
-        "the detail at {} is too fine for single precision, as in STL and glTF",
-        place.as_vec3()
-    ));
+    warn_of_single(place, context);
     *soup = sound;
     Ok(settled)
+}
+
+fn warn_of_single(place: DVec3, context: &Context) {
+    context.warn(format!(
+        "the detail at {} is too fine for single precision, as in STL; `transform --center` before \
+         this stage helps a model that is far from the origin",
+        place.as_vec3()
+    ));
 }

@@ -1,5 +1,6 @@
 //! A scene as one surface.
 
+use cellwright_core::scene::names;
 use cellwright_core::text::counted;
 use cellwright_core::{Context, Domain, Error, Mesh, Result, Scene};
 
@@ -28,6 +29,7 @@ pub(crate) fn take_surface(scene: &mut Scene, context: &Context) -> Result<Mesh>
         }
         mesh.join_seams();
     }
+    share_domains(&mut Vec::from_iter(scene.meshes_mut()));
     let mut surface = scene.take_merged();
     if surface.faces.is_empty() {
         return Err(
@@ -62,4 +64,42 @@ fn border(mesh: &Mesh) -> Mesh {
         }
     }
     surface
+}
+
+/// Adds a surface to another, and cuts both into triangles.
+pub(crate) fn append(surface: &mut Mesh, mut other: Mesh) {
+    share_domains(&mut [surface, &mut other]);
+    surface.append(other);
+    surface.triangulate();
+}
+
+/// Moves colours and directions to the corners where the meshes hold them in different ways. Else one
+/// mesh's would hide another's, and a mesh without normals would be shaded as if it were smooth.
+fn share_domains(meshes: &mut [&mut Mesh]) {
+    for name in [names::COLOR, names::NORMAL, names::TANGENT] {
+        let domain = |mesh: &Mesh| {
+            let domains = [Domain::Corners, Domain::VERTICES, Domain::FACES];
+            domains.into_iter().find(|&domain| mesh.attribute(domain, name).is_some())
+        };
+        let found = meshes.iter().filter(|mesh| !mesh.faces.is_empty()).map(|mesh| domain(mesh));
+        let found = Vec::from_iter(found.filter(|found| found.is_some() || name == names::NORMAL));
+        let differ = found.windows(2).any(|two| two[0] != two[1]);
+        for mesh in meshes.iter_mut().filter(|_| differ) {
+            let rows = match domain(mesh) {
+                Some(Domain::VERTICES) => mesh.faces.items().to_vec(),
+                Some(Domain::FACES) => (0..)
+                    .zip(mesh.faces.iter())
+                    .flat_map(|(n, f)| f.iter().map(move |_| n))
+                    .collect(),
+                _ => continue,
+            };
+            if let Some(column) =
+                domain(mesh).and_then(|domain| mesh.remove_attribute(domain, name))
+            {
+                let mut spread = column.gather(&rows);
+                spread.domain = Domain::Corners;
+                mesh.attributes.push(spread);
+            }
+        }
+    }
 }

@@ -3,10 +3,13 @@
 mod closed;
 mod export;
 mod import;
+mod inside;
+mod pieces;
 mod precision;
 mod sides;
 
-pub(crate) use import::{is_all_faces, take_surface};
+pub(crate) use import::{append, is_all_faces, take_surface};
+pub(crate) use inside::{Inside, LeftOut};
 pub(crate) use precision::Precision;
 pub(crate) use sides::{Side, Sides, balance};
 

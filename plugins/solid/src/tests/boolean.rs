@@ -84,6 +84,8 @@ fn an_operand_may_overlap_itself() {
         1e-12,
         4,
     );
+    let hollow = all([block([-1.0; 3], [4.0; 3]), reversed(pair.clone())]);
+    assert_solid(&combine(&hollow, Union, &block([3.5; 3], [4.5; 3])).unwrap(), 110.875, 1e-12, 4);
     // The overlap of each lies inside the other, so that only a false cavity could show it.
     let crossed = all([block([0.5; 3], [2.1; 3]), block([0.9; 3], [2.5; 3])]);
     let union = combine(&pair, Union, &crossed).unwrap();
@@ -145,4 +147,20 @@ fn what_is_no_solid_is_refused_with_its_place_and_its_remedy() {
     let mirrored = all([cube.clone(), reversed(block([2.0; 3], [2.5; 3]))]);
     let (_, warnings) = attempt(Scene::of("", mirrored), Union, Scene::of("", cube)).unwrap();
     assert!(warnings[0].contains("inside out"));
+}
+
+#[test]
+fn colours_and_shading_survive_wherever_each_model_holds_them() {
+    let [mut a, mut b] = [block([0.0; 3], [2.0; 3]), block([1.0; 3], [3.0; 3])];
+    let normals = Vec::from_iter(a.vertex_normals().iter().flat_map(DVec3::to_array));
+    a.set_attribute(Attribute::new(names::NORMAL, Domain::VERTICES, 3, normals));
+    a.set_attribute(Attribute::new(names::COLOR, Domain::VERTICES, 3, [255u8, 0, 0].repeat(8)));
+    b.set_attribute(Attribute::new(names::COLOR, Domain::FACES, 3, [0u8, 255, 0].repeat(6)));
+    let mesh = combine(&a, Union, &b).unwrap();
+    let [color, normal] =
+        [names::COLOR, names::NORMAL].map(|name| mesh.attribute(Domain::Corners, name).unwrap());
+    let is_green = |face: usize| color.color(3 * face) == [0.0, 1.0, 0.0, 1.0];
+    assert!((area_where(&mesh, is_green) - 21.0).abs() < 1e-12);
+    let is_flat = |face: usize| DVec3::from(normal.row(3 * face)).abs().max_element() == 1.0;
+    assert!((0..mesh.count(2)).filter(|&face| is_green(face)).all(is_flat));
 }

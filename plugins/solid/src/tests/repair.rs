@@ -115,7 +115,10 @@ fn a_room_between_slabs_stays_and_a_bubble_is_filled() {
             }
             block(low, high)
         };
-        assert_eq!(printable(&repaired(&all((0..6).map(slab)))).1, euler);
+        assert_eq!(
+            printable(&run(&Repair::default(), &all((0..6).map(slab))).0.take_merged()).1,
+            euler
+        );
     }
 }
 
@@ -194,7 +197,7 @@ fn normals_turn_with_their_faces_and_uvs_stay() {
 fn a_surface_that_is_crumpled_through_itself_becomes_sound() {
     let crumpled = noisy(bare(torus([24, 8], 0.3)), 0.25);
     let whole = volume(&crumpled);
-    assert!((printable(&repaired(&crumpled)).0 / whole - 1.0).abs() < 0.1);
+    assert!((printable(&doubted(&crumpled).0).0 / whole - 1.0).abs() < 0.1);
     assert!(is_same_on_one_thread_and_two(&Repair::default(), &crumpled));
 }
 
@@ -211,4 +214,58 @@ fn what_cannot_be_repaired_is_refused_and_long_work_can_be_stopped() {
         stage.apply(tangle, &Context::new(&desk)).unwrap_err().kind(),
         ErrorKind::Interrupted
     );
+}
+
+#[test]
+fn the_two_skins_of_a_thin_wall_are_no_crack() {
+    let wall =
+        |low: f64, high: f64| only(&block([low, low, 0.0], [high, high, 9.0]), |c| c.z == 4.5);
+    let pipe = all([wall(0.0, 3.0), reversed(wall(0.01, 2.99))]);
+    assert_solid(
+        &run(&Repair::default(), &pipe).0.take_merged(),
+        9.0 * (9.0 - 2.98 * 2.98),
+        1e-9,
+        0,
+    );
+    let tray = only(&block([0.0; 3], [100.0, 100.0, 0.2]), |centre| centre.z < 0.2);
+    assert_solid(&doubted(&tray).0, 2000.0, 1e-12, 2);
+}
+
+#[test]
+fn cavities_that_overlap_become_one() {
+    let cavities =
+        [[1.0; 3], [1.5, 1.1, 1.1]].map(|low| reversed(block(low, low.map(|x| x + 1.0))));
+    let model = all(cavities.into_iter().chain([block([0.0; 3], [4.0; 3])]));
+    assert_solid(&repaired(&model), 64.0 - 2.0 + 0.5 * 0.81, 1e-12, 4);
+}
+
+#[test]
+fn shreds_in_holes_go() {
+    let (mut sieve, mut random) = (bare(torus([60, 24], 0.4)), Random::new(7));
+    sieve.triangulate();
+    let is_kept = Vec::from_iter((0..sieve.count(2)).map(|_| random.unit() > 0.2));
+    let (mut scene, _) =
+        run(&Repair::default(), &sieve.subset(|dim, face| dim == 2 && is_kept[face]));
+    assert!(figure(&scene, "dropped_pieces") > 5.0 && figure(&scene, "thickened_sheets") == 0.0);
+    assert_solid(&scene.take_merged(), volume(&sieve), 0.01, 0);
+}
+
+#[test]
+fn what_is_lost_or_too_fine_is_named() {
+    // One part, whose small end is inside out.
+    let mut twisted = fine_cube(2);
+    twisted
+        .positions
+        .iter_mut()
+        .filter(|p| p.x == 2.0)
+        .for_each(|p| *p = DVec3::new(2.0, 1.0 - 0.15 * (p.y - 1.0), p.z));
+    let (scene, warnings) = run(&Repair::default(), &twisted);
+    assert!(
+        warnings.iter().any(|w| w.contains("outside the solid")) && figure(&scene, "moved") > 0.1,
+        "{warnings:?}"
+    );
+
+    let far =
+        all([block([1e3; 3], [1001.0; 3]), block([1001.0, 1001.0, 1e3], [1002.0, 1002.0, 1001.0])]);
+    assert!(doubted(&far).1.contains("single precision"));
 }

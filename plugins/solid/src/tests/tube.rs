@@ -81,3 +81,18 @@ fn an_attribute_gives_the_radius_and_the_others_follow() {
     assert!(refusal(&stage, cone.clone()).contains("the radius at [30, 0, 0]"));
     assert!(refusal(&radius(1e-9), cone).contains("at least"));
 }
+
+#[test]
+fn a_stubby_line_or_a_steep_cone_covers_the_balls_at_its_ends() {
+    let mut line = path([DVec3::ZERO, DVec3::X]);
+    assert_solid(&quietly(&radius(3.0), &line), PI * (9.0 + 36.0), 0.05, 2);
+    line.set_attribute(Attribute::new("radius", Domain::VERTICES, 1, vec![0.1, 2.0]));
+    assert_solid(&quietly(&Tube { sides: 48, ..Tube::default() }, &line), 32.0 / 3.0 * PI, 0.05, 2);
+}
+
+#[test]
+fn no_bubbles_stay_between_rods() {
+    let (mut scene, _) = run(&radius(0.5), &cellwright_mesh::shapes::grid(&[2, 2, 1]));
+    let soup = crate::soup::Soup::of(&scene.take_merged());
+    assert!(soup.pieces().iter().all(|piece| soup.volume(soup.faces_of(piece)).abs() > 1e-4));
+}

@@ -4,7 +4,7 @@ mod runs;
 mod sweep;
 
 use crate::csg::combine;
-use crate::soup::{Precision, Soup, take_surface};
+use crate::soup::{Precision, Soup, append, take_surface};
 use cellwright_core::scene::{Object, names};
 use cellwright_core::text::{counted, suggestion};
 use cellwright_core::{Context, Domain, Error, Mesh, Operator, Result, Scene, Stage, ensure};
@@ -71,8 +71,7 @@ impl Operator for Tube {
         let (rods, mut ground) = (source.count(2), lines.subset(|dim, _| dim > 1));
         if !ground.faces.is_empty() {
             ground = take_surface(&mut Scene::of("", ground), context)?;
-            source.append(ground.clone());
-            source.triangulate();
+            append(&mut source, ground.clone());
         }
         let mut soup = Soup::of(&source);
         let precision = Precision::of(&soup)?;
@@ -86,6 +85,7 @@ impl Operator for Tube {
             ground = Mesh::default();
         }
         combine(&mut soup, operands, OpType::Add, precision, context)?;
+        soup.fill_false_cavities(source.count(0) as u32);
         ensure!(!soup.faces.is_empty(), "the rods are too thin for a model of this size");
         scene.objects.push(Object::new(name, soup.to_mesh(&source)));
         if !ground.faces.is_empty() {

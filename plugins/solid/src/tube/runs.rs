@@ -11,6 +11,11 @@ const SHARPEST: f64 = 1.1;
 const JUMP: f64 = 1.2;
 /// A vertex is passed over if it is within this part of the radius from the one before.
 const CROWDED: f64 = 0.5;
+/// A run that is shorter than this part of its radius is a ball.
+const SPECK: f64 = 1e-3;
+/// Where the radius changes by more than this part of the length, the ball at the thick end would
+/// stand out of the cone, and so it is added.
+const STEEP: f64 = 0.3;
 /// A rod tapers to no less than this part of the radius at its other end.
 const TAPER: f64 = 0.02;
 /// Points within this part of the size are one.
@@ -161,15 +166,23 @@ impl Network {
 /// The run has its first station again at the end if it is closed.
 fn break_at_corners(run: Run, runs: &mut Vec<Run>, add_ball: &mut impl FnMut(Station)) {
     let Run { mut stations, is_closed, is_free } = run;
-    let last = stations[stations.len() - 1];
+    let (first, last) = (stations[0], stations[stations.len() - 1]);
     stations.dedup_by(|next, kept| {
         next.point.distance(kept.point) < CROWDED * next.radius.min(kept.radius)
     });
     stations.pop();
     if stations.is_empty() {
-        return add_ball(last);
+        if first.point.distance(last.point) < SPECK * first.radius.min(last.radius) {
+            return [first, last].into_iter().for_each(add_ball);
+        }
+        stations.push(first);
     }
     stations.push(last);
+    for two in stations.windows(2) {
+        if (two[0].radius - two[1].radius).abs() > STEEP * two[0].point.distance(two[1].point) {
+            add_ball(two[usize::from(two[1].radius > two[0].radius)]);
+        }
+    }
     let n = stations.len() - 1;
     let is_corner = |i: usize| {
         let [before, here, after] = [stations[(i + n - 1) % n], stations[i], stations[i + 1]];

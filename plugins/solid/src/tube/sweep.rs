@@ -8,6 +8,8 @@ use std::ops::Range;
 
 /// A ball clears the end of a rod by this factor, so that their surfaces cross cleanly.
 const CLEARANCE: f64 = 1.01;
+/// It has at least so many sides, since a coarser one would have to be far wider than its rods.
+const BALL_SIDES: usize = 10;
 
 /// A closed shell for each run and ball, with the attributes of the lines; and the faces of each.
 pub(super) fn skin(
@@ -123,11 +125,14 @@ impl Skin {
     }
 
     fn ball(&mut self, station: Station, axis: DVec3, holds_rods: bool) {
+        let sides = self.sides;
+        self.sides = if holds_rods { sides.max(BALL_SIDES) } else { sides };
         let sag = (PI / self.sides as f64).cos() * (PI / 4.0 / self.latitudes() as f64).cos();
         let radius = station.radius * self.swell * if holds_rods { CLEARANCE / sag } else { 1.0 };
         let frame = [axis, axis.any_orthonormal_vector()];
         let equator = self.ring(station, frame, |out| radius * out);
         [-1.0, 1.0].into_iter().for_each(|sign| self.cap(station, frame, equator, radius, sign));
+        self.sides = sides;
     }
 
     fn sweep(&mut self, Run { stations, is_closed, is_free }: &Run, askew: DVec3) {
