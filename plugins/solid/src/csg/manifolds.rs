@@ -5,8 +5,9 @@ use super::worker::watched;
 use super::{ours, theirs};
 use crate::soup::{Face, Soup};
 use cellwright_core::{Context, Result};
+use cellwright_numerics::Aabb;
 use manifold_rust::boolean3::boolean_with_token;
-use manifold_rust::csg_tree::CsgNode;
+use manifold_rust::cancel::CancelToken;
 use manifold_rust::edge_op::remove_degenerates;
 use manifold_rust::face_op::calculate_vert_normals;
 use manifold_rust::impl_mesh::{ManifoldImpl, reserve_ids};
@@ -25,13 +26,10 @@ pub(super) fn combine(
     operands.iter().for_each(|faces| firsts.push(firsts[firsts.len() - 1] + faces.len()));
     let outcome = watched(context, |token, _| {
         let leaves = operands.par_iter().zip(&firsts).map(|(faces, &n)| manifold(soup, faces, n));
-        let leaves: Vec<ManifoldImpl> = leaves.collect::<Option<_>>()?;
-        if let [a, b] = &leaves[..] {
-            // A tree would copy both.
-            return Some(boolean_with_token(a, b, operation, Some(token)));
+        match leaves.collect::<Option<Vec<_>>>()? {
+            leaves if operation == OpType::Add && leaves.len() != 2 => Some(unite(leaves, token)),
+            leaves => Some(boolean_with_token(&leaves[0], &leaves[1], operation, Some(token))),
         }
-        let tree = CsgNode::op_n(operation, leaves.into_iter().map(CsgNode::leaf).collect());
-        Some(tree.evaluate_with_token(Some(token)))
     })?;
     let Some(result) = outcome.filter(|result| result.status == Error::NoError) else {
         return Ok(false);
@@ -43,6 +41,22 @@ pub(super) fn combine(
         });
     soup.faces = faces.collect();
     Ok(true)
+}
+
+/// Neighbours are united first, so that most of what is hidden goes early.
+fn unite(mut parts: Vec<ManifoldImpl>, token: &CancelToken) -> ManifoldImpl {
+    if parts.len() < 2 {
+        return parts.pop().unwrap_or_default();
+    }
+    let centre = |part: &ManifoldImpl| ours(&part.bbox.center());
+    let axis = Aabb::around(parts.iter().map(centre)).size().max_position();
+    parts.sort_by(|a, b| centre(a)[axis].total_cmp(&centre(b)[axis]));
+    let others = parts.split_off(parts.len() / 2);
+    match rayon::join(|| unite(parts, token), || unite(others, token)) {
+        (failed, _) if failed.status != Error::NoError => failed,
+        (_, failed) if failed.status != Error::NoError => failed,
+        (a, b) => boolean_with_token(&a, &b, OpType::Add, Some(token)),
+    }
 }
 
 /// Its faces are numbered from `first`. The library's own import takes as long as the boolean, most
