@@ -4,6 +4,7 @@
 mod collapse;
 mod draft;
 mod export;
+mod flaws;
 mod flip;
 mod guide;
 mod relax;
@@ -110,6 +111,7 @@ impl Remesh {
         context: &Context,
     ) -> Result<()> {
         source::prepare(mesh, context)?;
+        flaws::leave_out_doubles(mesh, context);
         let Some([low, high]) = mesh.bounds().filter(|_| !mesh.faces.is_empty()) else {
             return Ok(());
         };
@@ -120,6 +122,7 @@ impl Remesh {
             || Features::find(mesh, &surface, self.crease_angle, size),
             || Locator::new(&surface),
         );
+        flaws::warn_of_unwelded_borders(&surface, &features, context);
         let length: f64 = features.curves.iter().map(Curve::length).sum();
         let triangles = surface.area() / EQUILATERAL_AREA / size / size + 2.0 * length / size;
         context.allow_cells(CELLS_PER_TRIANGLE * (survey.triangles as f64 + triangles.max(0.0)))?;

@@ -82,6 +82,20 @@ impl Features {
         let main_cause = causes.into_iter().filter(|cause| cause.0 > 0).max().map(|cause| cause.1);
         Self { is_feature, is_pinned, curves, wedge_of, wedge_corners, is_faceted, main_cause }
     }
+
+    /// The vertices of borders that lie exactly on another such vertex, as where patches are not welded.
+    pub(crate) fn unwelded_vertices(&self, surface: &Adjacency) -> Vec<u32> {
+        let sides = self.curves.iter().flat_map(|curve| &curve.sides);
+        let borders = sides.filter(|&&side| surface.around(side).count() == 1);
+        // Adding zero makes -0 and 0 one place.
+        let placed =
+            |v: u32| ((surface.positions[v as usize] + 0.0).to_array().map(f64::to_bits), v);
+        let mut ends: Vec<_> = borders.flat_map(|&side| surface.ends(side)).map(placed).collect();
+        ends.sort_unstable();
+        ends.dedup();
+        let shared = ends.chunk_by(|a, b| a.0 == b.0).filter(|together| together.len() > 1);
+        shared.flatten().map(|end| end.1).collect()
+    }
 }
 
 /// Whether a column singles cells out, by any value but 0.

@@ -5,8 +5,8 @@ use crate::reshape::adjacency::{Adjacency, next, previous};
 use crate::reshape::{NONE, area_normal, unit_normal};
 use cellwright_core::DVec3;
 
-/// A triangle that is lower than this part of its longest edge is a line in single precision.
-const DEGENERATE: f64 = 1e-6;
+/// A triangle that is lower than this part of its longest edge may be a line, rounded.
+const DEGENERATE: f64 = 1e-4;
 /// Faces whose normals have a smaller cosine are folded onto each other.
 const FOLDED: f64 = -0.95;
 /// The faces that a flip makes must have a greater cosine.

@@ -4,6 +4,7 @@
 mod block;
 mod faults;
 mod fins;
+mod flats;
 mod reduce;
 mod rig;
 mod wedges;

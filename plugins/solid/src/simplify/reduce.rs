@@ -2,6 +2,7 @@
 //! cache, share out among threads, and each get the whole of single precision.
 
 use super::block::{Block, Collapsed};
+use super::flats::bent_vertices;
 use super::wedges::Wedges;
 use crate::reshape::NONE;
 use crate::reshape::adjacency::Adjacency;
@@ -10,6 +11,7 @@ use crate::reshape::locator::{Locator, spatial_order};
 use crate::reshape::source::Replacement;
 use cellwright_core::glam::{DQuat, DVec3};
 use cellwright_core::{Context, Result};
+use cellwright_numerics::Aabb;
 use rayon::prelude::*;
 
 /// The triangles of one block.
@@ -22,6 +24,12 @@ const UNFAIR: f64 = 1.5;
 const STEPS: [f64; 3] = [0.4, 0.7, 0.9];
 /// Steps end with one that keeps more than this part.
 const STALLED: f64 = 0.98;
+/// In single precision, a quadric error below this part of the model's size may be rounding.
+const NOISE: f64 = 2e-3;
+/// Faces whose normals differ by less, in radians, lie in one plane.
+const COPLANAR: f64 = 1e-12;
+/// So do faces that would part by less than the limit over this part of the size.
+const FLAT_SPAN: f64 = 0.05;
 /// The first limit on the quadric error, which is a mean, as a part of that on the distance.
 const FIRST_CAUTION: f64 = 0.55;
 /// The limit falls to this part whenever locks do not halve the gaps that are too wide.
@@ -75,7 +83,8 @@ impl<'a> Reducer<'a> {
     pub(super) fn reach(&mut self, goal: Goal) -> Result<Reduced> {
         let (mut caution, mut last_count) = (FIRST_CAUTION, usize::MAX);
         for attempt in 0..MOST_ATTEMPTS {
-            let faces = self.collapse(Goal { error: caution * goal.error, ..goal })?;
+            let cautious = Goal { error: caution * goal.error, ..goal };
+            let faces = self.clear_flats(self.collapse(cautious)?, cautious)?;
             let replacement = self.wedges.replacement(&faces, self.old);
             let new =
                 Adjacency::new(&replacement.triangles.positions, &replacement.triangles.faces);
@@ -152,6 +161,22 @@ impl<'a> Reducer<'a> {
         Ok(self.finish(&joined(&blocks), goal)?.faces)
     }
 
+    /// Under a fine limit, rounding stops collapses that cost nothing. So they get a pass of their own.
+    fn clear_flats(&self, faces: Vec<[u32; 3]>, goal: Goal) -> Result<Vec<[u32; 3]>> {
+        if goal.error.is_infinite() || faces.len() <= goal.faces {
+            return Ok(faces);
+        }
+        let size = Aabb::around(self.old.surface.positions.iter().copied()).size().length();
+        let mut is_locked =
+            bent_vertices(self.wedges, &faces, (goal.error / (FLAT_SPAN * size)).max(COPLANAR));
+        is_locked.iter_mut().zip(&self.is_locked).for_each(|(is_bent, other)| *is_bent |= other);
+        let is_free = |&wedge: &u32| !is_locked[self.wedges.vertices[wedge as usize] as usize];
+        if goal.error >= NOISE * size || !faces.as_flattened().iter().any(is_free) {
+            return Ok(faces);
+        }
+        Ok(Self { is_locked, ..*self }.finish(&faces, Goal { error: NOISE * size, ..goal })?.faces)
+    }
+
     /// Collapses each `chosen` run of faces on its own.
     fn in_blocks(
         &self,
@@ -170,6 +195,9 @@ impl<'a> Reducer<'a> {
                 *owner = if [NONE, block].contains(owner) { block } else { SHARED };
             }
         }
+        // `optimesh` keeps such vertices together, but only if it sees them all.
+        let unwelded = wedges.features.unwelded_vertices(wedges.surface);
+        unwelded.into_iter().for_each(|vertex| owners[vertex as usize] = SHARED);
         self.context.in_parallel(order.len() as u64, |steps| {
             let collapse = |run: &[u32]| {
                 let own: Vec<_> = run.iter().map(|&face| faces[face as usize]).collect();

@@ -95,6 +95,20 @@ fn an_edge_of_three_faces_is_divided_for_all() {
 }
 
 #[test]
+fn a_face_that_lies_on_another_is_named_and_left_out() {
+    let mut ball = icosphere(1);
+    ball.faces.push(ball.faces[3].to_vec());
+    let (scene, warnings) = run(&size(0.2), &ball);
+    assert!(warnings[0].contains("left out 1 triangle"));
+    assert_same_topology(&icosphere(1), &scene.objects[0].mesh);
+}
+
+#[test]
+fn borders_that_may_come_apart_are_named() {
+    assert!(run(&size(0.2), &two_halves(8)).1[0].contains("`weld`"));
+}
+
+#[test]
 fn a_small_fold_between_borders_is_no_noise() {
     let angle = bare(sheet([8, 4], |u, v| DVec3::new(u, v, (u - 0.5).abs())));
     assert!(distance(&run(&size(5.0), &angle).0.objects[0].mesh, &angle) < 1e-12);

@@ -39,10 +39,12 @@ fn a_limit_on_the_error_holds_and_is_used() {
 
 #[test]
 fn a_box_and_a_square_come_down_to_their_corners() {
-    let cube = quietly(&error(0.01), &turned(fine_cube(8)));
-    assert!(cube.count(2) == 12 && (volume(&cube) - 512.0).abs() < 1e-9);
-    let flat = quietly(&error(0.01), &square(12));
-    assert!(flat.count(2) == 2 && (area_where(&flat, |_| true) - 1.0).abs() < 1e-12);
+    for limit in [0.1, 1e-6, 0.0] {
+        let cube = quietly(&error(limit), &turned(fine_cube(8)));
+        assert!(cube.count(2) == 12 && (volume(&cube) - 512.0).abs() < 1e-9, "{limit}");
+        let flat = quietly(&error(limit), &square(12));
+        assert!(flat.count(2) == 2 && (area_where(&flat, |_| true) - 1.0).abs() < 1e-12);
+    }
 }
 
 #[test]
@@ -145,6 +147,19 @@ fn blocks_join_up_and_leave_the_triangles_where_the_detail_is() {
     assert_same_topology(&mesh, &scene.objects[0].mesh);
     assert!(figure(&scene, "triangles") <= 4000.0 && figure(&scene, "error") < 0.001);
     assert!(is_same_on_one_thread_and_two(&ratio(0.05), &mesh));
+}
+
+#[test]
+fn borders_that_touch_stay_together() {
+    for cells in [20, 135] {
+        let result = quietly(&ratio(0.05), &two_halves(cells));
+        let mut middle =
+            Vec::from_iter(result.positions.iter().filter(|p| p.x == 1.0).map(|p| p.y));
+        middle.sort_by(f64::total_cmp);
+        assert!(
+            middle.len() < cells as usize && middle.chunk_by(|a, b| a == b).all(|at| at.len() == 2)
+        );
+    }
 }
 
 #[test]

@@ -165,6 +165,16 @@ pub(super) fn noisy(mut mesh: Mesh, amplitude: f64) -> Mesh {
     mesh
 }
 
+/// A wavy sheet in two halves that are not welded.
+pub(super) fn two_halves(cells: u32) -> Mesh {
+    let half = |start: f64| {
+        bare(sheet([cells; 2], |u, v| DVec3::new(start + u, v, 0.1 * (start + u + 7.0 * v).sin())))
+    };
+    let mut both = half(0.0);
+    both.append(half(1.0));
+    both
+}
+
 /// Three squares that share the edge along y.
 pub(super) fn three_pages(cells: u32) -> Mesh {
     let wings = [DVec3::X, DVec3::NEG_X, DVec3::Z];
