@@ -62,7 +62,7 @@ impl Features {
             };
             // Values that jump at most smooth edges are a field on the faces, and have no seams.
             let can_tell = |side: usize, twin: usize| {
-                !bends.is_sharp(side, twin) && !(column.is_direction() && bends.is_flat(side, twin))
+                !(bends.is_sharp(side, twin) || column.is_direction() && bends.is_flat(side, twin))
             };
             let is_field = || {
                 let telling =

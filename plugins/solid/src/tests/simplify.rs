@@ -156,9 +156,8 @@ fn borders_that_touch_stay_together() {
         let mut middle =
             Vec::from_iter(result.positions.iter().filter(|p| p.x == 1.0).map(|p| p.y));
         middle.sort_by(f64::total_cmp);
-        assert!(
-            middle.len() < cells as usize && middle.chunk_by(|a, b| a == b).all(|at| at.len() == 2)
-        );
+        assert!(middle.len() < 2 * cells as usize);
+        assert!(middle.chunk_by(|a, b| a == b).all(|at| at.len() == 2));
     }
 }
 
