@@ -3,6 +3,10 @@
 use super::area_normal;
 use cellwright_core::{DVec3, Lists};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// Fewer vertices or sides than this are not worth sharing among threads.
+const GRAIN: usize = 1 << 14;
 
 /// Triangles with their neighbours. Side `3 f + i` of face `f` leaves its corner `i`, and that
 /// corner has the same number.
@@ -32,19 +36,22 @@ impl<'a> Adjacency<'a> {
             let (a, b) = (corners[side], corners[next(side)]);
             (a.min(b), u64::from(a.max(b)) << 32 | side as u64)
         });
-        let (offsets, mut keys) = Lists::grouped(positions.len(), keyed).into_parts();
-        let mut radial = vec![0; corners.len()];
-        for bucket in offsets.windows(2) {
-            let bucket = &mut keys[bucket[0] as usize..bucket[1] as usize];
+        let buckets = Lists::grouped(positions.len(), keyed);
+        // Each side is written once, by the thread that has its edge.
+        let radial: Vec<AtomicU32> = corners.iter().map(|_| AtomicU32::new(0)).collect();
+        let link = |bucket: &mut Vec<u64>, vertex: usize| {
+            buckets[vertex].clone_into(bucket);
             bucket.sort_unstable();
             for edge in bucket.chunk_by(|a, b| a >> 32 == b >> 32) {
                 let mut last = edge[edge.len() - 1] as u32;
                 for &key in edge {
-                    radial[last as usize] = key as u32;
+                    radial[last as usize].store(key as u32, Relaxed);
                     last = key as u32;
                 }
             }
-        }
+        };
+        (0..positions.len()).into_par_iter().with_min_len(GRAIN).for_each_init(Vec::new, link);
+        let radial = radial.into_iter().map(AtomicU32::into_inner).collect();
         Self { positions, faces, radial }
     }
 
@@ -75,7 +82,11 @@ impl<'a> Adjacency<'a> {
     }
 
     pub(crate) fn area(&self) -> f64 {
-        (0..self.faces.len()).map(|face| area_normal(self.points(face)).length() / 2.0).sum()
+        let area =
+            |face: &[u32; 3]| area_normal(face.map(|v| self.positions[v as usize])).length() / 2.0;
+        // Summed in a fixed order, so that threads do not change it.
+        let parts = self.faces.par_chunks(GRAIN).map(|faces| faces.iter().map(area).sum::<f64>());
+        parts.collect::<Vec<_>>().iter().sum()
     }
 
     /// Whether this is the one side that stands for its edge.
@@ -100,7 +111,11 @@ impl<'a> Adjacency<'a> {
 
     /// The leading sides of the edges that pass a test.
     pub(crate) fn edges_where(&self, test: impl Fn(usize) -> bool + Sync) -> Vec<usize> {
-        self.sides().into_par_iter().filter(|&side| self.leads(side) && test(side)).collect()
+        self.sides()
+            .into_par_iter()
+            .with_min_len(GRAIN)
+            .filter(|&side| self.leads(side) && test(side))
+            .collect()
     }
 
     /// The same, for a test of a side and its twin.

@@ -104,7 +104,7 @@ impl Survey<'_> {
                     };
                     if is_own {
                         let sample =
-                            self.sample(face, weights, hint, greatest.min(self.limit) / 2.0);
+                            self.sample(face, weights, hint, greatest.min(NEAR_LIMIT * self.limit));
                         (hint, greatest) = (sample.foot.face, greatest.max(sample.foot.distance));
                         let is_worse = |worst: &Sample| worst.foot.distance > sample.foot.distance;
                         worst = worst.filter(is_worse).or(Some(sample));

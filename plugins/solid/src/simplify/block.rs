@@ -130,11 +130,15 @@ impl Block {
         goal: Goal,
         go_on: impl Fn() -> Result<()>,
     ) -> Result<Option<Collapsed>> {
-        let (mut faults, mut limit) =
-            (Faults::new(&self), (goal.error / self.size).min(1e9) as f32);
+        let mut limit = (goal.error / self.size).min(1e9) as f32;
+        go_on()?;
+        let ((mut faces, mut error), mut faults) =
+            rayon::join(|| self.attempt(goal.faces, limit), || Faults::new(&self));
         for attempt in 0..MOST_ATTEMPTS {
-            go_on()?;
-            let (mut faces, error) = self.attempt(goal.faces, limit);
+            if attempt > 0 {
+                go_on()?;
+                (faces, error) = self.attempt(goal.faces, limit);
+            }
             let Some(locks) = faults.cures(&self, &mut faces, attempt >= PATIENCE) else { break };
             if locks.is_empty() {
                 let faces =
