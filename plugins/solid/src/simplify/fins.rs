@@ -11,6 +11,8 @@ const DEGENERATE: f64 = 1e-4;
 const FOLDED: f64 = -0.95;
 /// The faces that a flip makes must have a greater cosine.
 const MENDED: f64 = 0.7;
+/// A vertex with more edges is not worth trying to take out.
+const MOST_SPOKES: usize = 16;
 /// A face that an edit has taken out.
 const GONE: [u32; 3] = [NONE; 3];
 
@@ -66,26 +68,45 @@ fn flip(block: &Block, surface: &Adjacency, wedges: &[[u32; 3]], face: usize) ->
     let may_be_feature = [wedge(next(twin)), wedge(twin)] != [a, b]
         || vertices[..2].iter().all(|&end| block.is_pinned[end]);
     let (one, other) = (unit_normal([p, s, r], DEGENERATE)?, unit_normal([q, r, s], DEGENERATE)?);
-    let is_mended = one.dot(other) > MENDED && one.dot(area_normal([q, p, s])) > 0.0;
-    let mut is_joined = false;
-    surface.visit_fan(
-        corners[2],
-        |_| false,
-        |corner| {
-            is_joined |= surface.faces[corner / 3].contains(&surface.vertex(corners[3]));
-        },
-    );
+    let old = unit_normal([p, q, r], DEGENERATE).zip(unit_normal([q, p, s], DEGENERATE));
+    let was_sound = old.is_some_and(|(one, other)| one.dot(other) > MENDED);
+    let is_mended = !was_sound && one.dot(other) > MENDED && one.dot(area_normal([q, p, s])) > 0.0;
+    let is_joined = are_joined(surface, corners[2], surface.vertex(corners[3]));
     (is_mended && !may_be_feature && !is_joined)
         .then(|| vec![(face, [a, d, c]), (twin / 3, [b, c, d])])
 }
 
-/// Makes the faces at a corner's vertex one, if there are three, and no feature is among them.
+/// Collapses a corner's vertex into a neighbour, if no feature is there and its fan comes out flat.
 fn flatten(block: &Block, surface: &Adjacency, wedges: &[[u32; 3]], corner: usize) -> Option<Edit> {
     let (mut fan, wedge) = (Vec::new(), |corner: usize| wedges.as_flattened()[corner]);
-    let is_whole = surface.visit_fan(corner, |_| false, |corner| fan.push(corner));
-    let [a, b, c] = fan[..] else { return None };
     let is_free = !block.is_locked[surface.vertex(corner) as usize]
-        && [b, c].iter().all(|&other| wedge(other) == wedge(a));
-    let rim = [a, b, c].map(|corner| wedge(next(corner)));
-    (is_whole && is_free).then(|| vec![(a / 3, rim), (b / 3, GONE), (c / 3, GONE)])
+        && surface.visit_fan(corner, |_| false, |corner| fan.push(corner))
+        && (3..=MOST_SPOKES).contains(&fan.len())
+        && fan.iter().all(|&other| wedge(other) == wedge(corner));
+    if !is_free {
+        return None;
+    }
+    let normal = fan.iter().map(|&c| area_normal(surface.points(c / 3))).sum::<DVec3>();
+    let point = |corner: usize| surface.positions[surface.vertex(corner) as usize];
+    let into = |first: usize| {
+        let target = next(fan[first]);
+        let around = |step: usize| fan[(first + step) % fan.len()];
+        let staying = (1..fan.len() - 1).map(around);
+        let is_flat = |c: usize| {
+            let new = unit_normal([target, next(c), previous(c)].map(point), DEGENERATE);
+            new.is_some_and(|new| new.dot(normal) > MENDED * normal.length())
+        };
+        let is_new_edge = |c: usize| !are_joined(surface, target, surface.vertex(next(c)));
+        let is_sound = staying.clone().all(is_flat) && staying.clone().skip(1).all(is_new_edge);
+        let moved = staying.map(|c| (c / 3, [target, next(c), previous(c)].map(wedge)));
+        is_sound.then(|| moved.chain([0, fan.len() - 1].map(|i| (around(i) / 3, GONE))).collect())
+    };
+    (0..fan.len()).find_map(into)
+}
+
+/// Whether an edge joins a corner's fan to a vertex.
+fn are_joined(surface: &Adjacency, corner: usize, vertex: u32) -> bool {
+    let mut are_joined = false;
+    surface.visit_fan(corner, |_| false, |c| are_joined |= surface.faces[c / 3].contains(&vertex));
+    are_joined
 }
