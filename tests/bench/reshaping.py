@@ -1,10 +1,9 @@
 """`simplify` beside gltfpack and `remesh` beside MeshLab, each also at ten times the size.
 
-Needs the peer gltfpack, and pymeshlab in the Python that runs it.
+Needs the peers gltfpack and pymeshlab.
 """
 
 import math
-import sys
 import tempfile
 from pathlib import Path
 
@@ -38,9 +37,9 @@ print(f"least_angle={angles.min()} mean_least_angle={angles.mean()}")
 """
 
 
-def judge(source: Path, result: Path) -> Run:
+def judge(python: Path, source: Path, result: Path) -> Run:
     """MeshLab's Hausdorff distance, and the figures of the result's triangles."""
-    return run([sys.executable, "-c", JUDGE, source, result])
+    return run([python, "-c", JUDGE, source, result])
 
 
 def compare_times(ours: list[Run], theirs: list[Run], target: float) -> None:
@@ -51,11 +50,11 @@ def compare_times(ours: list[Run], theirs: list[Run], target: float) -> None:
     print(f"  {cpu[0]:.2f} s of CPU against {cpu[1]:.2f}; {memory}")
 
 
-def simplify(program: Path, folder: Path, side: int, runs: int) -> None:
+def simplify(program: Path, python: Path, folder: Path, side: int, runs: int) -> None:
     """A torus to a tenth of its triangles, from GLB to GLB."""
     torus, ours, theirs = (folder / f"{name}.glb" for name in ("torus", "ours", "theirs"))
     source = torus.with_suffix(".ply")
-    run([sys.executable, MAKE_TORUS, str(side), source])
+    run([python, MAKE_TORUS, str(side), source])
     run([program, "convert", source, torus])
     stage = ["simplify", "--ratio", "0.1"]
     commands: list[Command] = [
@@ -68,23 +67,23 @@ def simplify(program: Path, folder: Path, side: int, runs: int) -> None:
     distances = []
     for result in (ours, theirs):
         run([program, "convert", result, result.with_suffix(".ply")])
-        distances.append(judge(source, result.with_suffix(".ply")).value("distance"))
+        distances.append(judge(python, source, result.with_suffix(".ply")).value("distance"))
     compare("  distance", distances[0], distances[1], 1)
     print(f"  reported: {our_runs[0].value('up to')}")
 
 
-def remesh(program: Path, folder: Path, side: int, size: float, runs: int) -> None:
+def remesh(program: Path, python: Path, folder: Path, side: int, size: float, runs: int) -> None:
     """A torus to one length of edge, from PLY to PLY."""
     source, ours, theirs = (folder / f"{name}.ply" for name in ("torus", "ours", "theirs"))
-    run([sys.executable, MAKE_TORUS, str(side), source])
+    run([python, MAKE_TORUS, str(side), source])
     commands: list[Command] = [
         [program, "run", "read", source, "!", "remesh", "--size", str(size), "!", "write", ours],
-        [sys.executable, "-c", MESHLAB_REMESH, source, theirs, str(size)],
+        [python, "-c", MESHLAB_REMESH, source, theirs, str(size)],
     ]
     print(f"remesh {2 * side * side} triangles to edges of {size:.3g} beside MeshLab")
     our_runs, their_runs = race(commands, runs)
     compare_times(our_runs, their_runs, 0.5)
-    verdicts = [judge(source, result) for result in (ours, theirs)]
+    verdicts = [judge(python, source, result) for result in (ours, theirs)]
     for name in ("distance", "spread"):
         compare(f"  {name}", verdicts[0].value(name), verdicts[1].value(name), 1)
     for name in ("triangles", "mean_edge", "least_angle", "mean_least_angle"):
@@ -94,10 +93,13 @@ def remesh(program: Path, folder: Path, side: int, size: float, runs: int) -> No
 def main() -> None:
     """Times whole processes. The larger size runs once."""
     options = arguments(__doc__)
+    python = options.peers / "venv/bin/python"
     for growth, runs in [(1.0, options.runs), (math.sqrt(10), 1)]:
         with tempfile.TemporaryDirectory() as folder:
-            simplify(options.cellwright, Path(folder), round(1000 * growth), runs)
-            remesh(options.cellwright, Path(folder), round(200 * growth), 0.04 / growth, runs)
+            simplify(options.cellwright, python, Path(folder), round(1000 * growth), runs)
+            remesh(
+                options.cellwright, python, Path(folder), round(200 * growth), 0.04 / growth, runs
+            )
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ def main() -> None:
             compare("  boolean, s", value(mine, "boolean"), value(other, "boolean"), 2)
             compare("  whole process, s", seconds(mine), seconds(other), 2)
 
-            holed = ["select", "random > 0.001", "!", "merge", b, "--join", "!"]
+            holed: Command = ["select", "random > 0.001", "!", "merge", b, "--join", "!"]
             mended = run([*program, "read", a, "!", *holed, "repair", "!", "write", ours])
             print(f"  repair of both: {mended.value('repair'):.1f} s, {mended.mebibytes:.0f} MiB")
 

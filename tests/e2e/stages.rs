@@ -27,6 +27,7 @@ fn brief(stage: &Value) -> String {
     let flags = match name {
         "daffodil" => "--rows 6 --sides 16",
         "auxin" => "--time 10",
+        "boolean" => &format!("'{}'", crate::checkout().join("examples/plinth.obj").display()),
         "divide" => "--cells 12",
         "moss-leaf" => "--cells 130",
         _ => "",

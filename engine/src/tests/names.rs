@@ -5,8 +5,8 @@ use crate::formats::FileFormat;
 use cellwright_core::{Input, Source, Target};
 use std::io::Write;
 
-/// A stage `smooth`, which reports whose it is.
-macro_rules! smooth {
+/// A stage `polish`, which reports whose it is.
+macro_rules! polish {
     ($stage:ident, $owner:literal, $yields:literal) => {
         #[derive(Default, Serialize, Deserialize, JsonSchema)]
         #[serde(default)]
@@ -15,7 +15,7 @@ macro_rules! smooth {
         }
 
         impl Stage for $stage {
-            const NAME: &str = "smooth";
+            const NAME: &str = "polish";
             const INPUT: Input = Input::Ignored;
             const YIELDS: bool = $yields;
         }
@@ -29,8 +29,8 @@ macro_rules! smooth {
     };
 }
 
-smooth!(OurSmooth, "us", true);
-smooth!(TheirSmooth, "them", false);
+polish!(OurPolish, "us", true);
+polish!(TheirPolish, "them", false);
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -103,9 +103,9 @@ impl Format for Theirs {
 
 fn later_release(with_theirs: bool) -> Engine {
     let plugins: [fn() -> Catalog; 2] = [
-        || catalog("cellwright-ours", vec![StageEntry::operator::<OurSmooth>()], vec![]),
+        || catalog("cellwright-ours", vec![StageEntry::operator::<OurPolish>()], vec![]),
         || {
-            let stages = vec![StageEntry::operator::<TheirSmooth>()];
+            let stages = vec![StageEntry::operator::<TheirPolish>()];
             catalog("cellwright-theirs", stages, vec![FormatEntry::of::<Theirs>()])
         },
     ];
@@ -121,15 +121,15 @@ fn our_stage_yields_and_each_replays_to_itself() {
         (later_release(false), later_release(true), Log::new(), Folder::new());
     let (alone, both) = (alone.job(&log), both.job(&log));
     let by = |scene: Result<Scene>| scene.unwrap().report["by"].clone();
-    assert_eq!(by(alone.run(&folder.line("smooth ! write @ours.flip"))), "us 0");
-    assert_eq!(by(both.run(&folder.line("smooth ! write @theirs.flip"))), "them 0");
-    assert_eq!(by(both.run("ours:smooth")), "us 0");
-    assert_eq!(by(both.generate(&OurSmooth { steps: 2 })), "us 2");
+    assert_eq!(by(alone.run(&folder.line("polish ! write @ours.flip"))), "us 0");
+    assert_eq!(by(both.run(&folder.line("polish ! write @theirs.flip"))), "them 0");
+    assert_eq!(by(both.run("ours:polish")), "us 0");
+    assert_eq!(by(both.generate(&OurPolish { steps: 2 })), "us 2");
 
     let replay = both.pipeline().file(folder.path("ours.flip")).unwrap();
-    assert_eq!(by(replay.set("smooth.steps=3").unwrap().run()), "us 3");
+    assert_eq!(by(replay.set("polish.steps=3").unwrap().run()), "us 3");
     let refusal = alone.run(&folder.line("@theirs.flip")).unwrap_err();
-    assert!(refusal.message().ends_with("it was made by another plugin's `smooth`"));
+    assert!(refusal.message().ends_with("it was made by another plugin's `polish`"));
 }
 
 #[test]

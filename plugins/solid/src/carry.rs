@@ -41,16 +41,6 @@ pub(crate) fn triangles_of(mesh: &Mesh) -> &[[u32; 3]] {
 }
 
 impl Triangles {
-    /// The faces of a mesh that has only triangles, each its own parent.
-    pub(crate) fn of(mesh: &Mesh) -> Self {
-        let (faces, parents) = (triangles_of(mesh).to_vec(), (0..mesh.count(2) as u32).collect());
-        Self { positions: mesh.positions.clone(), faces, parents }
-    }
-
-    pub(crate) fn points(&self, face: usize) -> [DVec3; 3] {
-        self.faces[face].map(|vertex| self.positions[vertex as usize])
-    }
-
     /// The point of a corner's parent that is nearest to it.
     pub(crate) fn site_in_parent(&self, source: &Mesh, corner: usize) -> Site {
         let face = self.parents[corner / 3];

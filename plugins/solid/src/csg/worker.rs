@@ -7,6 +7,7 @@ use std::sync::mpsc;
 
 /// The phases of an arrangement come first in the library's order.
 const PHASES: f64 = 9.0;
+const STACK: usize = 16 << 20;
 
 enum Event {
     Progress(f64),
@@ -25,9 +26,16 @@ pub(super) fn watched<T: Send>(
         let done = (phase.pipeline_position() as f64 + part.unwrap_or(0.0)) / PHASES;
         progress.send(Event::Progress(done)).ok();
     });
+    // A caller in a pool may hold all its threads while it waits, so the work then gets another.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
+    let pool = rayon::current_thread_index().map(|_| pool.stack_size(STACK).build());
+    let pool = pool.transpose().map_err(Error::new)?;
     std::thread::scope(|scope| {
-        let worker = std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, || {
-            let outcome = work(&token, &reporter);
+        let worker = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || {
+            let outcome = match &pool {
+                Some(pool) => pool.install(|| work(&token, &reporter)),
+                None => work(&token, &reporter),
+            };
             sender.send(Event::Done).ok();
             outcome
         });

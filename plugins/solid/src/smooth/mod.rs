@@ -15,6 +15,8 @@ use surface::Surface;
 
 /// Taubin's λ and μ. Since they are opposite, no wave grows, however many rounds there are.
 const STEPS: [f64; 2] = [0.5, -0.5];
+/// A move by this part of the model's size takes away more than noise.
+const FAR: f64 = 0.1;
 
 /// Takes the noise out of surfaces and lines. Only vertices move, and borders and ends stay.
 ///
@@ -61,6 +63,13 @@ impl Operator for Smooth {
                 "nothing moved, since every vertex is on a border or a sharp edge; \
                  `weld` joins loose faces, and `remesh` adds vertices",
             );
+        }
+        if scene.bounds().is_some_and(|[low, high]| moved > FAR * low.distance(high)) {
+            context.warn(format!(
+                "a vertex moved by {}, which changes the shape; the faces are too large to be \
+                 smoothed, and `remesh` makes smaller ones",
+                reshape::rounded(moved)
+            ));
         }
         scene.record("moved", moved);
         Ok(scene)

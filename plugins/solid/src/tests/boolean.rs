@@ -164,3 +164,12 @@ fn colours_and_shading_survive_wherever_each_model_holds_them() {
     let is_flat = |face: usize| DVec3::from(normal.row(3 * face)).abs().max_element() == 1.0;
     assert!((0..mesh.count(2)).filter(|&face| is_green(face)).all(is_flat));
 }
+
+#[test]
+fn booleans_may_run_on_every_thread_of_a_pool() {
+    let cube = block([0.0; 3], [2.0; 3]);
+    let volumes = rayon::broadcast(|_| {
+        printable(&combine(&cube, Union, &block([1.0; 3], [3.0; 3])).unwrap()).0
+    });
+    assert!(volumes.iter().all(|volume| (volume - 15.0).abs() < 1e-12));
+}

@@ -117,3 +117,11 @@ fn what_cannot_be_smoothed_is_named() {
     ball.reverse_faces(|face| face == 0);
     assert!(run(&rounds(1), &ball).1[0].contains("`orient`"));
 }
+
+#[test]
+fn a_change_of_shape_is_named() {
+    let mut rod = cellwright_mesh::shapes::prism(24, 0.2, 4.0);
+    rod.triangulate();
+    let (_, warnings) = run(&Smooth::default(), &rod);
+    assert!(warnings.iter().any(|warning| warning.contains("changes the shape")), "{warnings:?}");
+}
