@@ -27,7 +27,7 @@ fn brief(stage: &Value) -> String {
     let flags = match name {
         "daffodil" => "--rows 6 --sides 16",
         "auxin" => "--time 10",
-        "boolean" => &format!("'{}'", crate::checkout().join("examples/plinth.obj").display()),
+        "boolean" => "cube.obj",
         "divide" => "--cells 12",
         "moss-leaf" => "--cells 130",
         _ => "",
@@ -51,6 +51,7 @@ fn assert_handled(desk: &Desk, line: &str) -> bool {
 #[test]
 fn every_operator_takes_or_refuses_every_kind_of_model() {
     let desk = Desk::new();
+    desk.ok("run cube ! write cube.obj");
     desk.write("points.obj", "v 0 0 0\nv 1 2 3\n");
     desk.write("soup.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nv 0 -1 0\nv 5 5 5\nf 1 2 3\nf 1 2 4\nf 1 2 5\nf 1 1 2\nl 3 4\n");
     desk.write("flat.obj", "v 0 0 0\nv 0 0 0\nv 0 0 0\nf 1 2 3\nf 3 2 1\n");
