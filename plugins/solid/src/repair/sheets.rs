@@ -1,6 +1,6 @@
 //! Making a thin solid of a sheet, which need not be orientable.
 
-use crate::soup::{Face, Origin, Sides, Soup};
+use crate::soup::{Face, Origin, Side, Sides, Soup};
 use cellwright_core::{DVec3, UnionFind};
 
 /// A skin goes at most so many times farther out at a fold, to keep its distance from both faces.
@@ -10,7 +10,7 @@ const MITRE: f64 = 2.0;
 pub(super) fn thicken(soup: &mut Soup, faces: &[Face], thickness: f64) -> Vec<Face> {
     let sides = Sides::of(faces);
     let mut fans = UnionFind::new(3 * faces.len());
-    let mut rim = Vec::new();
+    let mut rim = Vec::<Side>::new();
     for edge in sides.edges() {
         match edge {
             [a, b] => (0..2).for_each(|end| {
@@ -48,7 +48,7 @@ pub(super) fn thicken(soup: &mut Soup, faces: &[Face], thickness: f64) -> Vec<Fa
     for (face, is_back) in (0..faces.len()).flat_map(|face| [(face, false), (face, true)]) {
         shell.push(skin(face, [0, 1, 2].map(|i| copy(3 * face + i, is_back))).turned_if(is_back));
     }
-    for side in rim.iter().map(|side: &crate::soup::Side| *side) {
+    for side in rim {
         let [low, high] = side.corners();
         let [a, b, c, d] = [copy(high, false), copy(low, false), copy(low, true), copy(high, true)];
         shell.extend(
