@@ -9,7 +9,7 @@ use manifold_rust::robust::cells::{ANTI, NORMAL, build_cells_with_progress, wind
 use manifold_rust::robust::intersection_graph::build_graph_with_progress;
 
 /// What the library's rational numbers take for each triangle, as measured.
-const BYTES_PER_FACE: f64 = 2e3;
+const BYTES_PER_FACE: f64 = 1e3;
 /// A film with solid on one side has half, and stays as it is.
 const MOST: f64 = 0.55;
 

@@ -12,7 +12,7 @@ use manifold_rust::edge_op::remove_degenerates;
 use manifold_rust::face_op::calculate_vert_normals;
 use manifold_rust::impl_mesh::{ManifoldImpl, reserve_ids};
 use manifold_rust::linalg::IVec3;
-use manifold_rust::types::{Error, OpType, Relation, TriRef};
+use manifold_rust::types::{Error, Halfedge, OpType, Relation, TriRef};
 use rayon::prelude::*;
 
 /// Gives the soup the faces of the result. False if the library refuses an operand, or fails.
@@ -34,12 +34,15 @@ pub(super) fn combine(
     let Some(result) = outcome.filter(|result| result.status == Error::NoError) else {
         return Ok(false);
     };
-    let (vertices, all) = (soup.intern(result.vert_pos.iter().map(ours)), operands.concat());
-    let faces =
-        result.halfedge.chunks(3).zip(&result.mesh_relation.tri_ref).map(|(sides, from)| {
-            all[from.face_id as usize].on([0, 1, 2].map(|i| vertices[sides[i].start_vert as usize]))
-        });
-    soup.faces = faces.collect();
+    let vertices = soup.intern(result.vert_pos.iter().map(ours));
+    let face = |(sides, from): (&[Halfedge], &TriRef)| {
+        let number = from.face_id as usize;
+        let operand = firsts.partition_point(|&first| first <= number) - 1;
+        let corners = [0, 1, 2].map(|side| vertices[sides[side].start_vert as usize]);
+        operands[operand][number - firsts[operand]].on(corners)
+    };
+    soup.faces =
+        result.halfedge.par_chunks(3).zip(&result.mesh_relation.tri_ref).map(face).collect();
     Ok(true)
 }
 

@@ -33,7 +33,7 @@ pub(crate) fn combine(
         if manifolds::combine(soup, &operands, operation, context)? {
             tidy(soup, precision.tolerance);
             let faults = Faults::of(soup, precision, given, context)?;
-            let is_plain = faults.place(soup).is_none() && !has_cavity(soup);
+            let is_plain = faults.place(soup).is_none() && !faults.has_cavity;
             if is_plain || is_checked || !untangle(soup, &mut operands, precision, context)? {
                 return settle(soup, Some(faults), precision, given, context);
             }
@@ -50,10 +50,6 @@ pub(crate) fn combine(
     let operands = [&operands.concat()[..], &second.unwrap_or_default()];
     arrange(soup, operands, is_solid, precision.tolerance, context)?;
     settle(soup, None, precision, given, context)
-}
-
-fn has_cavity(soup: &Soup) -> bool {
-    soup.pieces().iter().any(|piece| soup.volume(soup.faces_of(piece)) < 0.0)
 }
 
 /// Replaces each operand that overlaps itself by the surface of its solid. Whether there were any.

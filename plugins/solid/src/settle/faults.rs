@@ -19,6 +19,8 @@ pub(crate) struct Faults {
     inverted: Vec<u32>,
     /// Whether the faults are more than rounding explains.
     is_tangled: bool,
+    /// Whether some piece faces inward, which need be no fault.
+    pub(crate) has_cavity: bool,
 }
 
 impl Faults {
@@ -29,27 +31,29 @@ impl Faults {
         trusted: usize,
         context: &Context,
     ) -> Result<Self> {
-        let mut mesh = Mesh::from_faces(soup.positions.clone(), soup.lists());
         if soup.faces.is_empty() {
             return Ok(Self::default());
         }
-        mesh.list_edges();
-        let diagnosis = Diagnosis::new(&mesh);
-        let face_at = |edge: u32| diagnosis.walls()[edge as usize][0].index() as u32;
-        let pinch = |edge: u32| (mesh.edges[edge as usize], face_at(edge));
-        let edges = diagnosis.non_manifold(1).into_iter().map(pinch).collect();
-        let mut faults = Self { edges, vertices: diagnosis.non_manifold(0), ..Self::default() };
-        let open = [diagnosis.border_walls(), diagnosis.misoriented_walls()].concat();
-        faults.faces = [open.into_iter().map(face_at).collect(), diagnosis.duplicates(2)].concat();
-        faults.is_tangled = !faults.faces.is_empty();
+        let lists = soup.lists();
+        let (mut faults, (surface, volumes)) = rayon::join(
+            || Self::of_cells(Mesh::from_faces(soup.positions.clone(), lists.clone())),
+            || {
+                (
+                    Surface::new(&soup.positions, &lists),
+                    Vec::from_iter(
+                        soup.pieces().iter().map(|piece| soup.volume(soup.faces_of(piece))),
+                    ),
+                )
+            },
+        );
+        faults.has_cavity = volumes.iter().any(|&volume| volume < 0.0);
         if faults.is_tangled {
             return Ok(faults);
         }
-        let surface = Surface::new(&mesh.positions, &mesh.faces);
-        faults.faces = surface.crossing_faces(context)?;
-        faults.is_tangled = !faults.faces.is_empty();
-        faults.faces.extend(diagnosis.degenerate(2));
-        if !faults.is_tangled {
+        let crossing = surface.crossing_faces(context)?;
+        faults.is_tangled = !crossing.is_empty();
+        faults.faces.splice(..0, crossing);
+        if !faults.is_tangled && (volumes.len() > 1 || faults.has_cavity) {
             faults.inverted = surface.inverted_shells().iter().map(|shell| shell[0]).collect();
         }
         if faults.place(soup).is_none() && precision.fits_single {
@@ -57,6 +61,20 @@ impl Faults {
             faults.only_in_single = true;
         }
         Ok(faults)
+    }
+
+    /// Those that need no search in space.
+    fn of_cells(mut mesh: Mesh) -> Self {
+        mesh.list_edges();
+        let diagnosis = Diagnosis::new(&mesh);
+        let face_at = |edge: u32| diagnosis.walls()[edge as usize][0].index() as u32;
+        let pinch = |edge: u32| (mesh.edges[edge as usize], face_at(edge));
+        let edges = diagnosis.non_manifold(1).into_iter().map(pinch).collect();
+        let open = [diagnosis.border_walls(), diagnosis.misoriented_walls()].concat();
+        let mut faces = [open.into_iter().map(face_at).collect(), diagnosis.duplicates(2)].concat();
+        let is_tangled = !faces.is_empty();
+        faces.extend(diagnosis.degenerate(2));
+        Self { faces, edges, vertices: diagnosis.non_manifold(0), is_tangled, ..Self::default() }
     }
 
     /// The number of edges and vertices at which parts only touch.

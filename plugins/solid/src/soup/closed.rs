@@ -4,16 +4,16 @@ use super::{Face, Sides, Soup, balance};
 use cellwright_core::geometry::cyclic_pairs;
 use cellwright_core::text::counted;
 use cellwright_core::{Error, Random, Result};
+use rayon::prelude::*;
 
 impl Soup {
     /// Whether the sides cancel. Sums of scrambled numbers do only if their terms do, but for a
     /// chance of 2⁻⁶⁴.
     fn is_closed(&self) -> bool {
         let scrambled = |a: u32, b: u32| Random::new(u64::from(a) << 32 | u64::from(b)).bits();
-        let sides = self.faces.iter().flat_map(|face| cyclic_pairs(face.vertices));
-        sides.fold(0u64, |sum, [a, b]| {
-            sum.wrapping_add(scrambled(a, b)).wrapping_sub(scrambled(b, a))
-        }) == 0
+        let sides = self.faces.par_iter().flat_map_iter(|face| cyclic_pairs(face.vertices));
+        let terms = sides.map(|[a, b]| scrambled(a, b).wrapping_sub(scrambled(b, a)));
+        terms.reduce(|| 0, u64::wrapping_add) == 0
     }
 
     /// Takes the faces out if they are closed and face outward, or do once they are welded.

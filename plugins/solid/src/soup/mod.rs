@@ -82,12 +82,18 @@ impl Soup {
 
     /// Some faces, with only their own vertices.
     pub(crate) fn part(&self, faces: &[Face]) -> Self {
-        let (mut part, mut numbers) = (Self::default(), FxHashMap::default());
-        numbers.reserve(faces.len() / 2 + 2);
-        for face in faces {
-            let number = |old| *numbers.entry(old).or_insert_with(|| part.add_vertex(self.at(old)));
-            let vertices = face.vertices.map(number);
-            part.faces.push(face.on(vertices));
+        let mut part = Self { positions: Vec::new(), faces: faces.to_vec() };
+        // A table is quicker than a map, but costs as much as the whole soup.
+        let is_large = 8 * faces.len() > self.positions.len();
+        let (mut table, mut map) =
+            (vec![None; if is_large { self.positions.len() } else { 0 }], FxHashMap::default());
+        for vertex in part.faces.iter_mut().flat_map(|face| &mut face.vertices) {
+            let number =
+                table.get_mut(*vertex as usize).unwrap_or_else(|| map.entry(*vertex).or_default());
+            *vertex = *number.get_or_insert_with(|| {
+                part.positions.push(self.at(*vertex));
+                part.positions.len() as u32 - 1
+            });
         }
         part
     }

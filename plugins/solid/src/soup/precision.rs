@@ -27,7 +27,9 @@ pub(crate) struct Precision {
 
 impl Precision {
     pub(crate) fn of(soup: &Soup) -> Result<Self> {
-        let points = || soup.faces.iter().flat_map(|face| soup.points(face));
+        let mut is_used = vec![false; soup.positions.len()];
+        soup.faces.iter().flat_map(|face| face.vertices).for_each(|v| is_used[v as usize] = true);
+        let points = || soup.positions.iter().zip(&is_used).filter(|p| *p.1).map(|p| *p.0);
         if let Some(point) = points().find(|p| !p.abs().cmple(DVec3::splat(LARGEST)).all()) {
             return Err(Error::new(format!("the vertex at {} is beyond 1e30", point.as_vec3()))
                 .hint("`transform --scale` brings it nearer, and `select` leaves faces out"));
