@@ -70,3 +70,15 @@ impl Attribute {
         }
     }
 }
+
+impl Mesh {
+    /// Shows whether a stage has changed the normals or the tangents of a mesh that a rig has posed.
+    #[doc(hidden)]
+    pub fn shading_checksum(&self) -> u32 {
+        let of = |column: &Attribute| {
+            let mix = |sum: u32, &byte: &u8| sum.wrapping_mul(31).wrapping_add(byte.into());
+            column.values.as_bytes().iter().fold(1, mix)
+        };
+        self.attributes.iter().filter(|a| a.is_direction()).map(of).fold(0, u32::wrapping_add)
+    }
+}

@@ -5,8 +5,8 @@ use super::document::{self, entry, kept};
 use super::nodes::{State, Tree};
 use super::{deform, is_compressed, mesh};
 use crate::hints::{self, Layout};
+use crate::rig::target_of;
 use crate::rig::{CARRIED, EXTRAS_COLUMN, REST_POSITIONS, Rig, VARIANTS_COLUMN};
-use crate::rig::{shading_checksum, target_of};
 use cellwright_common::Dropped;
 use cellwright_core::glam::{DAffine3, DMat4};
 use cellwright_core::scene::Object;
@@ -148,7 +148,7 @@ fn lift(mesh: &mut Mesh, object: usize, rig: &mut Rig) {
         let is_rest = column.name.starts_with(REST_POSITIONS);
         if column.name == REST_POSITIONS {
             let posed = if is_morphed { &mut rig.morphs.posed } else { &mut rig.skins.posed };
-            posed.push((object, shading_checksum(mesh)));
+            posed.push((object, mesh.shading_checksum()));
         }
         match column.name.as_str() {
             VARIANTS_COLUMN => &mut rig.variants.columns,

@@ -15,7 +15,7 @@ pub(crate) struct Kept<T> {
     pub(crate) arrays: Vec<Rows>,
     /// Columns, each with the number of its object.
     pub(crate) columns: Vec<(usize, Attribute)>,
-    /// Each object that is not at rest, with its [checksum](super::shading_checksum) as read.
+    /// Each object that is not at rest, with its shading checksum as read.
     pub(crate) posed: Vec<(usize, u32)>,
     /// The scene's number for the node that the content calls 0.
     pub(crate) first_node: usize,

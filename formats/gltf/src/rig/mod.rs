@@ -11,7 +11,6 @@ pub(crate) use kept::Kept;
 use cellwright_common::Dropped;
 use cellwright_core::scene::Binding::{Nodes, Positions, Topology};
 use cellwright_core::scene::{Annex, Extras, GLTF_PARTS, Node};
-use cellwright_core::{Attribute, Mesh};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -51,15 +50,6 @@ pub(crate) fn target_name(target: usize, semantic: &str) -> String {
 pub(crate) fn target_of(name: &str) -> Option<(usize, &str)> {
     let (target, semantic) = name.strip_prefix("TARGET_")?.split_once('/')?;
     Some((target.parse().ok()?, semantic))
-}
-
-/// Shows whether a stage has changed the normals or the tangents of a posed mesh.
-pub(crate) fn shading_checksum(mesh: &Mesh) -> u32 {
-    let of = |column: &Attribute| {
-        let mix = |sum: u32, &byte: &u8| sum.wrapping_mul(31).wrapping_add(byte.into());
-        column.values.as_bytes().iter().fold(1, mix)
-    };
-    mesh.attributes.iter().filter(|a| a.is_direction()).map(of).fold(0, u32::wrapping_add)
 }
 
 #[derive(Default)]

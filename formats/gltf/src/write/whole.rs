@@ -1,7 +1,7 @@
 //! A scene with what the annex holds put back: the nodes and objects that are not shown, the
 //! columns of the rig, and the shape of each mesh before its pose.
 
-use crate::rig::{Hidden, Kept, REST, REST_POSITIONS, Rig, carried, shading_checksum};
+use crate::rig::{Hidden, Kept, REST, REST_POSITIONS, Rig, carried};
 use cellwright_common::Dropped;
 use cellwright_common::binary::positions;
 use cellwright_core::scene::{Node, Object, Packed};
@@ -110,7 +110,7 @@ fn unpack(kept: &mut Kept<Hidden>, scene: &Scene) -> Option<Scene> {
 }
 
 fn put_at_rest(mesh: &mut Mesh, checksum: u32, dropped: &mut Dropped) {
-    let now = shading_checksum(mesh);
+    let now = mesh.shading_checksum();
     let are_new = now != checksum && now != 0;
     dropped.add_if(are_new, "normals and tangents that a stage made for the pose of a rig");
     let rest = mesh.remove_attribute(Domain::VERTICES, REST_POSITIONS);

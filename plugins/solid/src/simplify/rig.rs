@@ -52,7 +52,7 @@ impl Lowered {
         }
         let meshes =
             scene.objects.iter().filter(|_| !outlines.is_empty()).map(|object| &object.mesh);
-        Self { checksums: meshes.map(shading_checksum).collect(), outlines }
+        Self { checksums: meshes.map(Mesh::shading_checksum).collect(), outlines }
     }
 
     /// Puts the columns back into their parts.
@@ -76,7 +76,7 @@ impl Lowered {
             for (number, &(object, checksum)) in outline.posed.iter().enumerate() {
                 if self.checksums.get(object) == Some(&checksum) {
                     part.data["posed"][number][1] =
-                        shading_checksum(&scene.objects[object].mesh).into();
+                        scene.objects[object].mesh.shading_checksum().into();
                 }
             }
             if is_whole {
@@ -104,11 +104,4 @@ impl Outline {
         };
         shown.map(column).collect()
     }
-}
-
-/// The checksum by which the glTF writer tells whether a stage has made new normals for a pose.
-fn shading_checksum(mesh: &Mesh) -> u32 {
-    let mix = |sum: u32, &byte: &u8| sum.wrapping_mul(31).wrapping_add(byte.into());
-    let directions = mesh.attributes.iter().filter(|column| column.is_direction());
-    directions.map(|column| column.values.as_bytes().iter().fold(1, mix)).fold(0, u32::wrapping_add)
 }
