@@ -90,8 +90,7 @@ impl Operator for Boolean {
             context.note("no face of the other solid is in the result, so it may miss the model");
         }
         if self.op == Operation::Union {
-            let pieces = soup.pieces();
-            let solids = pieces.iter().filter(|piece| soup.volume(soup.faces_of(piece)) > 0.0);
+            let solids = soup.piece_volumes().into_iter().filter(|&volume| volume > 0.0);
             if let count @ 2.. = solids.count() {
                 context.note(format!("the union is in {count} pieces that do not touch"));
             }

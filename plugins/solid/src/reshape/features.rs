@@ -4,6 +4,7 @@ use super::NONE;
 use super::adjacency::{Adjacency, next};
 use super::creases::Bends;
 use super::curves::{self, Curve};
+use crate::soup::bits;
 use cellwright_core::scene::{elements, names};
 use cellwright_core::{Attribute, Domain, Mesh, Rule};
 
@@ -87,9 +88,7 @@ impl Features {
     pub(crate) fn unwelded_vertices(&self, surface: &Adjacency) -> Vec<u32> {
         let sides = self.curves.iter().flat_map(|curve| &curve.sides);
         let borders = sides.filter(|&&side| surface.around(side).count() == 1);
-        // Adding zero makes -0 and 0 one place.
-        let placed =
-            |v: u32| ((surface.positions[v as usize] + 0.0).to_array().map(f64::to_bits), v);
+        let placed = |v: u32| (bits(surface.positions[v as usize]), v);
         let mut ends: Vec<_> = borders.flat_map(|&side| surface.ends(side)).map(placed).collect();
         ends.sort_unstable();
         ends.dedup();

@@ -37,14 +37,7 @@ impl Faults {
         let lists = soup.lists();
         let (mut faults, (surface, volumes)) = rayon::join(
             || Self::of_cells(Mesh::from_faces(soup.positions.clone(), lists.clone())),
-            || {
-                (
-                    Surface::new(&soup.positions, &lists),
-                    Vec::from_iter(
-                        soup.pieces().iter().map(|piece| soup.volume(soup.faces_of(piece))),
-                    ),
-                )
-            },
+            || (Surface::new(&soup.positions, &lists), soup.piece_volumes()),
         );
         faults.has_cavity = volumes.iter().any(|&volume| volume < 0.0);
         if faults.is_tangled {
@@ -109,7 +102,7 @@ pub(super) fn in_single(soup: &Soup, trusted: usize, context: &Context) -> Resul
     let (faces, numbers): (Vec<Face>, Vec<u32>) = soup.faces.iter().zip(0..).filter(near).unzip();
     let part = Soup { positions: soup.positions.iter().copied().map(round).collect(), faces };
 
-    let (mut sets, mut is_doubled) = (part.coinciding(|point| point), vec![false; is_near.len()]);
+    let (mut sets, mut is_doubled) = (part.coinciding(), vec![false; is_near.len()]);
     for vertex in 0..is_doubled.len() {
         let leader = sets.find(vertex);
         if leader != vertex {

@@ -1,5 +1,6 @@
 //! A soup as a mesh with the attributes of its source.
 
+use super::import::move_to_corners;
 use super::{Origin, Soup};
 use crate::carry::{Amounts, Triangles, carry};
 use cellwright_core::scene::names;
@@ -51,13 +52,7 @@ impl Soup {
             return;
         }
         for name in [names::NORMAL, names::TANGENT] {
-            if let Some(mut column) = mesh.remove_attribute(Domain::VERTICES, name)
-                && mesh.attribute(Domain::Corners, name).is_none()
-            {
-                column = column.gather(mesh.faces.items());
-                column.domain = Domain::Corners;
-                mesh.attributes.push(column);
-            }
+            move_to_corners(mesh, Domain::VERTICES, name);
         }
         for column in mesh.attributes.iter_mut().filter(|column| column.is_direction()) {
             let rows = if column.domain == Domain::Corners { 3 } else { 1 };

@@ -85,21 +85,24 @@ fn share_domains(meshes: &mut [&mut Mesh]) {
         let found = Vec::from_iter(found.filter(|found| found.is_some() || name == names::NORMAL));
         let differ = found.windows(2).any(|two| two[0] != two[1]);
         for mesh in meshes.iter_mut().filter(|_| differ) {
-            let rows = match domain(mesh) {
-                Some(Domain::VERTICES) => mesh.faces.items().to_vec(),
-                Some(Domain::FACES) => (0..)
-                    .zip(mesh.faces.iter())
-                    .flat_map(|(n, f)| f.iter().map(move |_| n))
-                    .collect(),
-                _ => continue,
-            };
-            if let Some(column) =
-                domain(mesh).and_then(|domain| mesh.remove_attribute(domain, name))
-            {
-                let mut spread = column.gather(&rows);
-                spread.domain = Domain::Corners;
-                mesh.attributes.push(spread);
+            if let Some(from @ Domain::Cells(_)) = domain(mesh) {
+                move_to_corners(mesh, from, name);
             }
         }
+    }
+}
+
+/// Moves an attribute from the vertices or the faces, unless the corners have one of that name,
+/// which then replaces it.
+pub(super) fn move_to_corners(mesh: &mut Mesh, from: Domain, name: &str) {
+    let Some(column) = mesh.remove_attribute(from, name) else { return };
+    if mesh.attribute(Domain::Corners, name).is_none() {
+        let faces = (0..).zip(mesh.faces.iter()).flat_map(|(n, f)| f.iter().map(move |_| n));
+        let mut spread = match from {
+            Domain::VERTICES => column.gather(mesh.faces.items()),
+            _ => column.gather(&Vec::from_iter(faces)),
+        };
+        spread.domain = Domain::Corners;
+        mesh.attributes.push(spread);
     }
 }

@@ -14,6 +14,7 @@ pub(crate) use precision::Precision;
 pub(crate) use sides::{Side, Sides, balance};
 
 use crate::carry::triangles_of;
+use crate::reshape::{area_normal, longest_square};
 use cellwright_core::{DVec3, Lists, Mesh, UnionFind};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -116,16 +117,15 @@ impl Soup {
     /// A face's normal, as long as its area.
     #[inline]
     pub(crate) fn vector_area(&self, face: &Face) -> DVec3 {
-        let [a, b, c] = self.points(face);
-        0.5 * (b - a).cross(c - a)
+        0.5 * area_normal(self.points(face))
     }
 
     /// The least of a face's three heights.
     #[inline]
     pub(crate) fn height(&self, face: &Face) -> f64 {
-        let [a, b, c] = self.points(face);
-        let longest = a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a));
-        ((b - a).cross(c - a).length_squared() / longest.max(f64::MIN_POSITIVE)).sqrt()
+        let points = self.points(face);
+        (area_normal(points).length_squared() / longest_square(points).max(f64::MIN_POSITIVE))
+            .sqrt()
     }
 
     pub(crate) fn area<'a>(&self, faces: impl IntoIterator<Item = &'a Face>) -> f64 {
@@ -160,12 +160,17 @@ impl Soup {
         });
     }
 
-    /// The sets of used vertices that `place` puts at the same point.
-    pub(crate) fn coinciding(&self, place: impl Fn(DVec3) -> DVec3 + Sync) -> UnionFind {
+    fn used_vertices(&self) -> Vec<bool> {
         let mut is_used = vec![false; self.positions.len()];
         self.faces.iter().flat_map(|face| face.vertices).for_each(|v| is_used[v as usize] = true);
+        is_used
+    }
+
+    /// The sets of used vertices that are at the same point.
+    pub(crate) fn coinciding(&self) -> UnionFind {
+        let is_used = self.used_vertices();
         let used = (0..self.positions.len()).into_par_iter().filter(|&vertex| is_used[vertex]);
-        let mut keyed: Vec<_> = used.map(|v| (bits(place(self.positions[v])), v)).collect();
+        let mut keyed: Vec<_> = used.map(|v| (bits(self.positions[v]), v)).collect();
         keyed.par_sort_unstable();
         let mut sets = UnionFind::new(self.positions.len());
         keyed.windows(2).filter(|two| two[0].0 == two[1].0).for_each(|t| sets.join(t[0].1, t[1].1));
@@ -174,7 +179,7 @@ impl Soup {
 
     /// Joins the vertices that are at the same point, and returns how many went.
     pub(crate) fn weld(&mut self) -> usize {
-        let mut sets = self.coinciding(|point| point);
+        let mut sets = self.coinciding();
         self.join(&mut sets);
         self.positions.len() - sets.count()
     }
@@ -217,6 +222,11 @@ impl Soup {
         let members = self.faces.iter().map(|face| piece_of[face.vertices[0] as usize]).zip(0..);
         let all = Lists::grouped(leaders.len(), members);
         all.iter().filter(|faces| !faces.is_empty()).map(|faces| faces.iter().copied()).collect()
+    }
+
+    /// The volume of each of the [`pieces`](Self::pieces), which is negative for a cavity.
+    pub(crate) fn piece_volumes(&self) -> Vec<f64> {
+        self.pieces().iter().map(|piece| self.volume(self.faces_of(piece))).collect()
     }
 
     pub(crate) fn faces_of<'a>(&'a self, faces: &'a [u32]) -> impl Iterator<Item = &'a Face> {

@@ -14,9 +14,7 @@ impl Soup {
         if part == 0.0 {
             return 0;
         }
-        let volumes =
-            self.pieces().iter().map(|piece| self.volume(self.faces_of(piece))).collect::<Vec<_>>();
-        let least = part * volumes.into_iter().fold(0.0, f64::max);
+        let least = part * self.piece_volumes().into_iter().fold(0.0, f64::max);
         self.drop_pieces(|soup, piece| (0.0..least).contains(&soup.volume(soup.faces_of(piece))))
     }
 

@@ -1,6 +1,7 @@
 //! The length below which a model has no detail.
 
 use super::Soup;
+use crate::reshape::longest_square;
 use cellwright_core::{DVec3, Error, Result};
 use cellwright_numerics::Aabb;
 
@@ -27,8 +28,7 @@ pub(crate) struct Precision {
 
 impl Precision {
     pub(crate) fn of(soup: &Soup) -> Result<Self> {
-        let mut is_used = vec![false; soup.positions.len()];
-        soup.faces.iter().flat_map(|face| face.vertices).for_each(|v| is_used[v as usize] = true);
+        let is_used = soup.used_vertices();
         let points = || soup.positions.iter().zip(&is_used).filter(|p| *p.1).map(|p| *p.0);
         if let Some(point) = points().find(|p| !p.abs().cmple(DVec3::splat(LARGEST)).all()) {
             return Err(Error::new(format!("the vertex at {} is beyond 1e30", point.as_vec3()))
@@ -40,10 +40,7 @@ impl Precision {
             return Err(Error::new("the model is smaller than 1e-30")
                 .hint("`transform --scale` makes it larger"));
         }
-        let longest = |face| {
-            let [a, b, c] = soup.points(face);
-            a.distance(b).max(b.distance(c)).max(c.distance(a))
-        };
+        let longest = |face| longest_square(soup.points(face)).sqrt();
         let sample = soup.faces.iter().step_by(soup.faces.len() / SAMPLES + 1);
         let mut edges: Vec<f64> = sample.map(longest).filter(|&edge| edge > 0.0).collect();
         edges.sort_unstable_by(f64::total_cmp);
