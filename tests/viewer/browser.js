@@ -92,3 +92,9 @@ class Picture {
     return { ...box, width: box.right - box.left, height: box.bottom - box.top };
   }
 }
+
+export const near = (found, wanted, slack) =>
+  assert.ok(Math.abs(found - wanted) <= slack, `${found} is not within ${slack} of ${wanted}`);
+export const allNear = (found, wanted, slack) => wanted.forEach((x, i) => near(found[i], x, slack));
+export const sameColor = (found, wanted) => allNear(found, wanted, 2);
+export const isHighlighted = ([red, green]) => red > green + 50;

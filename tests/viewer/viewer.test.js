@@ -6,17 +6,12 @@ import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { launch, open } from "./browser.js";
+import { isHighlighted, launch, near, open, sameColor } from "./browser.js";
 
 const { CELLWRIGHT, PAGES } = process.env;
 const HOSTILE = '<img src=x onerror=alert(1)>&"<!--<';
 const browser = await launch();
 after(() => browser.close());
-
-const near = (found, wanted, slack) =>
-  assert.ok(Math.abs(found - wanted) <= slack, `${found} is not within ${slack} of ${wanted}`);
-const sameColor = (found, wanted) => wanted.forEach((byte, i) => near(found[i], byte, 2));
-const isHighlighted = ([red, green]) => red > green + 50;
 
 /** The strata are 6 by 4 in their last frame. `place` says where a point of them is drawn. */
 async function openStrata(options) {

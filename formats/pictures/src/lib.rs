@@ -32,6 +32,8 @@ mod world;
 
 pub use self::gif::{Gif, GifOptions};
 pub use self::png::{Png, PngOptions};
+#[doc(hidden)]
+pub use html::live;
 pub use html::{Html, HtmlOptions};
 pub use options::{Appearance, Canvas, Colormap};
 pub use svg::{Svg, SvgOptions};

@@ -65,12 +65,13 @@ impl Survey {
         }
     }
 
-    pub(crate) fn scale(self, map: Colormap, range: Option<[f64; 2]>) -> Scale {
+    pub(crate) fn scale(&self, map: Colormap, range: Option<[f64; 2]>) -> Scale {
         let few_whole = !self.has_reals && self.numbers.len() <= FEW && range.is_none();
         let distinct = map == Colormap::Distinct || (map == Colormap::Auto && few_whole);
         let colored = |(text, place)| (text, (place, color::distinct(place)));
         if self.has_labels {
-            Scale::Categories(self.labels.into_iter().map(colored).collect())
+            let labels = self.labels.iter().map(|(text, &place)| (text.clone(), place));
+            Scale::Categories(labels.map(colored).collect())
         } else if self.is_identity || (distinct && self.numbers.len() > Self::MOST_LISTED) {
             Scale::Identity
         } else if distinct {

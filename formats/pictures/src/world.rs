@@ -16,13 +16,23 @@ pub(crate) struct World<'a> {
     pub(crate) scene: Cow<'a, Scene>,
     /// Each object's positions, if they are projected or stretched.
     moved: Option<Vec<Vec<DVec3>>>,
-    is_projected: bool,
+    pub(crate) projection: Option<Projection>,
     /// The factor by which heights are stretched, and the map that does it.
     pub(crate) exaggeration: f64,
     pub(crate) stretch: DMat3,
     pub(crate) annotations: Vec<Annotation>,
     /// For each object, which vertices some cell uses.
     drawn: Vec<Vec<bool>>,
+}
+
+/// How further coordinates move a point: see [`project`].
+#[derive(serde::Serialize)]
+pub(crate) struct Projection {
+    middle: [f64; 3],
+    /// The middle of the fourth coordinates, and half of their range.
+    fourth: f64,
+    depth: f64,
+    oblique: [[f64; 3]; 4],
 }
 
 pub(crate) fn nothing_to_draw() -> Error {
@@ -75,8 +85,7 @@ impl<'a> World<'a> {
             }
         }
         let drawn = scene.objects.iter().map(|object| drawn(&object.mesh)).collect();
-        let mut moved = project(&scene);
-        let is_projected = moved.is_some();
+        let (projection, mut moved) = project(&scene).unzip();
         let wish = appearance.exaggerate.or(scene.look.exaggerate);
         let exaggeration = wish.filter(|factor| (1e-15..=1e15).contains(factor)).unwrap_or(1.0);
         let up = appearance
@@ -93,7 +102,7 @@ impl<'a> World<'a> {
             meshes.for_each(|mesh| mesh.attributes.retain(|column| column.name != names::NORMAL));
         }
         let annotations = annotations::of(&scene, context);
-        Ok(Self { moved, is_projected, exaggeration, stretch, annotations, drawn, scene })
+        Ok(Self { moved, projection, exaggeration, stretch, annotations, drawn, scene })
     }
 
     pub(crate) fn into_owned(self) -> World<'static> {
@@ -105,7 +114,7 @@ impl<'a> World<'a> {
     }
 
     pub(crate) fn is_projected(&self) -> bool {
-        self.is_projected
+        self.projection.is_some()
     }
 
     /// Whether the vertices are drawn at other places than their own.
@@ -163,7 +172,7 @@ fn drawn(mesh: &Mesh) -> Vec<bool> {
 
 /// The fourth axis is seen in perspective, which nests a tesseract's far cube in its near one.
 /// Further axes become oblique directions.
-fn project(scene: &Scene) -> Option<Vec<Vec<DVec3>>> {
+fn project(scene: &Scene) -> Option<(Projection, Vec<Vec<DVec3>>)> {
     const OBLIQUE: [[f64; 3]; 4] =
         [[0.5, 0.22, -0.3], [-0.27, 0.45, 0.2], [0.15, -0.3, 0.42], [0.3, 0.33, 0.25]];
     let meshes = || scene.objects.iter().map(|object| &object.mesh);
@@ -183,10 +192,8 @@ fn project(scene: &Scene) -> Option<Vec<Vec<DVec3>>> {
         let nearness = (w[0] - fourth.x) / depth;
         middle + (p - middle + shift) * (1.6 / (2.6 - nearness))
     };
-    Some(
-        meshes()
-            .zip(&beyond)
-            .map(|(m, w)| m.positions.iter().zip(w).map(place).collect())
-            .collect(),
-    )
+    let moved = meshes().zip(&beyond).map(|(m, w)| m.positions.iter().zip(w).map(place).collect());
+    let projection =
+        Projection { middle: middle.into(), fourth: fourth.x, depth, oblique: OBLIQUE };
+    Some((projection, moved.collect()))
 }

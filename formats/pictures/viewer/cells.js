@@ -1,6 +1,5 @@
 // Questions about the cells of a part.
 
-import { manifest } from "./data.js";
 import { addScaled, cross, minus, unit, vectorAt } from "./vector.js";
 /** @import { Column, Domain, Lists, Part } from "./data.js" */
 /** @import { Vector } from "./vector.js" */
@@ -41,7 +40,7 @@ export function nameOf(part, dim, cell) {
 export const coordinateOf = (part, vertex, axis) =>
   part.coordinates.length > 0
     ? part.coordinates[3 * vertex + axis]
-    : manifest.middle[axis] + part.positions[3 * vertex + axis] * manifest.reach;
+    : part.cube.middle[axis] + part.positions[3 * vertex + axis] * part.cube.reach;
 
 /**
  * For each cell of dimension `dim - 1`, a `dim`-cell that it bounds.

@@ -1,63 +1,99 @@
-// The side panel's settings, the toolbar and the keys.
+// The side panel's settings. Those that the user has not touched follow the model's own look.
 
 import { manifest } from "./data.js";
 import { byId, inputById } from "./dom.js";
-import { dot, vectorAt } from "./vector.js";
-/** @import { Settings } from "./layers.js" */
-/** @import { Timeline } from "./timeline.js" */
+import { rangeAlong } from "./space.js";
+import { scaled } from "./vector.js";
+/** @import { Plane } from "./section.js" */
 /** @import { Viewer } from "./viewer.js" */
 
 /** @type {(name: string) => string} */
 const choiceOf = (name) =>
-  /** @type {HTMLInputElement} */ (document.querySelector(`[name=${name}]:checked`)).value;
-
-export function fillControls() {
-  byId("color-by").append(...manifest.scales.map(({ name }) => new Option(name, name)));
-  byId("ramp").append(...manifest.palette.ramps.map(([name], i) => new Option(name, String(i))));
-  inputById("color-by").value = manifest.colorBy ?? "";
-  inputById("edges").checked = manifest.edges;
-  inputById("orthographic").checked = manifest.orthographic;
-  inputById("opacity").value = String(manifest.opacity);
-  const hasVolumes = manifest.frames.some(({ parts }) => parts.some(({ solids }) => solids.length));
-  byId("explode-row").hidden = byId("whole-row").hidden = !hasVolumes;
-}
+  /** @type {HTMLInputElement} */ (byId("settings").querySelector(`[name=${name}]:checked`)).value;
 
 /**
- * The plane faces the camera as it is when the axis is chosen, and slides across the model.
- * @type {(viewer: Viewer) => () => Settings["plane"]}
+ * Options that are the same stay, so that an open list is not closed.
+ * @type {(id: string, options: string[][]) => void}
  */
-function planeReader(viewer) {
-  let [chosen, normal, range] = ["off", [0, 0, 1], [-1, 1]];
-  return () => {
-    const [axis, back] = [choiceOf("clip"), viewer.camera.axes[2]];
-    if (axis !== chosen && axis !== "off") {
-      normal =
-        axis === "view" ? back : back.map((x, i) => (i === Number(axis) ? Math.sign(x) || 1 : 0));
-      range = [Infinity, -Infinity];
-      for (const { positions } of viewer.frame.parts) {
-        for (let vertex = 0; vertex < positions.length / 3; vertex++) {
-          const height = dot(vectorAt(positions, vertex), normal);
-          range = [Math.min(range[0], height), Math.max(range[1], height)];
-        }
-      }
-    }
-    chosen = axis;
-    byId("clip-settings").hidden = axis === "off";
-    if (axis === "off") return null;
-    // The nudge keeps the plane out of a grid's own faces.
-    const offset = range[0] + (range[1] - range[0]) * Number(inputById("depth").value) - 1e-4;
-    const side = inputById("flip").checked ? -1 : 1;
-    return { normal: normal.map((x) => x * side), offset: offset * side };
-  };
+function offer(id, options) {
+  const [select, key] = [inputById(id), JSON.stringify(options)];
+  if (select.dataset.options === key) return;
+  select.dataset.options = key;
+  select.replaceChildren(...options.map(([text, value]) => new Option(text, value)));
 }
 
-/** @type {(viewer: Viewer, timeline: Timeline) => void} */
-export function watchControls(viewer, timeline) {
-  const readPlane = planeReader(viewer);
-  const apply = () => {
+export class Controls {
+  /** The values that the user gave, by the ids of their inputs. @type {Map<string, string>} */
+  #touched = new Map();
+  #cut = { axis: "off", normal: [0, 0, 1] };
+
+  /** @param {Viewer} viewer */
+  constructor(viewer) {
+    this.viewer = viewer;
+    byId("settings").addEventListener("input", ({ target }) => {
+      const { id, value } = /** @type {HTMLInputElement} */ (target);
+      this.#touched.set(id, value);
+      this.#apply();
+    });
+    this.follow();
+  }
+
+  forget() {
+    /** @type {HTMLFormElement} */ (byId("settings")).reset();
+    this.#touched.clear();
+  }
+
+  /** Takes up what the manifest now offers and suggests. */
+  follow() {
+    const { scales, palette, frames } = manifest;
+    const names = ["", ...scales.map(({ name }) => name)];
+    offer(
+      "color-by",
+      names.map((name) => [name || "own colours", name]),
+    );
+    offer(
+      "ramp",
+      palette.ramps.map(([name], i) => [name, String(i)]),
+    );
+    const wish = names.find((name) => name === this.#touched.get("color-by"));
+    inputById("color-by").value = wish ?? manifest.colorBy ?? "";
+    for (const id of /** @type {const} */ (["edges", "orthographic"])) {
+      if (!this.#touched.has(id)) inputById(id).checked = manifest[id];
+    }
+    if (!this.#touched.has("opacity")) inputById("opacity").value = String(manifest.opacity);
+    const hasVolumes = frames.some(({ parts }) => parts.some(({ solids }) => solids.length));
+    byId("explode-row").hidden = byId("whole-row").hidden = !hasVolumes;
+    byId("hint").textContent = manifest.empty
+      ? ""
+      : `Drag to ${manifest.flat ? "pan" : "orbit · Shift-drag to pan"} · Scroll to zoom · Click a cell`;
+    this.#apply();
+  }
+
+  /**
+   * The plane faces the camera as it is when the axis is chosen, and slides across all frames.
+   * @returns {Plane | null}
+   */
+  #plane() {
+    const [axis, back] = [choiceOf("clip"), this.viewer.camera.axes[2]];
+    if (axis !== this.#cut.axis) {
+      const facing = back.map((x, i) => (i === Number(axis) ? Math.sign(x) || 1 : 0));
+      this.#cut = { axis, normal: axis === "view" ? back : facing };
+    }
+    byId("clip-settings").hidden = axis === "off";
+    if (axis === "off") return null;
+    const [low, high] = rangeAlong(manifest.frames, this.#cut.normal);
+    const share = Number(inputById("depth").value);
+    // The nudge keeps the plane out of a grid's own faces, and at the far end clear of the model.
+    const nudge = (share === 1 ? 1e-4 : -1e-4) * manifest.reach;
+    const side = inputById("flip").checked ? -1 : 1;
+    const offset = low + (high - low) * share + nudge;
+    return { normal: scaled(this.#cut.normal, side), offset: offset * side };
+  }
+
+  #apply() {
     const shading = choiceOf("shading");
-    viewer.camera.orthographic = inputById("orthographic").checked;
-    viewer.change({
+    this.viewer.camera.orthographic = inputById("orthographic").checked;
+    this.viewer.change({
       colorBy: inputById("color-by").value,
       ramp: Number(inputById("ramp").value),
       smooth: shading === "smooth",
@@ -65,40 +101,9 @@ export function watchControls(viewer, timeline) {
       edges: inputById("edges").checked || shading === "wire",
       opacity: Number(inputById("opacity").value),
       markSize: 2 ** Number(inputById("mark-size").value),
-      explode: Number(inputById("explode").value),
-      plane: readPlane(),
+      explode: byId("explode-row").hidden ? 0 : Number(inputById("explode").value),
+      plane: this.#plane(),
       wholeCells: inputById("whole").checked,
     });
-  };
-  byId("settings").addEventListener("input", apply);
-  apply();
-
-  const reset = () => {
-    viewer.camera.reset();
-    viewer.redraw();
-  };
-  byId("reset").addEventListener("click", reset);
-  byId("save").addEventListener("click", () => viewer.savePicture());
-  byId("deselect").addEventListener("click", () => viewer.select(null));
-  byId("menu").addEventListener("click", () => document.body.classList.toggle("toggled"));
-  byId("search").addEventListener("input", () => viewer.showTrees());
-
-  /** @type {Record<string, () => void>} */
-  const keys = {
-    " ": () => timeline.toggle(),
-    ArrowLeft: () => timeline.step(-1),
-    ArrowRight: () => timeline.step(1),
-    Home: () => timeline.step(-Infinity),
-    End: () => timeline.step(Infinity),
-    Escape: () => viewer.select(null),
-    e: () => byId("edges").click(),
-    r: reset,
-  };
-  addEventListener("keydown", (event) => {
-    const takers = event.key === " " ? "input, select, button" : "input, select";
-    const isTaken = event.target instanceof Element && event.target.matches(takers);
-    if (isTaken || event.ctrlKey || event.metaKey || event.altKey || !keys[event.key]) return;
-    event.preventDefault();
-    keys[event.key]();
-  });
+  }
 }

@@ -1,11 +1,14 @@
 // The manifest and the arrays that src/html writes into the page.
 
+import { IDENTITY_MATRIX } from "./vector.js";
 /** @import { Vector } from "./vector.js" */
 
 /**
- * @typedef {[kind: string, firstPiece: number, bytes: number]} Stored
+ * @typedef {[kind: string, firstPiece: number, bytes: number, hash?: string]} Stored
  * @typedef {number | "corners"} Domain
  * @typedef {[starts: Uint32Array, items: Uint32Array]} Lists
+ * @typedef {{middle: Vector, reach: number}} Cube It reaches so far from its middle along each axis.
+ * @typedef {{middle: Vector, fourth: number, depth: number, oblique: Vector[]}} Projection
  *
  * @typedef {object} Column
  * @property {string} name
@@ -18,7 +21,8 @@
  * @property {string} name
  * @property {string[]} parents
  * @property {number} space
- * @property {Float32Array} positions In the unit cube that holds all frames.
+ * @property {Float32Array} positions From -1 to 1 across the cube.
+ * @property {Cube} cube Its frame's.
  * @property {Float64Array} coordinates Empty unless the positions are a projection.
  * @property {Uint32Array} points
  * @property {Uint32Array} edges
@@ -47,6 +51,11 @@
  * @property {number} time
  * @property {Vector} middle
  * @property {number} reach
+ * @property {Vector | null} half Half the sides of its box, in reaches, unless it is empty.
+ * @property {number} radius Of the ball about the middle that holds it, in reaches.
+ * @property {Vector[]} stretch The columns of the map that exaggerates heights.
+ * @property {Vector[]} unstretch
+ * @property {Projection | null} projection From more than three dimensions.
  * @property {Part[]} parts In the manifest, with a `Stored` in place of each array.
  * @property {Material[]} materials
  * @property {Record<string, unknown>} report
@@ -60,6 +69,7 @@
  *
  * @typedef {object} Manifest
  * @property {Frame[]} frames
+ * @property {boolean} empty No frame has anything in it.
  * @property {Vector} middle
  * @property {number} reach
  * @property {Vector[]} axes The camera's right, up and back.
@@ -70,84 +80,50 @@
  * @property {boolean} edges
  * @property {number} opacity
  * @property {string | null} colorBy
+ * @property {string[] | null} axisTitles If the model asks for axes.
  * @property {Scale[]} scales
  * @property {Inks & {ramps: [string, number[]][], distinct: number[]}} palette
  */
 
-/** @type {Manifest} */
-export const manifest = JSON.parse(document.getElementById("manifest")?.textContent ?? "");
-
-const PIECES = document.querySelectorAll("script.piece");
-
-/** @type {Record<string, new (buffer: ArrayBuffer) => ArrayLike<number>>} */
-const ARRAY_TYPES = {
-  i8: Int8Array,
-  u8: Uint8Array,
-  i16: Int16Array,
-  u16: Uint16Array,
-  i32: Int32Array,
-  u32: Uint32Array,
-  f32: Float32Array,
-  f64: Float64Array,
+/**
+ * The manifest of no model.
+ * @type {Manifest}
+ */
+export const BLANK = {
+  frames: [],
+  empty: true,
+  middle: [0, 0, 0],
+  reach: 1,
+  axes: IDENTITY_MATRIX,
+  up: [0, 1, 0],
+  extent: [
+    [-1, -1],
+    [1, 1],
+  ],
+  flat: false,
+  orthographic: false,
+  edges: false,
+  opacity: 1,
+  colorBy: null,
+  axisTitles: null,
+  scales: [],
+  palette: { ramps: [], distinct: [], clay: 0, wash: 0, pen: 0, accent: 0, missing: 0, ink: 0 },
 };
 
-/** @type {(stored: Stored) => Promise<ArrayBuffer>} */
-export async function unpack([, first, length]) {
-  const bytes = new Uint8Array(length);
-  for (let piece = first, filled = 0; filled < length; piece++) {
-    const text = atob(PIECES[piece].textContent ?? "");
-    const packed = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
-    const inflater = new DecompressionStream("deflate");
-    const [writer, reader] = [inflater.writable.getWriter(), inflater.readable.getReader()];
-    writer.write(packed).then(() => writer.close());
-    for (let chunk; (chunk = (await reader.read()).value); filled += chunk.length) {
-      bytes.set(chunk, filled);
-    }
-  }
-  return bytes.buffer;
-}
+/** @type {Frame} */
+export const BLANK_FRAME = {
+  time: 0,
+  middle: [0, 0, 0],
+  reach: 1,
+  half: null,
+  radius: 0,
+  stretch: IDENTITY_MATRIX,
+  unstretch: IDENTITY_MATRIX,
+  projection: null,
+  parts: [],
+  materials: [],
+  report: {},
+};
 
-/** @type {(stored: Stored) => Promise<ArrayLike<number>>} */
-async function decodeArray(stored) {
-  const buffer = await unpack(stored);
-  if (stored[0] !== "steps") return new ARRAY_TYPES[stored[0]](buffer);
-  const indices = new Uint32Array(buffer);
-  for (let i = 1; i < indices.length; i++) indices[i] += indices[i - 1];
-  return indices;
-}
-
-/**
- * The arrays of the frame before, many of which the next one shares.
- * @type {Map<string, Promise<ArrayLike<number>>>}
- */
-let recentArrays = new Map();
-
-/** @type {(index: number) => Promise<Frame>} */
-export async function loadFrame(index) {
-  const [frame, before] = [manifest.frames[index], recentArrays];
-  const now = (recentArrays = new Map());
-  /** @type {(value: any) => Promise<any>} */
-  const resolve = async (value) => {
-    if (value === null || typeof value !== "object") return value;
-    if (!Array.isArray(value)) {
-      const values = await Promise.all(Object.values(value).map(resolve));
-      return Object.fromEntries(Object.keys(value).map((key, i) => [key, values[i]]));
-    }
-    if (typeof value[1] !== "number") return Promise.all(value.map(resolve));
-    const key = value.join();
-    now.set(key, now.get(key) ?? before.get(key) ?? decodeArray(/** @type {Stored} */ (value)));
-    return now.get(key);
-  };
-  const parts = await resolve(frame.parts);
-  const scale = frame.reach / manifest.reach;
-  const shift = frame.middle.map((x, axis) => (x - manifest.middle[axis]) / manifest.reach);
-  for (const part of parts) {
-    const positions = (part.positions = part.positions.slice());
-    for (let i = 0; i < positions.length; i++) positions[i] = positions[i] * scale + shift[i % 3];
-    for (const column of part.columns) {
-      column.texts &&= JSON.parse(new TextDecoder().decode(column.texts));
-    }
-  }
-  return { ...frame, parts };
-}
+/** That of the model on the screen. The viewer changes it together with the frame. */
+export const manifest = { ...BLANK };

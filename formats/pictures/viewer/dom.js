@@ -21,6 +21,18 @@ export function button(className, text, press) {
   return made;
 }
 
+/** @type {Set<string>} */
+const unfinished = new Set();
+
+/**
+ * The page is marked busy while any job is.
+ * @type {(job: string, isBusy: boolean) => void}
+ */
+export function setBusy(job, isBusy) {
+  unfinished[isBusy ? "add" : "delete"](job);
+  document.body.ariaBusy = String(unfinished.size > 0);
+}
+
 /** @type {(value: number) => string} */
 export function numberText(value) {
   if (Number.isSafeInteger(value)) return String(value);

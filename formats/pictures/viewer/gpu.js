@@ -1,13 +1,16 @@
 // WebGL's bookkeeping: programs, buffers and textures.
 
-import { unpack } from "./data.js";
 import { SHADERS } from "./shaders.js";
 /** @import { Batch } from "./batches.js" */
 /** @import { TextureMap } from "./data.js" */
+/** @import { Model } from "./model.js" */
 
 /** @typedef {Record<string, number | boolean | number[]>} Uniforms */
 
 const INPUT_SIZES = { position: 3, centre: 3, color: 4, normal: 4, end: 3, uv: 2, level: 1 };
+
+/** @type {(map: TextureMap) => string} */
+const imageKey = ({ image }) => image[3] ?? image.join();
 
 class Program {
   /**
@@ -87,15 +90,16 @@ export class Gpu {
   /**
    * An image that the browser cannot decode is left out.
    * @param {TextureMap} map
+   * @param {Model} model
    */
-  async loadTexture({ image }) {
-    if (this.#textures.has(image.join())) return;
-    const bitmap = await createImageBitmap(new Blob([await unpack(image)]), {
+  async loadTexture(map, model) {
+    if (this.#textures.has(imageKey(map))) return;
+    const bitmap = await createImageBitmap(new Blob([await model.unpack(map.image)]), {
       premultiplyAlpha: "none",
       colorSpaceConversion: "none",
     }).catch(() => null);
     const [{ gl }, texture] = [this, bitmap && this.gl.createTexture()];
-    this.#textures.set(image.join(), texture);
+    this.#textures.set(imageKey(map), texture);
     if (!bitmap) return;
     gl.activeTexture(gl.TEXTURE0);
     gl.bindTexture(gl.TEXTURE_2D, texture);
@@ -104,13 +108,23 @@ export class Gpu {
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.LINEAR_MIPMAP_LINEAR);
   }
 
+  /** @param {TextureMap[]} maps */
+  releaseTexturesBut(maps) {
+    const wanted = new Set(maps.map(imageKey));
+    for (const [key, texture] of this.#textures) {
+      if (wanted.has(key)) continue;
+      this.gl.deleteTexture(texture);
+      this.#textures.delete(key);
+    }
+  }
+
   /**
    * @param {number} slot
    * @param {TextureMap | null | undefined} map
    * @returns {boolean} Whether there is an image to show.
    */
   bindTexture(slot, map) {
-    const [{ gl }, texture] = [this, map && this.#textures.get(map.image.join())];
+    const [{ gl }, texture] = [this, map && this.#textures.get(imageKey(map))];
     gl.activeTexture(gl.TEXTURE0 + slot);
     gl.bindTexture(gl.TEXTURE_2D, texture ?? this.ramp);
     if (!map || !texture) return false;

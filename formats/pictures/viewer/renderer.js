@@ -1,10 +1,11 @@
 // Drawing batches in the right order, and finding which lies under the pointer.
 
-import { manifest } from "./data.js";
+import { BLANK_FRAME, manifest } from "./data.js";
 import { Gpu } from "./gpu.js";
 import { clamp } from "./vector.js";
 /** @import { Batch } from "./batches.js" */
 /** @import { Camera } from "./camera.js" */
+/** @import { Cube } from "./data.js" */
 /** @import { Uniforms } from "./gpu.js" */
 /** @import { Settings } from "./layers.js" */
 
@@ -18,6 +19,8 @@ export class Renderer {
   model = [];
   /** @type {Batch[]} */
   highlights = [];
+  /** The one that the batches' positions are in. @type {Cube} */
+  cube = BLANK_FRAME;
 
   /**
    * @param {HTMLCanvasElement} canvas
@@ -29,6 +32,16 @@ export class Renderer {
     this.camera = camera;
     this.settings = settings;
     this.gpu = new Gpu(canvas);
+  }
+
+  /** CSS pixels in a unit of the view. */
+  get #unit() {
+    return this.camera.scale * manifest.reach;
+  }
+
+  /** Tells the camera the canvas's size. */
+  measure() {
+    this.camera.size = [this.canvas.clientWidth || 1, this.canvas.clientHeight || 1];
   }
 
   /**
@@ -49,7 +62,7 @@ export class Renderer {
     // Widths follow the room that each outline, line and point has on the screen.
     /** @type {(chosen: (batch: Batch) => unknown) => number} */
     const room = (chosen) =>
-      (2 * camera.scale) /
+      (2 * this.#unit) /
       Math.sqrt(
         this.model.filter(chosen).reduce((sum, { count, crowd }) => sum + (crowd ?? count), 1),
       );
@@ -60,7 +73,7 @@ export class Renderer {
       dots: clamp(room((batch) => batch.kind === "dots") * (manifest.flat ? 0.4 : 0.9), 1.5, 10),
     };
     const common = {
-      ...camera.uniforms(),
+      ...camera.uniforms(this.cube),
       viewport: [canvas.width, canvas.height],
       unlit: manifest.flat,
     };
@@ -73,7 +86,7 @@ export class Renderer {
         ...common,
         plane: plane ? [...plane.normal, plane.offset] : [0, 0, 0, 1],
         shrink: inputs.centre ? shrinkage(settings) : 0,
-        lift: (kind === "triangles" ? 0 : isOutline ? 0.3 : 2 * width) / camera.scale,
+        lift: (kind === "triangles" ? 0 : isOutline ? 0.3 : 2 * width) / this.#unit,
         opacity: isOutline ? clamp(outlineRoom / 12, 0.25, 0.8) : 1,
         smoothed: settings.smooth && Boolean(inputs.normal),
         ramped: Boolean(inputs.level),
@@ -104,7 +117,7 @@ export class Renderer {
   draw() {
     const { canvas, camera, settings, model, highlights } = this;
     const { gl } = this.gpu;
-    camera.size = [canvas.clientWidth || 1, canvas.clientHeight || 1];
+    this.measure();
     const [width, height] = camera.size.map((side) => Math.round(side * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height)
       Object.assign(canvas, { width, height });
@@ -133,7 +146,7 @@ export class Renderer {
         const widths = { triangles: 2, strokes: 4, dots: batch.count > 1000 ? 2 : 11 };
         const width = batch.isOutline ? 2 : widths[batch.kind];
         const opacity = strength * (batch.kind === "triangles" ? 0.45 : 1);
-        const lift = (batch.kind === "triangles" ? 0.5 : 6) / camera.scale;
+        const lift = (batch.kind === "triangles" ? 0.5 : 6) / this.#unit;
         draw(batch, { width, opacity, lift, unlit: true, hatched: true, plane: [0, 0, 0, 1] });
       }
     }

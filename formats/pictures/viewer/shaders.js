@@ -7,7 +7,7 @@ uniform mat3 rotation;
 uniform vec3 target;
 uniform vec2 scale, shift, viewport;
 uniform vec4 plane;
-uniform float perspective, shrink, width, opacity, lift;
+uniform float cubeSize, depthRange, perspective, shrink, width, opacity, lift;
 uniform int idBase;
 uniform bool picking, unlit;
 `;
@@ -22,9 +22,9 @@ flat out int id;
 // A centre that is far away stands for none.
 vec4 place(vec3 p) {
   height = dot(p, plane.xyz) - plane.w;
-  inView = rotation * ((centre.x < 1e8 ? mix(p, centre, shrink) : p) - target);
+  inView = rotation * ((centre.x < 1e8 ? mix(p, centre, shrink) : p) * cubeSize - target);
   float w = 1.0 - perspective * inView.z;
-  return vec4(inView.xy * scale + shift * w, -(inView.z + lift) / 24.0, w);
+  return vec4(inView.xy * scale + shift * w, -(inView.z + lift) / depthRange, w);
 }
 `;
 

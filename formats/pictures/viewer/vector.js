@@ -18,8 +18,17 @@ export const addScaled = (a, b, factor) => a.map((x, i) => x + b[i] * factor);
 /** @type {(a: Vector, b: Vector) => Vector} */
 export const minus = (a, b) => addScaled(a, b, -1);
 
+/** @type {(a: Vector, factor: number) => Vector} */
+export const scaled = (a, factor) => a.map((x) => x * factor);
+
+export const IDENTITY_MATRIX = [0, 1, 2].map((i) => [0, 1, 2].map((j) => Number(i === j)));
+
+/** @type {(columns: Vector[], weights: number[]) => Vector} */
+export const combined = (columns, weights) =>
+  columns.reduce((sum, column, i) => addScaled(sum, column, weights[i] ?? 0), [0, 0, 0]);
+
 /** @type {(a: Vector) => Vector} */
-export const unit = (a) => addScaled([0, 0, 0], a, 1 / (Math.hypot(...a) || 1));
+export const unit = (a) => scaled(a, 1 / (Math.hypot(...a) || 1));
 
 /** @type {(value: number, low: number, high: number) => number} */
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
@@ -33,7 +42,7 @@ export const vectorAt = (numbers, row) => [
 
 /** @type {(a: Vector, axis: Vector, angle: number) => Vector} */
 export function turned(a, axis, angle) {
-  const along = addScaled([0, 0, 0], axis, dot(a, axis));
+  const along = scaled(axis, dot(a, axis));
   const half = addScaled(along, minus(a, along), Math.cos(angle));
   return addScaled(half, cross(axis, a), Math.sin(angle));
 }

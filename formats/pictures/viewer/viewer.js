@@ -2,25 +2,39 @@
 
 import { Camera } from "./camera.js";
 import { NONE, centresOf, countOf, dimensionOf, isNaming, nameOf } from "./cells.js";
-import { loadFrame, manifest } from "./data.js";
-import { button, byId, inputById } from "./dom.js";
+import { BLANK_FRAME, manifest } from "./data.js";
+import { button, byId, inputById, setBusy } from "./dom.js";
 import { showSelection, showSummary } from "./inspector.js";
 import { cutBatches, highlightBatches, modelBatches, showsInnerFaces } from "./layers.js";
 import { showLegend } from "./legend.js";
 import { tintsOf } from "./paint.js";
 import { Renderer, shrinkage } from "./renderer.js";
 import { carriedOver, chainAt, objectPaths, selectedCells } from "./selection.js";
+import { outOfCube, planeInCube } from "./space.js";
 import { Tree, pathKey } from "./tree.js";
 import { addScaled, minus, vectorAt } from "./vector.js";
 /** @import { Batch } from "./batches.js" */
-/** @import { Frame } from "./data.js" */
+/** @import { Frame, Manifest } from "./data.js" */
+/** @import { Model } from "./model.js" */
 /** @import { Settings } from "./layers.js" */
 /** @import { Selected } from "./selection.js" */
 
 export class Viewer {
   camera = new Camera();
   /** @type {Frame} */
-  frame = { ...manifest.frames[0], parts: [] };
+  frame = BLANK_FRAME;
+  /** @type {Model | null} */
+  #model = null;
+  /** The manifest as it was when it was last taken. @type {Manifest | null} */
+  #taken = null;
+  /** What others do when the manifest has changed, after a draw, and before a click picks. */
+  hooks = {
+    /** @type {(newModel: Model | null) => void} */
+    changed: () => {},
+    drawn: () => {},
+    /** @type {(at: number[]) => boolean} */
+    clicked: () => false,
+  };
   /** The controls fill this in before anything is drawn. */
   #settings = /** @type {Settings} */ ({});
   /** @type {Selected | null} */
@@ -31,7 +45,9 @@ export class Viewer {
   #batches = [];
   /** @type {Map<string, {key: string, value: any}>} */
   #kept = new Map();
-  #isWaiting = false;
+  /** @type {Settings["plane"]} */
+  #plane = null;
+  #request = 0;
   #names = new Tree(byId("names"), {
     select: (path) => this.#toggle("name", path),
     sorted: true,
@@ -46,24 +62,42 @@ export class Viewer {
     this.renderer = new Renderer(canvas, this.camera, this.#settings);
   }
 
-  /** @param {number} index */
-  async showFrame(index) {
-    document.body.ariaBusy = "true";
-    const frame = await loadFrame(index);
-    for (const map of frame.materials.flatMap(({ maps }) => maps)) {
-      if (map) await this.renderer.gpu.loadTexture(map);
-    }
+  /**
+   * What is on the screen stays until the frame is ready, and then changes all at once.
+   * @type {(model: Model, index: number) => Promise<void>}
+   */
+  async showFrame(model, index) {
+    const [taken, { gpu }] = [model.manifest, this.renderer];
+    const frame = await model.loadFrame(index);
+    const maps = frame.materials.flatMap(({ maps }) => maps).filter((map) => map !== null);
+    for (const map of maps) await gpu.loadTexture(map, model);
+    const isNewModel = model !== this.#model;
+    if (isNewModel) gpu.releaseTexturesBut(maps);
+    if (isNewModel) byId("names-section").hidden = true;
     this.#selected = carriedOver(this.#selected, this.frame, frame);
-    this.frame = frame;
+    [this.frame, this.#model] = [frame, model];
     this.#kept.clear();
+    if (taken !== this.#taken) {
+      Object.assign(manifest, (this.#taken = taken));
+      this.hooks.changed(isNewModel ? model : null);
+    }
     showSummary(frame);
     this.showTrees();
-    this.redraw();
+    byId("status").hidden = true;
+    this.draw();
   }
 
-  /** @param {Settings} settings */
+  /** Forgets what is selected, hidden and sought. */
+  forget() {
+    this.#selected = null;
+    this.#hidden.clear();
+    inputById("search").value = "";
+  }
+
+  /** @param {Settings} settings Its plane is in the coordinates of the camera. */
   change(settings) {
     Object.assign(this.#settings, settings);
+    this.#plane = settings.plane;
     this.redraw();
   }
 
@@ -82,6 +116,7 @@ export class Viewer {
 
   /** @param {number[]} at */
   click(at) {
+    if (this.hooks.clicked(at)) return;
     this.#update();
     const hit = this.renderer.pick(at);
     const picked = hit?.batch.cells?.(hit.primitive);
@@ -92,7 +127,7 @@ export class Viewer {
     /** @type {(point: number[]) => number[]} */
     const project = (point) =>
       this.camera.project(
-        addScaled(point, minus(centre ?? point, point), shrinkage(this.#settings)),
+        outOfCube(part.cube, addScaled(point, minus(centre ?? point, point), shrinkage(this.#settings))),
       );
     this.select({ kind: "cell", part: index, ...chainAt(part, picked, at, project) });
   }
@@ -150,10 +185,12 @@ export class Viewer {
 
   #update() {
     const [{ frame, renderer }, settings, selected] = [this, this.#settings, this.#selected];
+    settings.plane = this.#plane && planeInCube(frame, this.#plane);
+    renderer.cube = frame;
     const { colorBy, ramp, faces, edges, plane, wholeCells } = settings;
     const tints = this.#keep("tints", [colorBy, ramp], () => {
       const scale = manifest.scales.find(({ name }) => name === colorBy);
-      const [, colors] = manifest.palette.ramps[ramp];
+      const colors = manifest.palette.ramps[ramp]?.[1] ?? [0];
       renderer.gpu.setRamp(colors);
       showLegend(scale, colors);
       let cells = 0;
@@ -186,21 +223,22 @@ export class Viewer {
   }
 
   redraw() {
-    document.body.ariaBusy = "true";
-    if (this.#isWaiting) return;
-    this.#isWaiting = true;
-    requestAnimationFrame(() => {
-      this.#isWaiting = false;
-      this.#update();
-      this.renderer.draw();
-      if (this.#kept.has("trees")) byId("status").hidden = true;
-      document.body.ariaBusy = "false";
-    });
+    setBusy("drawing", true);
+    this.#request ||= requestAnimationFrame(() => this.draw());
+  }
+
+  draw() {
+    cancelAnimationFrame(this.#request);
+    this.#request = 0;
+    this.#update();
+    this.renderer.draw();
+    setBusy("drawing", false);
+    this.hooks.drawn();
   }
 
   savePicture() {
     this.renderer.draw();
     const href = this.renderer.canvas.toDataURL();
-    Object.assign(document.createElement("a"), { href, download: `${document.title}.png` }).click();
+    Object.assign(document.createElement("a"), { href, download: `${byId("title").textContent}.png` }).click();
   }
 }

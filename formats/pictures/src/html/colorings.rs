@@ -50,15 +50,15 @@ impl Colorings {
 
     /// `--colormap` and `--range` were chosen for the field that is shown first.
     pub(super) fn scales(
-        self,
+        &self,
         shown: Option<&str>,
         look: &Look,
         options: &Appearance,
     ) -> Vec<Value> {
-        let describe = |(name, survey): (String, Survey)| {
-            let is_shown = shown == Some(&name);
+        let describe = |(name, survey): (&String, &Survey)| {
+            let is_shown = shown == Some(name);
             let map = if is_shown { options.colormap } else { Colormap::Auto };
-            let scale = survey.scale(map, options.range.filter(|_| is_shown)).styled(&name, look);
+            let scale = survey.scale(map, options.range.filter(|_| is_shown)).styled(name, look);
             let ramp = match scale {
                 Scale::Ramp { range, .. } => json!({"range": range, "ticks": legend::ticks(range)}),
                 _ => Value::Null,
@@ -71,7 +71,7 @@ impl Colorings {
                 matches!(scale, Scale::Categories(_)).then(|| Vec::from_iter(categories));
             json!({"name": name, "ramp": ramp, "categories": categories})
         };
-        self.0.into_iter().map(describe).collect()
+        self.0.iter().map(describe).collect()
     }
 }
 

@@ -35,10 +35,19 @@ pub(super) fn describe(scene: &Scene, world: &World, arrays: &mut Arrays) -> Val
     };
     let materials: Vec<Value> =
         world.scene.materials.iter().map(|m| material(m, &mut image)).collect();
+    let (half, radius) = world.points().fold((DVec3::ZERO, 0f64), |(half, radius), point| {
+        let near = (point - middle) / reach;
+        (half.max(near.abs()), radius.max(near.length_squared()))
+    });
     json!({
         "time": scene.time,
         "middle": middle,
         "reach": reach,
+        "half": world.points().next().map(|_| half),
+        "radius": radius.sqrt(),
+        "stretch": world.stretch.to_cols_array_2d(),
+        "unstretch": world.stretch.inverse().to_cols_array_2d(),
+        "projection": world.projection,
         "parts": parts,
         "materials": materials,
         "report": scene.report,

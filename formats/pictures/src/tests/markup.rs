@@ -28,7 +28,11 @@ fn names_stay_text() {
     let svg = text::<Svg>(&frames, json!({}));
     assert!(svg.contains("&lt;img src=x") && !svg.contains("<img") && !svg.contains("<!--"));
     let page = text::<Html>(&frames, json!({"title": HOSTILE}));
-    assert!(page.contains("<h1>&lt;img src=x") && !page.contains("<img") && !page.contains("<!--"));
+    assert!(
+        page.contains("\"title\">&lt;img src=x")
+            && !page.contains("<img")
+            && !page.contains("<!--")
+    );
     assert_eq!(page.matches("<script").count(), page.matches("</script").count());
 }
 

@@ -1,0 +1,49 @@
+// Joins the viewer's parts to each other and to the page.
+
+import { Controls } from "./controls.js";
+import { byId } from "./dom.js";
+import { watchGestures } from "./gestures.js";
+import { watchKeys } from "./keys.js";
+import { Timeline } from "./timeline.js";
+import { Viewer } from "./viewer.js";
+
+/** @param {string} message */
+export function showFailure(message) {
+  Object.assign(byId("status"), { hidden: false, textContent: message });
+}
+
+export function setUp() {
+  const canvas = /** @type {HTMLCanvasElement} */ (byId("picture"));
+  canvas.addEventListener("webglcontextlost", () =>
+    showFailure("The browser took back the graphics memory. Reload the page to go on."),
+  );
+  const viewer = new Viewer(canvas);
+  const timeline = new Timeline((model, index) => viewer.showFrame(model, index));
+  const controls = new Controls(viewer);
+
+  const reset = () => {
+    viewer.camera.reset();
+    viewer.redraw();
+  };
+  byId("reset").addEventListener("click", reset);
+  byId("save").addEventListener("click", () => viewer.savePicture());
+  byId("deselect").addEventListener("click", () => viewer.select(null));
+  byId("menu").addEventListener("click", () => document.body.classList.toggle("toggled"));
+  byId("search").addEventListener("input", () => viewer.showTrees());
+  watchKeys({
+    " ": () => timeline.toggle(),
+    ArrowLeft: () => timeline.step(-1),
+    ArrowRight: () => timeline.step(1),
+    Home: () => timeline.step(-Infinity),
+    End: () => timeline.step(Infinity),
+    Escape: () => viewer.select(null),
+    e: () => byId("edges").click(),
+    r: reset,
+  });
+  watchGestures(canvas, viewer.camera, {
+    moved: () => viewer.redraw(),
+    clicked: (at) => viewer.click(at),
+  });
+  new ResizeObserver(() => viewer.redraw()).observe(canvas);
+  return { viewer, timeline, controls };
+}
