@@ -13,6 +13,7 @@ const EXAMPLES: &str = "\
 Examples:
   cellwright convert in.obj out.glb
   cellwright run cube ! catmull-clark --levels 3 ! write ball.png
+  cellwright live
   cellwright list
   cellwright help catmull-clark";
 
@@ -49,6 +50,21 @@ pub(crate) struct Globals {
     pub(crate) seed: Option<u64>,
 }
 
+impl Globals {
+    /// The flags that bear on a result, as they are typed.
+    pub(crate) fn words(&self) -> Vec<String> {
+        let plugins = self.plugins.iter().map(|file| ("plugin", file.display().to_string()));
+        let numbers = [
+            ("threads", self.threads.map(u64::from)),
+            ("max-cells", self.max_cells),
+            ("seed", self.seed),
+        ];
+        let numbers = numbers.into_iter().filter_map(|(flag, n)| Some((flag, n?.to_string())));
+        let pairs = plugins.chain(numbers).flat_map(|(flag, text)| [format!("--{flag}"), text]);
+        pairs.chain(self.strict.then(|| "--strict".into())).collect()
+    }
+}
+
 #[derive(Subcommand)]
 pub(crate) enum Command {
     /// Convert a file, or many, to another format
@@ -73,6 +89,8 @@ pub(crate) enum Command {
         /// The file, or - for standard input
         file: String,
     },
+    /// Shape a model in the browser, and see each change at once
+    Live(Live),
     /// List the stages and the formats
     List {
         /// Print JSON, with every parameter
@@ -151,6 +169,23 @@ pub(crate) struct Run {
     pub(crate) allow_outside: bool,
     /// STAGE [FLAGS] [! STAGE [FLAGS]]..., where the first may be a .toml or .flip file
     #[arg(required = true, trailing_var_arg = true, value_name = "PIPELINE")]
+    pub(crate) words: Vec<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct Live {
+    /// Print the page's address, and open no browser
+    #[arg(long)]
+    pub(crate) no_open: bool,
+    /// Listen on this port of 127.0.0.1 [default: a free one]
+    #[arg(long, value_name = "N")]
+    pub(crate) port: Option<u16>,
+    /// Do one run for a server
+    #[arg(long, hide = true)]
+    pub(crate) worker: bool,
+    /// Stages as for `run`, where the first may be a pipeline file, a model file or a mesh
+    /// [default: the gallery]
+    #[arg(trailing_var_arg = true, value_name = "PIPELINE")]
     pub(crate) words: Vec<String>,
 }
 

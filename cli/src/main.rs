@@ -1,6 +1,7 @@
 //! The `cellwright` program: arguments, commands and the terminal. The engine does the work.
 
 mod arguments;
+mod browser;
 mod commands;
 mod console;
 #[cfg(unix)]
@@ -8,6 +9,7 @@ mod crash;
 mod flags;
 mod hints;
 mod interrupt;
+mod live;
 #[cfg(unix)]
 mod resources;
 mod stdout;

@@ -56,6 +56,10 @@ impl ModelFile {
 
     /// Reads a file of at most 64 MiB.
     pub fn open(path: &Path) -> Result<Self> {
+        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        if let Some(text) = crate::plugin::draft_of(path) {
+            return Ok(Self { folder, ..Self::from_text(path.display().to_string(), &text) });
+        }
         let mut bytes = Vec::new();
         crate::plugin::open_file(path)
             .and_then(|file| file.take(LARGEST_MODEL + 1).read_to_end(&mut bytes))
@@ -63,7 +67,6 @@ impl ModelFile {
         if bytes.len() as u64 > LARGEST_MODEL {
             return Err(Error::new("a model file may hold at most 64 MiB").at(path.display()));
         }
-        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         Ok(Self { folder, ..Self::from_text(path.display().to_string(), &decode(&bytes)) })
     }
 

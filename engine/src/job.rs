@@ -1,11 +1,13 @@
 //! One piece of work: its settings, its threads, and the files that it has opened.
 
 use crate::files::Ledger;
+use crate::live::Tap;
 use crate::memory::Memory;
 use crate::pipeline::TypedStage;
 use crate::plugins::Loaded;
 use crate::{Cancel, Conversion, Engine, Observer, Pipeline};
 use cellwright_core::plugin::Notice;
+use cellwright_core::plugin::confinement::Confinement;
 use cellwright_core::plugin::protocol::Limits;
 use cellwright_core::{Error, Result, Scene};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -34,6 +36,9 @@ pub struct Job<'a> {
     pool: Option<OnceLock<Result<ThreadPool>>>,
     pub(crate) ledger: Mutex<Ledger>,
     told_of_plugins: Once,
+    /// Both are for a worker of the live page.
+    pub(crate) tap: Option<&'a dyn Tap>,
+    pub(crate) confinement: Option<&'a Confinement>,
 }
 
 impl<'a> Job<'a> {
@@ -49,6 +54,8 @@ impl<'a> Job<'a> {
             pool: Some(OnceLock::new()),
             ledger: Mutex::default(),
             told_of_plugins: Once::new(),
+            tap: None,
+            confinement: None,
         }
     }
 

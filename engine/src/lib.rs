@@ -11,6 +11,7 @@ mod engine;
 mod files;
 mod formats;
 mod job;
+mod live;
 mod memory;
 mod observer;
 mod parameters;
@@ -48,4 +49,9 @@ pub mod program {
     pub use crate::pipeline::{BUILT_IN, descriptor, is_pipeline_file, quote};
     pub use crate::plugins::activity::Activity;
     pub use crate::plugins::search::{crate_name, libraries_in, user_folder};
+
+    /// For `cellwright live`.
+    pub mod live {
+        pub use crate::live::*;
+    }
 }

@@ -15,6 +15,8 @@ mod flags;
 mod folders;
 mod hints;
 #[cfg(target_os = "linux")]
+mod live;
+#[cfg(target_os = "linux")]
 mod memory;
 mod operators;
 mod partial;

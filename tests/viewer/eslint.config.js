@@ -5,5 +5,5 @@ export default [
   { ignores: ["target/", "**/target/"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.browser }, rules: { eqeqeq: "error" } },
-  { ignores: ["formats/pictures/viewer/**"], languageOptions: { globals: globals.node } },
+  { files: ["tests/**"], languageOptions: { globals: globals.node } },
 ];

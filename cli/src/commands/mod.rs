@@ -4,6 +4,7 @@ mod convert;
 mod help;
 pub(crate) mod info;
 mod list;
+mod live;
 mod plugin;
 mod reference;
 mod run;
@@ -30,6 +31,12 @@ pub(crate) fn run() -> Result<()> {
         Arguments::from_arg_matches(&matches).map_err(Error::usage)?;
     let options = matches.subcommand().map(|(_, m)| flags::given(m)).unwrap_or_default();
     terminal.timings.store(globals.timings, std::sync::atomic::Ordering::Relaxed);
+    if let Command::Live(arguments) = &command {
+        return match arguments.worker {
+            true => crate::live::serve_one_run(&engine, |job| configure(job, &globals)),
+            false => live::run(arguments, &globals, &job).map_err(|e| hints::explain(e, &job)),
+        };
+    }
     let job = &configure(job, &globals);
     interrupt::listen();
     if matches!(command, Command::Info { json: false, .. } | Command::View { .. }) {
@@ -40,6 +47,7 @@ pub(crate) fn run() -> Result<()> {
         Command::Info { file, json, format } => info::run(&file, format, &options, json, job),
         Command::Run(run) => run::run(&run, job),
         Command::View { file } => view::run(&file, &options, job),
+        Command::Live(_) => Ok(()),
         Command::List { markdown: true, .. } => reference::markdown(job),
         Command::Help { man: true, .. } => reference::man(job),
         Command::List { json, .. } => list::run(json, job),

@@ -7,7 +7,7 @@ mod commands;
 mod draft;
 mod files;
 mod flags;
-mod models;
+pub(crate) mod models;
 mod words;
 
 use crate::arguments;

@@ -9,7 +9,7 @@ use std::path::Path;
 use toml::{Table, Value};
 
 /// The stage that is called as the file's extension, or else whose presets have keys most like its.
-pub(super) fn owner(file: &str, job: &Job) -> Option<String> {
+pub(crate) fn owner(file: &str, job: &Job) -> Option<String> {
     let (kind, mut stages) = (extension(file), job.stages());
     stages.retain(|s| s.plugin().is_some() && s.argument().is_some_and(Parameter::is_path));
     if stages.iter().any(|stage| stage.name() == kind) {

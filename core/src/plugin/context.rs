@@ -1,5 +1,6 @@
 //! What a running stage or format can ask of the program around it.
 
+use super::confinement::Confinement;
 use super::{Contents, Target};
 use crate::text::byte_size;
 use crate::{Error, Result, Scene};
@@ -43,6 +44,11 @@ pub trait Host {
     }
     /// Learns of a file that the stage has opened by [`open_file`](super::open_file).
     fn opened(&self, _path: &Path) {}
+    /// Which files a stage may open, unless it may open any.
+    #[doc(hidden)]
+    fn confinement(&self) -> Option<Confinement> {
+        None
+    }
     /// Chooses the name of a [side file](Target::side_file) of the model that is being written.
     fn name_side_file(&self, wanted: &str, _contents: Contents) -> Result<String> {
         Ok(wanted.to_owned())

@@ -3,6 +3,7 @@
 
 use super::abi::{Answer, Caller, Message, Parcel, guarded, silence_panics};
 use super::catalog::{Catalog, FormatEntry, StageEntry};
+use super::confinement::Confinement;
 use super::opened::watched;
 use super::protocol::{Callback, Limits, Manifest, Request};
 use super::{Contents, Context, Host, Notice, Source, Target};
@@ -203,6 +204,11 @@ impl Host for Remote<'_> {
     fn opened(&self, path: &Path) {
         // A host of the first release refuses this, and has no use for it.
         let _ = self.ask(Callback::Opened { path: path.into() });
+    }
+
+    fn confinement(&self) -> Option<Confinement> {
+        // A host of the first release refuses the question, and confines nothing.
+        self.ask(Callback::Confinement).ok()?.body().ok()?
     }
 
     fn name_side_file(&self, wanted: &str, contents: Contents) -> Result<String> {

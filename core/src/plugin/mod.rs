@@ -35,6 +35,8 @@ pub mod abi;
 #[doc(hidden)]
 pub mod catalog;
 mod checkpoints;
+#[doc(hidden)]
+pub mod confinement;
 mod context;
 #[doc(hidden)]
 pub mod destination;
@@ -56,6 +58,7 @@ mod workers;
 
 pub use context::{Context, Host, Notice, Recorder};
 pub use format::{Format, NoOptions};
+pub(crate) use opened::draft_of;
 pub use opened::open_file;
 pub use source::Source;
 pub use stage::{Input, Operator, Parameters, Simulator, Stage, simulate};

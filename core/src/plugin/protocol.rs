@@ -103,6 +103,8 @@ pub enum Callback {
     Opened {
         path: PathBuf,
     },
+    /// Answered with the files that are in reach, or null.
+    Confinement,
     /// Comes with the buffer `bytes`, and is answered with a name.
     NameSideFile {
         wanted: String,

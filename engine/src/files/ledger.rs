@@ -46,6 +46,7 @@ impl Job<'_> {
     }
 
     pub(crate) fn note_opened(&self, file: &Path, role: Role) {
+        self.tap.inspect(|tap| tap.opened(file));
         let (file, mut ledger) = (absolute(file), self.ledger());
         ledger.opened.insert(file.clone());
         ledger.unresolved.insert((file, role));

@@ -56,7 +56,7 @@ pub fn some_of(mut things: Vec<String>) -> String {
 }
 
 /// What shows, without reading a file, that it has changed or has been replaced.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Stamp(u64, Option<SystemTime>, u64);
 
 impl Stamp {

@@ -9,10 +9,11 @@ use super::run::Run;
 use super::{annex, blame, continuation, finite};
 use crate::files::{Placement, Role};
 use crate::{Description, parameters};
+use cellwright_core::plugin::confinement::Confinement;
 use cellwright_core::plugin::protocol::Request;
 use cellwright_core::plugin::{Contents, Host, Notice};
 use cellwright_core::scene::{Annex, InputFile, Step};
-use cellwright_core::{Context, Error, Input, Mesh, Result, Scene};
+use cellwright_core::{Context, Error, Input, Mesh, Result, Scene, ensure};
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
@@ -186,7 +187,10 @@ impl<'r, 'a> Call<'r, 'a> {
         self.lineage.replace(lineage);
         self.held = annex::hold_back(&mut scene, &info.annex);
         // A plugin of the first release reports no file, so its flags must tell.
-        for file in files.iter().chain(&self.inherited_files).filter(|file| file.is_file()) {
+        let has_draft = |file: &Path| job.confinement.is_some_and(|c| c.draft(file).is_some());
+        for file in
+            files.iter().chain(&self.inherited_files).filter(|f| f.is_file() || has_draft(f))
+        {
             self.note_opened(file, job.reader_of(file).map_or(Role::Input, |_| Role::Model));
         }
         for file in outputs {
@@ -365,6 +369,11 @@ impl Host for Call<'_, '_> {
         if !matches!(&role, Role::PartOf(model) if model == path) {
             self.note_opened(path, role);
         }
+        self.run.job.tap.inspect(|tap| tap.reported(path));
+    }
+
+    fn confinement(&self) -> Option<Confinement> {
+        self.run.job.confinement.cloned()
     }
 
     fn name_side_file(&self, wanted: &str, contents: Contents) -> Result<String> {
@@ -373,6 +382,7 @@ impl Host for Call<'_, '_> {
     }
 
     fn allow_writing(&self, path: &Path) -> Result<()> {
+        ensure!(self.run.job.confinement.is_none(), "a stage writes no file from the live page");
         self.run.job.allow_replacing(path, None)
     }
 

@@ -6,11 +6,12 @@ use super::{annex, blame};
 use crate::files::{Role, Stamp};
 use crate::formats::{Access, FileFormat};
 use crate::parameters;
+use cellwright_core::plugin::confinement::Confinement;
 use cellwright_core::plugin::draft::Draft;
 use cellwright_core::plugin::{Host, Notice};
 use cellwright_core::scene::Extras;
 use cellwright_core::text::counted;
-use cellwright_core::{Context, Error, Result, Scene, Source};
+use cellwright_core::{Context, Error, Result, Scene, Source, ensure};
 use std::path::Path;
 
 impl Call<'_, '_> {
@@ -52,6 +53,11 @@ impl Call<'_, '_> {
     }
 
     fn open(&self, file: &Path) -> Result<Source> {
+        if let Some(within) = self.run.job.confinement {
+            // A file that is missing is watched for.
+            self.run.job.note_opened(file, self.role(Role::Model));
+            ensure!(within.reaches(file), "{}", Confinement::REFUSAL);
+        }
         Source::open(file).inspect(|_| self.note_opened(file, Role::Model))
     }
 
@@ -119,6 +125,10 @@ impl Host for Aside<'_, '_> {
 
     fn spare_memory(&self) -> u64 {
         self.call.spare_memory()
+    }
+
+    fn confinement(&self) -> Option<Confinement> {
+        self.call.confinement()
     }
 
     fn opened(&self, path: &Path) {

@@ -32,6 +32,7 @@ pub use signature::{BUILT_IN, Signature};
 pub use streams::descriptor;
 pub use typed::TypedStage;
 pub use words::quote;
+pub(crate) use words::spell;
 
 use crate::Job;
 use crate::plugins::Plugin;
@@ -81,6 +82,11 @@ impl From<Step> for Entry {
 impl<'a> Pipeline<'a> {
     pub(crate) fn new(job: &'a Job<'a>) -> Self {
         Self { job, input: None, entries: Vec::new() }
+    }
+
+    /// The stages so far, unchecked.
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.entries.iter().map(|entry| &entry.step)
     }
 
     /// Gives the first stage this scene.

@@ -6,6 +6,7 @@ use super::plan::{Writing, is_standard_stream};
 use super::{annex, split};
 use crate::files::{Commit, Names, Placement, Role, name_of, numbered, some_of};
 use crate::formats::NATIVE;
+use crate::live::allow_writing;
 use cellwright_common::series::FRAME;
 use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::plugin::catalog::FrameWriter;
@@ -185,6 +186,7 @@ impl<'a> Writer<'_, 'a> {
     fn choose(&mut self, (pattern, _): &PartKey) -> Result<PathBuf> {
         let Some(pattern) = pattern else { return Ok(self.writing.file.clone()) };
         let (run, wanted) = (self.call.run, pattern.path(self.frame));
+        run.job.confinement.map_or(Ok(()), |within| allow_writing(&wanted, within))?;
         std::fs::create_dir_all(wanted.with_file_name(""))?;
         if pattern.is_numbered() {
             self.outputs.series.insert(pattern.clone());

@@ -124,7 +124,10 @@ impl<'a> Plan<'a> {
             return Err(Error::usage("the pipeline has no stages"));
         }
         let mut plan = Self { job, input, stages: Vec::new() };
-        entries.into_iter().try_for_each(|entry| plan.add(entry))?;
+        for (index, entry) in entries.into_iter().enumerate() {
+            job.tap.inspect(|tap| tap.entered(index));
+            plan.add(entry)?;
+        }
         let prints = |s: &&PlannedStage| s.is_piped() || matches!(s.action, Action::Info { .. });
         let stages = || plan.stages.iter();
         if stages().any(PlannedStage::is_piped) && stages().filter(prints).count() > 1 {

@@ -1,6 +1,7 @@
 //! Recording which files went into a scene, and what they held.
 
 use crate::files::{Stamp, real};
+use cellwright_core::plugin::confinement::Confinement;
 use cellwright_core::plugin::draft::folder_of;
 use cellwright_core::scene::{InputFile, Provenance};
 use sha2::{Digest, Sha256};
@@ -37,12 +38,18 @@ impl Sources {
 }
 
 /// The hashes of the files that a pipeline has needed them of.
-#[derive(Default)]
-pub(super) struct Hashes(RefCell<HashMap<PathBuf, (Stamp, String)>>);
+pub(super) struct Hashes<'a>(RefCell<HashMap<PathBuf, (Stamp, String)>>, Option<&'a Confinement>);
 
-impl Hashes {
+impl<'a> Hashes<'a> {
+    pub(super) fn with_drafts(confinement: Option<&'a Confinement>) -> Self {
+        Self(RefCell::default(), confinement)
+    }
+
     /// Nothing for a pipe, which cannot be read again.
     pub(super) fn of(&self, file: &Path) -> Option<String> {
+        if let Some(text) = self.1.and_then(|within| within.draft(file)) {
+            return Some(hexadecimal(Sha256::new_with_prefix(text)));
+        }
         let (stamp, mut known) = (Stamp::of(file)?, self.0.borrow_mut());
         if known.get(file).is_none_or(|(then, _)| *then != stamp) {
             known.insert(file.to_owned(), (stamp, sha256(file).ok()?));
@@ -76,7 +83,11 @@ fn sha256(file: &Path) -> std::io::Result<String> {
         let length = bytes.len();
         reader.consume(length);
     }
-    Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+    Ok(hexadecimal(hasher))
+}
+
+fn hexadecimal(hasher: Sha256) -> String {
+    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub(super) fn new(inputs: Vec<InputFile>) -> Provenance {

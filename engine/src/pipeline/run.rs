@@ -23,6 +23,22 @@ impl<'a> Plan<'a> {
         self.execute(None).map(Cow::into_owned)
     }
 
+    /// Runs the stages from `first` on, with the frames that the stage before has once made.
+    pub(crate) fn resume(self, first: usize, mut frames: Vec<Scene>) -> Result<()> {
+        let (Self { job, stages, .. }, site) = (self, Site::default());
+        let resume = || {
+            let (run, last) =
+                (Run::new(job, &stages, &site, None), frames.pop().unwrap_or_default());
+            if first > 0 && matches!(stages[first - 1].action, Action::Read(_)) {
+                run.take_in(&last);
+            }
+            let mut earlier = frames.into_iter().map(Cow::Owned);
+            let fed = earlier.try_for_each(|frame| run.feed(first, frame, false).map(drop));
+            run.conclude(fed.and_then(|()| run.feed(first, Cow::Owned(last), true))).map(drop)
+        };
+        job.on_pool(|| guarded("cellwright", resume))
+    }
+
     /// Runs alone, or as one file of a batch.
     pub(crate) fn execute(self, batch: Option<InBatch>) -> Result<Cow<'a, Scene>> {
         let (Self { job, input, stages }, own) = (self, Site::default());
@@ -46,7 +62,7 @@ pub(super) struct Run<'a> {
     pub(super) site: &'a Site,
     pub(super) batch: Option<InBatch<'a>>,
     pub(super) states: Vec<State<'a>>,
-    pub(super) hashes: Hashes,
+    pub(super) hashes: Hashes<'a>,
     /// Whether inputs are hashed as they are read, since a `.flip` file or a replay needs that.
     pub(super) needs_hashes: bool,
     /// The attributes that were not finite as they came in; None if no stage could make others so.
@@ -83,7 +99,7 @@ impl<'a> Run<'a> {
             job,
             stages,
             site,
-            hashes: Hashes::default(),
+            hashes: Hashes::with_drafts(job.confinement),
             needs_hashes: stages.iter().any(needs_hashes),
             batch,
             states: stages.iter().map(|_| State::default()).collect(),
@@ -102,7 +118,10 @@ impl<'a> Run<'a> {
         let admit = |scene| Call::new(self, 0, PLACE.into()).admit(scene).map_err(|e| e.at(PLACE));
         let input = input.map(admit).transpose()?.unwrap_or_default();
         self.take_in(&input);
-        let outcome = self.feed(0, input, true);
+        self.conclude(self.feed(0, input, true))
+    }
+
+    fn conclude<'s>(&self, outcome: Result<Option<Cow<'s, Scene>>>) -> Result<Cow<'s, Scene>> {
         let last = outcome
             .map_err(|error| self.leave_partial_files(self.failure.take().unwrap_or(error)))?;
         self.discard_partial_files();
@@ -128,12 +147,16 @@ impl<'a> Run<'a> {
             let mut call = Call::new(self, index, stage.place(frame));
             let _scope = Activity::at(&call.place);
             let caller = self.switch_clock(index);
-            let outcome = call.perform(scene, frame, last);
+            let mut outcome = call.perform(scene, frame, last);
+            if let (Some(tap), Ok(Some(scene))) = (self.job.tap, &outcome) {
+                outcome = tap.made(index, scene, last).and(outcome);
+            }
             self.switch_clock(caller);
             scene = match outcome {
                 Ok(Some(scene)) => scene,
                 Ok(None) => return Ok(None),
                 Err(error) => {
+                    self.job.tap.inspect(|tap| tap.failed(index));
                     let error = error.at(&call.place);
                     return Err(self.failure.borrow_mut().get_or_insert(error).clone());
                 }
@@ -156,6 +179,7 @@ impl<'a> Run<'a> {
 
     /// Books the time since the last switch, and returns the stage that it went to.
     fn switch_clock(&self, to: usize) -> usize {
+        self.job.tap.inspect(|tap| tap.entered(to));
         let (from, since) = self.clock.replace((to, Instant::now()));
         self.states[from].time.update(|time| time + since.elapsed());
         from

@@ -167,6 +167,15 @@ impl Signature {
         Self { info: info.clone(), plugin: Some(plugin.clone()), parameters, host_flags }
     }
 
+    pub(crate) fn schema(&self) -> &serde_json::Value {
+        &self.info.parameters
+    }
+
+    /// Whether the host takes this flag for itself.
+    pub(crate) fn is_hosts(&self, flag: &str) -> bool {
+        parameters::has(&self.host_flags, flag)
+    }
+
     /// The word that calls it.
     pub fn name(&self) -> &str {
         &self.info.name

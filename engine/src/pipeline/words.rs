@@ -59,7 +59,7 @@ pub(super) fn set(entry: &mut Entry, flag: &str, texts: &[String], job: &Job) ->
 }
 
 /// The steps as a line that a POSIX shell reads back as the same words.
-pub(super) fn spell(steps: &[Step], job: &Job) -> Result<String> {
+pub(crate) fn spell(steps: &[Step], job: &Job) -> Result<String> {
     let mut words = Vec::new();
     for step in steps {
         let signature = Signature::of_step(step, job, &[])?;

@@ -101,6 +101,7 @@ impl Plugin {
                 Callback::Emit => host.emit(self.scene(parcel)?)?,
                 Callback::Read { path } => return Parcel::default().with_scene(host.read(&path)?),
                 Callback::Opened { path } => host.opened(&path),
+                Callback::Confinement => return Parcel::new(host.confinement()),
                 Callback::NameSideFile { wanted } => {
                     let (_, bytes) = parcel.into_files().next().unwrap_or_default();
                     return Parcel::new(host.name_side_file(&wanted, Contents::Bytes(&bytes))?);

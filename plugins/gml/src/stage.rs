@@ -28,6 +28,7 @@ pub struct Gml {
     /// Then read lines from standard input, and show the stack after each.
     pub prompt: bool,
     /// X,Y,Z,DX,DY,DZ: a ray for the functions that the program has given to `pickmesh`.
+    #[schemars(extend("x-rays" = "pickmesh"))]
     pub pick: Vec<String>,
     /// Undo the macros above this level of detail.
     pub detail: Option<u32>,
@@ -90,6 +91,7 @@ impl Stage for Gml {
         Preset { name: "extrusions", text: include_str!("../presets/extrusions.gml") },
         Preset { name: "gear", text: include_str!("../presets/gear.gml") },
         Preset { name: "chair", text: include_str!("../presets/chair.gml") },
+        Preset { name: "sculpt", text: include_str!("../presets/sculpt.gml") },
     ];
 
     fn check(&self) -> Result<()> {

@@ -43,6 +43,7 @@ use std::path::PathBuf;
 #[non_exhaustive]
 pub struct Bcifs {
     /// The model, in TOML.
+    #[schemars(extend("x-handles" = ["points", "rule.corners", "rule.parts"]))]
     pub file: Option<PathBuf>,
     /// A built-in model.
     pub preset: Option<String>,

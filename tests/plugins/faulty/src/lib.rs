@@ -4,6 +4,7 @@ use cellwright_core::plugin::NoOptions;
 use cellwright_core::{Context, DVec3, Format, Input, Lists, Mesh, Operator, Result, Scene};
 use cellwright_core::{Stage, Target, ensure};
 use std::hint::black_box;
+use std::path::PathBuf;
 
 macro_rules! generator {
     ($stage:ident, $name:literal, $scene:expr) => {
@@ -52,6 +53,38 @@ generator!(Chatter, "chatter", {
     println!("hello");
     Ok(Scene::of("point", Mesh::from_points(one_point())))
 });
+
+generator!(Hang, "hang", context, {
+    context.note(std::process::id());
+    context.emit(Scene::of("point", Mesh::from_points(one_point())))?;
+    loop {
+        std::thread::park();
+    }
+});
+
+/// Opens files behind the host's back.
+#[derive(Default, serde::Deserialize, schemars::JsonSchema)]
+#[serde(default)]
+struct Peek {
+    /// Holds the name of a file, whose text becomes a note.
+    file: PathBuf,
+    /// A file that gets that text too.
+    copy: Option<PathBuf>,
+}
+
+impl Stage for Peek {
+    const NAME: &str = "peek";
+    const INPUT: Input = Input::Ignored;
+}
+
+impl Operator for Peek {
+    fn apply(&self, scene: Scene, context: &Context) -> Result<Scene> {
+        let text = std::fs::read_to_string(std::fs::read_to_string(&self.file)?)?;
+        self.copy.iter().try_for_each(|copy| std::fs::write(copy, &text))?;
+        context.note(text);
+        Ok(scene)
+    }
+}
 
 #[allow(unsafe_code)]
 fn stray() -> Scene {
@@ -107,6 +140,6 @@ impl Format for Litter {
 }
 
 cellwright_core::export_plugin!(
-    operators: [Panic, Dangle, Cube, Ball, Abort, Exit, Stray, Recurse, RecurseAside, Hoard, Chatter],
+    operators: [Panic, Dangle, Cube, Ball, Abort, Exit, Stray, Recurse, RecurseAside, Hoard, Chatter, Hang, Peek],
     formats: [Litter],
 );

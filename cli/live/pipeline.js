@@ -1,0 +1,133 @@
+// What the user has made: the stages, and the unsaved texts of their model files.
+
+/** @import { Catalog, Signature } from "./server.js" */
+
+/**
+ * @typedef {object} Stage
+ * @property {number} id It stays while the stage is changed and moved.
+ * @property {string} stage
+ * @property {Record<string, any>} parameters
+ * @property {boolean} off
+ *
+ * @typedef {object} Draft
+ * @property {string} text
+ * @property {string | null} was What the file held when the edit began, or null if there was none.
+ * @property {string} [preset] The preset that it began as.
+ *
+ * @typedef {object} State
+ * @property {Stage[]} stages
+ * @property {Record<string, Draft>} drafts
+ * @property {string[]} sources The pipeline files that the stages came from.
+ * @property {string | null} origin What to open when one of those changes: null for the command line.
+ */
+
+const MOST_UNDONE = 100;
+/** Changes of one kind that follow each other this closely are undone together. */
+const GESTURE_PAUSE_MS = 800;
+
+export class Pipeline {
+  /** @type {State} */
+  state = { stages: [], drafts: {}, sources: [], origin: null };
+  /** Hears of each change. @type {(goesOn: boolean) => void} */
+  changed = () => {};
+  /** @type {string[]} */
+  #earlier = [];
+  #gesture = { name: "", time: 0 };
+
+  /** @param {Catalog} catalog */
+  constructor(catalog) {
+    this.catalog = catalog;
+  }
+
+  /**
+   * Makes a change that can be undone.
+   * @param {(state: State) => unknown} edit
+   * @param {string} [gesture] Names what is being dragged or typed in.
+   * @param {boolean} [goesOn]
+   */
+  change(edit, gesture = "", goesOn = false) {
+    const [before, time] = [JSON.stringify(this.state), performance.now()];
+    edit(this.state);
+    if (JSON.stringify(this.state) === before) return;
+    const isSame = gesture === this.#gesture.name && time - this.#gesture.time < GESTURE_PAUSE_MS;
+    if (!gesture || !isSame) this.#earlier = [...this.#earlier.slice(1 - MOST_UNDONE), before];
+    this.#gesture = { name: gesture, time };
+    this.changed(goesOn);
+  }
+
+  get canUndo() {
+    return this.#earlier.length > 0;
+  }
+
+  undo() {
+    const before = this.#earlier.pop();
+    if (!before) return;
+    this.state = JSON.parse(before);
+    this.#gesture.name = "";
+    this.changed(false);
+  }
+
+  /**
+   * Takes other stages in place of these. Drafts stay, in case a file is used again.
+   * @type {(document: {stages: Omit<Stage, "id">[], sources: string[]}, origin: string | null) => void}
+   */
+  replace({ stages, sources }, origin) {
+    this.change((state) => {
+      // A stage that is still in its place keeps its card.
+      const kept = stages.map(
+        ({ stage }, i) => state.stages[i]?.stage === stage && state.stages[i].id,
+      );
+      const first = this.freeId;
+      state.stages = stages.map((stage, i) => ({ ...stage, id: kept[i] || first + i }));
+      Object.assign(state, { sources, origin });
+    });
+  }
+
+  get freeId() {
+    return 1 + Math.max(0, ...this.state.stages.map(({ id }) => id));
+  }
+
+  /** @type {(id: number) => Stage} */
+  stage(id) {
+    return /** @type {Stage} */ (this.state.stages.find((stage) => stage.id === id));
+  }
+
+  /** @type {(stage: Stage) => Signature | undefined} */
+  signature({ stage }) {
+    const called = (/** @type {Signature} */ { name, plugin }) =>
+      name === stage || `${plugin}:${name}` === stage;
+    return this.catalog.stages.find(called);
+  }
+
+  /**
+   * The stages as the server takes them, with the drafts that they might read.
+   * @param {Omit<Stage, "id">[]} stages
+   * @param {Iterable<string>} opened The files that the last run read.
+   */
+  document(stages, opened) {
+    const named = stages.filter(({ off }) => !off).flatMap((s) => Object.values(s.parameters));
+    const used = new Set([...named, ...opened]);
+    const drafts = Object.entries(this.state.drafts).filter(([file]) => used.has(file));
+    const texts = drafts.map(([file, { text }]) => [file, text]);
+    return { stages, drafts: Object.fromEntries(texts), sources: this.state.sources };
+  }
+
+  /** Keeps the state for a reload of this page. */
+  store() {
+    try {
+      sessionStorage.setItem(location.pathname, JSON.stringify(this.state));
+    } catch {
+      // It is too large, or storage is off. A reload then starts from the command line.
+    }
+  }
+
+  /** Whether there was a state to go on from. */
+  restore() {
+    try {
+      this.state = JSON.parse(sessionStorage.getItem(location.pathname) ?? "");
+      return this.state.stages.length > 0;
+    } catch {
+      return false;
+    }
+  }
+}

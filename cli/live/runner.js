@@ -1,0 +1,135 @@
+// Keeps one run going for the pipeline as it is now, and what is known of that run.
+
+import { faultText, runEvents } from "./server.js";
+/** @import { Pipeline } from "./pipeline.js" */
+/** @import { RunEvent } from "./server.js" */
+
+/**
+ * @typedef {ReturnType<typeof import("../../formats/pictures/viewer/embed.js").startViewer>} View
+ *
+ * @typedef {object} Standing What a run has told of one stage.
+ * @property {{notice: string, text: string}[]} remarks
+ * @property {RunEvent} [made]
+ * @property {boolean} [isReused]
+ *
+ * @typedef {object} Status
+ * @property {"running" | "done" | "failed" | "stopped"} state
+ * @property {Map<number, Standing>} stages By id.
+ * @property {{id: number | undefined, text: string}} [failure]
+ * @property {number} [working] The id of the stage at work.
+ * @property {number} [fraction]
+ * @property {number} frames
+ * @property {number} began
+ * @property {number} [seconds]
+ */
+
+/**
+ * While a slider or a point is dragged, a run has this long to show its model. Without that, each
+ * would be ended by the next, and nothing would move until the hand stopped.
+ */
+const GRACE_MS = 300;
+
+export class Runner {
+  /** @type {Status} */
+  status = { state: "done", stages: new Map(), frames: 0, began: 0 };
+  command = "";
+  /** The files that the stages have read. @type {Set<string>} */
+  opened = new Set();
+  hooks = {
+    /** The status has changed. */
+    updated: () => {},
+    /** A run has begun, with these versions of its files. @type {(versions: Record<string, string>) => void} */
+    started: () => {},
+  };
+  #current = new AbortController();
+  #waiting = 0;
+
+  /** @param {Pipeline} pipeline @param {View} view */
+  constructor(pipeline, view) {
+    this.pipeline = pipeline;
+    this.view = view;
+  }
+
+  /** @param {boolean} goesOn Whether more changes are on their way. */
+  request(goesOn) {
+    const left = this.status.began + GRACE_MS - performance.now();
+    if (!goesOn || this.status.state !== "running" || left <= 0) this.#run();
+    else this.#waiting ||= setTimeout(() => this.#run(), left);
+  }
+
+  stop() {
+    this.#cancel();
+    this.#end("stopped");
+  }
+
+  #cancel() {
+    this.#current.abort();
+    clearTimeout(this.#waiting);
+    this.#waiting = 0;
+  }
+
+  /** @param {Status["state"]} state */
+  #end(state) {
+    const seconds = (performance.now() - this.status.began) / 1000;
+    Object.assign(this.status, { state, seconds, working: undefined });
+    if (this.#waiting) this.#run();
+    else this.hooks.updated();
+  }
+
+  async #run() {
+    this.#cancel();
+    const { signal } = (this.#current = new AbortController());
+    const { stages } = this.pipeline.state;
+    const [ids, opened] = [stages.map(({ id }) => id), new Set()];
+    const document = this.pipeline.document(stages, this.opened);
+    /** @type {Status} */
+    const status = { state: "running", stages: new Map(), frames: 0, began: performance.now() };
+    this.status = status;
+    this.hooks.updated();
+    /** @type {(place: number) => Standing} */
+    const standing = (place) => {
+      const found = status.stages.get(ids[place]) ?? { remarks: [] };
+      status.stages.set(ids[place], found);
+      return found;
+    };
+    let drawn = Promise.resolve();
+    try {
+      for await (const [told, parts] of runEvents({ document }, signal)) {
+        const { event, stage } = told;
+        if (event === "changed") return void this.#run();
+        if (event === "started") {
+          this.command = told.command;
+          this.hooks.started(told.versions);
+        } else if (event === "entered" || event === "progress") {
+          Object.assign(status, {
+            working: ids[stage],
+            fraction: told.fraction ?? status.fraction,
+          });
+        } else if (event === "told") {
+          standing(stage).remarks.push({ notice: told.notice, text: told.text });
+        } else if (event === "opened") {
+          [opened, this.opened].forEach((files) => files.add(told.file));
+        } else if (event === "made") {
+          standing(stage).made = told;
+          status.fraction = undefined;
+        } else if (event === "reused") {
+          status.stages.forEach((earlier) => (earlier.isReused = true));
+        } else if (event === "frame") {
+          drawn = this.view.receive(told.update, parts, status.frames++ === 0);
+        } else {
+          await drawn;
+          if (signal.aborted) return;
+          if (event === "failed") status.failure = { id: ids[stage], text: faultText(told.error) };
+          else this.opened = opened;
+          this.#end(event === "failed" ? "failed" : "done");
+          continue;
+        }
+        this.hooks.updated();
+      }
+    } catch (error) {
+      if (signal.aborted) return;
+      status.failure = { id: undefined, text: /** @type {Error} */ (error).message };
+      this.#end("failed");
+    }
+  }
+}

@@ -1,0 +1,95 @@
+//! What a page may ask for: which files, and which flags.
+
+use crate::parameters::{self, Kind};
+use crate::pipeline::Signature;
+use crate::{Job, Pipeline};
+use cellwright_core::plugin::confinement::{Confinement, resolved};
+use cellwright_core::scene::Step;
+use cellwright_core::{Error, Result};
+use std::path::{Path, PathBuf};
+
+/// The endings of the libraries that are loaded as plugins.
+const LIBRARIES: [&str; 3] = ["so", "dylib", "dll"];
+
+pub fn allow_reading(file: &Path, within: &Confinement) -> Result<()> {
+    if within.reaches(file) {
+        return Ok(());
+    }
+    Err(Error::new(Confinement::REFUSAL)
+        .hint("start it in a folder that holds this file too")
+        .at(file.display()))
+}
+
+/// Besides what is out of reach, this refuses what a shell or a program might load by itself.
+pub fn allow_writing(file: &Path, within: &Confinement) -> Result<()> {
+    allow_reading(file, within)?;
+    let real = resolved(file).unwrap_or_default();
+    let folders = within.folders.iter().filter_map(|folder| resolved(folder));
+    let inside = { folders }.find_map(|folder| Some(real.strip_prefix(folder).ok()?.to_owned()));
+    let is_hidden = inside.iter().flatten().any(|part| part.as_encoded_bytes().starts_with(b"."));
+    let is_library = |path: &Path| LIBRARIES.contains(&crate::formats::extension(path).as_str());
+    let refusal = if is_library(file) || is_library(&real) {
+        "the page writes no library"
+    } else if is_hidden {
+        "the page writes no hidden file"
+    } else if file == "-" || real.exists() && !real.is_file() {
+        "the page writes only ordinary files"
+    } else {
+        return Ok(());
+    };
+    Err(Error::new(refusal).hint("choose another name").at(file.display()))
+}
+
+/// The files that a step's flags name. A stranger's stage may not mark its paths as such, so any text
+/// that is the name of a file counts.
+pub(super) fn files_of(step: &Step, job: &Job) -> Result<Vec<PathBuf>> {
+    let known = Signature::of_step(step, job, &[])?;
+    let mut files = Vec::new();
+    for (key, mut value) in step.parameters.clone() {
+        let is_path = parameters::find(known.parameters(), &key)?.is_path();
+        let texts = parameters::paths_mut(&mut value).map(|text| PathBuf::from(&*text));
+        files.extend(texts.filter(|path| is_path || path.is_file()));
+    }
+    Ok(files)
+}
+
+/// The files that the flags of a pipeline name, which has to be fit for a page.
+pub fn named_in(pipeline: &Pipeline, job: &Job) -> Result<Vec<PathBuf>> {
+    let files = pipeline.steps().map(|step| allow_flags(step, job).and(files_of(step, job)));
+    Ok(files.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// Why a page cannot give this flag, if it cannot.
+pub(super) fn objection(
+    parameter: &parameters::Parameter,
+    stage: &Signature,
+) -> Option<&'static str> {
+    let is_hosts = |flag| parameter.name == flag && stage.is_hosts(flag);
+    if parameter.is_output || is_hosts("checkpoint") {
+        Some("writes a file")
+    } else if parameter.name == "prompt" && matches!(parameter.kind, Kind::Boolean) {
+        Some("waits for a terminal")
+    } else {
+        None
+    }
+}
+
+pub(super) fn allow_flags(step: &Step, job: &Job) -> Result<()> {
+    let signature = Signature::of_step(step, job, &[])?;
+    let refuse =
+        |message: String| Err(Error::usage(message).hint("use `cellwright run`").at(&step.stage));
+    for (key, value) in &step.parameters {
+        let parameter =
+            parameters::find(signature.parameters(), key).map_err(|e| e.at(&step.stage))?;
+        if let Some(deed) = objection(parameter, &signature).filter(|_| *value != false) {
+            return refuse(format!(
+                "--{} {deed}, so the live page does not take it",
+                parameter.flag()
+            ));
+        }
+        if parameter.is_path() && value == "-" && step.stage != "write" {
+            return refuse("the live page has no standard input".into());
+        }
+    }
+    Ok(())
+}
