@@ -17,11 +17,12 @@ export async function openWorkbench(browser, words, files = {}, options = {}) {
     stdio: ["ignore", "pipe", "ignore"],
   });
   process.once("exit", () => server.kill());
-  const [address] = await once(createInterface(server.stdout), "line");
+  const { value: address } = await createInterface(server.stdout)[Symbol.asyncIterator]().next();
+  assert.ok(address, `cellwright live ${words.join(" ")} did not start`);
 
   const page = await browser.newPage({ viewport: { width: 1500, height: 800 }, ...options });
   const trouble = [];
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(Number(process.env.TIMEOUT_MS ?? 60_000));
   page.on("console", (line) => {
     // The browser reports each refusal, which the page expects.
     if (line.type() === "error" && !/status of 4/.test(line.text())) trouble.push(line.text());
@@ -34,9 +35,15 @@ export async function openWorkbench(browser, words, files = {}, options = {}) {
   });
   await page.goto(address);
 
+  /** Waits for something in the page, and else fails with what the page says. */
+  const until = (holds, given) =>
+    page.waitForFunction(holds, given).catch(async () => {
+      const texts = await page.locator("#live-banner, #live-state, #live-command, #summary").allTextContents();
+      assert.fail([`not reached: ${given}`, ...texts, ...trouble].join("\n"));
+    });
   /** Waits for the run to be in that state, with this in its command. */
   const reaches = async (state, text = "") => {
-    await page.waitForFunction(
+    await until(
       ([state, text]) =>
         document.getElementById("live-state")?.dataset.state === state &&
         document.getElementById("live-command").textContent.includes(text),
@@ -46,7 +53,7 @@ export async function openWorkbench(browser, words, files = {}, options = {}) {
   };
   /** Waits until the viewer counts so many cells in the model that it shows. */
   const counts = (word, count) =>
-    page.waitForFunction(
+    until(
       ([word, count]) =>
         [...document.querySelectorAll("#summary dt")].some(
           (term) =>
