@@ -1,6 +1,9 @@
 // Opens viewer pages in Chromium, and watches them for errors and requests.
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
@@ -69,6 +72,41 @@ export async function open(browser, file, options = {}) {
   return { page, settled, picture, click, facts, close };
 }
 
+/** The page that a pipeline writes. Its words are parted by spaces, unless they come as a list. */
+export function pageOf(name, ...words) {
+  const file = join(process.env.PAGES, `${name}.html`);
+  const pipeline = words.flatMap((word) => (Array.isArray(word) ? word : word.split(" ")));
+  execFileSync(process.env.CELLWRIGHT, ["run", ...pipeline, "!", "write", file], { stdio: "pipe" });
+  return file;
+}
+
+/** The strata are 6 by 4 in their last frame. `place` says where a point of them is drawn. */
+export async function openStrata(browser, options) {
+  const view = await open(browser, join(process.env.PAGES, "strata.html"), options);
+  const box = (await view.picture()).drawn();
+  const place = (x, y) => [box.left + (x / 6) * box.width, box.bottom - (y / 4) * box.height];
+  return { ...view, box, place };
+}
+
+/** The pixels of the picture that the page saves. */
+export async function savedPicture(page) {
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
+  const { width, bytes } = await page.evaluate(
+    async (src) => {
+      const image = Object.assign(new Image(), { src });
+      await image.decode();
+      const pen = new OffscreenCanvas(image.width, image.height).getContext("2d");
+      pen.drawImage(image, 0, 0);
+      const reader = new FileReader();
+      reader.readAsDataURL(new Blob([pen.getImageData(0, 0, image.width, image.height).data]));
+      await new Promise((done) => (reader.onload = done));
+      return { width: image.width, bytes: reader.result.split(",")[1] };
+    },
+    `data:image/png;base64,${readFileSync(await download.path(), "base64")}`,
+  );
+  return new Picture(width, Buffer.from(bytes, "base64"));
+}
+
 class Picture {
   constructor(width, bytes) {
     Object.assign(this, { width, bytes });
@@ -77,6 +115,16 @@ class Picture {
   at([x, y]) {
     const first = 4 * (Math.round(y) * this.width + Math.round(x));
     return [...this.bytes.subarray(first, first + 4)];
+  }
+
+  /** The places of the pixels whose colour passes a test. */
+  where(passes) {
+    const places = [];
+    for (let pixel = 0; pixel < this.bytes.length / 4; pixel++) {
+      if (!passes(this.bytes.subarray(4 * pixel, 4 * pixel + 4))) continue;
+      places.push([pixel % this.width, Math.floor(pixel / this.width)]);
+    }
+    return places;
   }
 
   /** The number of pixels drawn, and the box around them. */

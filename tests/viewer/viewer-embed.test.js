@@ -8,8 +8,8 @@ import { allNear, launch, near, open } from "./browser.js";
 const browser = await launch();
 after(() => browser.close());
 
-async function openEmbedded() {
-  const view = await open(browser, join(process.env.PAGES, "embedded.html"));
+async function openEmbedded(options) {
+  const view = await open(browser, join(process.env.PAGES, "embedded.html"), options);
   /** Hands over some updates of a run without waiting between them, and counts the draws. */
   const feed = (name, from = 0, to = undefined) =>
     view.page.evaluate(
@@ -39,7 +39,7 @@ test("frames are appended, fitted and followed until the user steps in", async (
   const box = (await picture()).drawn();
   allNear(await call("toScreen", [0, 0, 0]), [box.left, box.bottom], 2);
   allNear(await call("toScreen", [6, 3, 0]), [box.right, box.top], 2);
-  near((box.top + box.bottom) / 2, 300, 2);
+  near((box.top + box.bottom) / 2, (await page.locator("#timeline").boundingBox()).y / 2, 2);
 
   await page.fill("#frame", "0");
   await page.mouse.move(600, 300);
@@ -95,6 +95,31 @@ test("settings stay if the user changed them, and else follow the model", async 
   await call("refit");
   await feed("strata");
   assert.deepEqual(await state(), ["layer", true]);
+  await close();
+});
+
+test("the camera holds while a timeline and a legend come and go, on a phone too", async () => {
+  const { page, feed, call, close } = await openEmbedded({ viewport: { width: 390, height: 500 } });
+  await feed("cube");
+  const before = await call("toScreen", [1, 1, 1]);
+  await feed("growing");
+  assert.ok(await page.isVisible("#timeline"));
+  allNear(await call("toScreen", [1, 1, 1]), before, 1e-9);
+  await close();
+});
+
+test("a selection passes to the next model, if that has the cell", async () => {
+  const { page, feed, call, click, facts, close } = await openEmbedded();
+  await feed("strata");
+  await click(await call("toScreen", [4, 1.5, 0]));
+  for (const frame of [0, 1]) await feed("strata", frame, frame + 1);
+  assert.equal((await facts()).Name, "shale/east");
+  await feed("cube");
+  assert.ok(await page.isHidden("#inspector"));
+  await click([380, 300]);
+  const { title } = await facts();
+  await feed("half");
+  assert.deepEqual([(await facts()).title, (await facts()).Volume], [title, "0.125"]);
   await close();
 });
 

@@ -6,20 +6,12 @@ import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { isHighlighted, launch, near, open, sameColor } from "./browser.js";
+import { isHighlighted, launch, near, open, openStrata, sameColor } from "./browser.js";
 
 const { CELLWRIGHT, PAGES } = process.env;
 const HOSTILE = '<img src=x onerror=alert(1)>&"<!--<';
 const browser = await launch();
 after(() => browser.close());
-
-/** The strata are 6 by 4 in their last frame. `place` says where a point of them is drawn. */
-async function openStrata(options) {
-  const view = await open(browser, join(PAGES, "strata.html"), options);
-  const box = (await view.picture()).drawn();
-  const place = (x, y) => [box.left + (x / 6) * box.width, box.bottom - (y / 4) * box.height];
-  return { ...view, box, place };
-}
 
 /** The page that `cellwright view` makes for an OBJ file. */
 function viewObj(name, text, ...flags) {
@@ -35,7 +27,7 @@ function viewObj(name, text, ...flags) {
 }
 
 test("a flat model is drawn true to shape and colour, and its cells can be picked", async () => {
-  const { page, box, place, picture, click, facts, close } = await openStrata();
+  const { page, box, place, picture, click, facts, close } = await openStrata(browser);
   near(box.width / box.height, 6 / 4, 0.02);
   sameColor((await picture()).at(place(1, 0.5)), [0x5b, 0x9b, 0xd5]);
   await click(place(4, 1.5));
@@ -56,7 +48,7 @@ test("a flat model is drawn true to shape and colour, and its cells can be picke
 });
 
 test("frames change under a steady camera, and a name stays selected through them", async () => {
-  const { page, box, place, picture, facts, close } = await openStrata();
+  const { page, box, place, picture, facts, close } = await openStrata(browser);
   await page.click('#names .label:text-is("granite")');
   assert.deepEqual(await facts(), { title: "granite", Faces: "2", Area: "6" });
   await page.fill("#frame", "1");
@@ -78,7 +70,7 @@ test("frames change under a steady camera, and a name stays selected through the
 });
 
 test("names stay text", async () => {
-  const { page, place, click, facts, close } = await openStrata();
+  const { page, place, click, facts, close } = await openStrata(browser);
   await click(place(1, 3.5));
   assert.equal((await facts()).Name, `${HOSTILE}/script>/west`);
   assert.ok((await page.locator("#names .label").allTextContents()).includes(HOSTILE));
@@ -87,7 +79,7 @@ test("names stay text", async () => {
 });
 
 test("the mouse pans and zooms, and two fingers pinch", async () => {
-  const { page, box, picture, close } = await openStrata({ hasTouch: true });
+  const { page, box, picture, close } = await openStrata(browser, { hasTouch: true });
   await page.mouse.move(600, 300);
   await page.mouse.down();
   await page.mouse.move(630, 280);

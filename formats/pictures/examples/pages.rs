@@ -67,6 +67,7 @@ fn main() -> Result<()> {
     write(&folder.join("strata.html"), &[0, 1, 2, 3].map(samples::strata))?;
     write(&folder.join("tesseracts.html"), &[Scene::of("grid", samples::tesseracts(2))])?;
     std::fs::write(folder.join("embedded.html"), embedding()?)?;
+    write(&folder.join("growing.html"), &[1.0, 4.0].map(|reach| cube(reach, reach * DVec3::Y)))?;
     let blocks = Scene::of("blocks", samples::blocks(&[0.0, 1.0, 3.0, 4.0]));
     write(&folder.join("blocks.html"), &[blocks])
 }

@@ -32,13 +32,14 @@ impl Field {
     /// For asking one object for many fields.
     pub(crate) fn among(object: &Object, columns: &Columns, name: &str) -> Option<Self> {
         let mesh = &object.mesh;
-        if let Some(attribute) = columns.0.get(name) {
+        if let Some(attribute) = columns.by_name.get(name) {
             return Some(Self::from_attribute(attribute, None));
         }
         let top = mesh.dimension();
         let (dim, cells) = (Domain::Cells(top), 0..mesh.count(top));
         let along = |axis: usize| mesh.positions.iter().map(|p| p[axis]).collect();
         let (domain, values, kind) = match name {
+            "measure" if let Some(known) = columns.measures => (dim, known.clone(), Kind::Real),
             "measure" => {
                 (dim, cells.into_par_iter().map(|c| mesh.measure(top, c)).collect(), Kind::Real)
             }
@@ -52,7 +53,7 @@ impl Field {
             }
             _ => {
                 let (name, component) = name.rsplit_once('.')?;
-                let (attribute, component) = (columns.0.get(name)?, component.parse().ok()?);
+                let (attribute, component) = (columns.by_name.get(name)?, component.parse().ok()?);
                 let exists = component < attribute.width;
                 return exists.then(|| Self::from_attribute(attribute, Some(component)));
             }
@@ -75,7 +76,11 @@ impl Field {
 }
 
 /// A mesh's attributes by name. Of several with one name, the one on the highest cells is shown.
-pub(crate) struct Columns<'a>(FxHashMap<&'a str, &'a Attribute>);
+pub(crate) struct Columns<'a> {
+    by_name: FxHashMap<&'a str, &'a Attribute>,
+    /// Of the top cells, if they have been taken already.
+    measures: Option<&'a Vec<f64>>,
+}
 
 impl<'a> Columns<'a> {
     pub(crate) fn of(mesh: &'a Mesh) -> Self {
@@ -84,7 +89,12 @@ impl<'a> Columns<'a> {
             Domain::Cells(dim) => 2 * dim,
             Domain::Corners => 3,
         });
-        Self(columns.into_iter().map(|attribute| (attribute.name.as_str(), attribute)).collect())
+        let named = columns.into_iter().map(|attribute| (attribute.name.as_str(), attribute));
+        Self { by_name: named.collect(), measures: None }
+    }
+
+    pub(crate) fn with_measures(self, measures: Option<&'a Vec<f64>>) -> Self {
+        Self { measures, ..self }
     }
 }
 

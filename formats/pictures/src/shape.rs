@@ -115,8 +115,12 @@ pub(crate) fn corner_normals(mesh: &Mesh, positions: &[DVec3], faces: &[u32]) ->
     };
     let [on_corners, on_vertices, on_faces] = [Domain::Corners, Domain::VERTICES, Domain::FACES]
         .map(|domain| mesh.attribute(domain, names::NORMAL).filter(|_| mesh.space() == 3));
+    let has_own = on_corners.or(on_vertices).or(on_faces).is_some();
     let normal = |face: usize, corner: usize| {
         let vertex = mesh.faces.items()[corner] as usize;
+        if !has_own {
+            return smooth(face, vertex);
+        }
         [(on_corners, corner), (on_vertices, vertex), (on_faces, face)]
             .iter()
             .find_map(|&(column, row)| DVec3::from(column?.row(row)).try_normalize())

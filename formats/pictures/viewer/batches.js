@@ -17,6 +17,7 @@ import { dot } from "./vector.js";
  * @property {Material} [material]
  * @property {boolean} [sharp] Colours are not mixed across a triangle.
  * @property {boolean} [isOutline]
+ * @property {boolean} [hasSides] Its lines are the sides of faces.
  * @property {number} [crowd] How many things share the screen, if not `count`.
  * @property {boolean} [isUncut] The clipping plane has been dealt with already.
  * @typedef {{tints: Tint[], plain: number}} Paint

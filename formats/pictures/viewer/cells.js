@@ -18,9 +18,13 @@ export const countOf = (part, dim) =>
   dim === 0 ? part.positions.length / 3 : (part.measures[dim - 1]?.length ?? 0);
 
 /** @type {(count: number) => Uint32Array} */
-export const upTo = (count) => new Uint32Array(count).map((_, i) => i);
+export function upTo(count) {
+  const numbers = new Uint32Array(count);
+  for (let i = 0; i < count; i++) numbers[i] = i;
+  return numbers;
+}
 
-/** @type {(part: Part, domain: Domain, name: string) => Column | undefined} */
+/** @type {(part: {columns: Column[]}, domain: Domain, name: string) => Column | undefined} */
 export const columnOf = (part, domain, name) =>
   part.columns.find((column) => column.domain === domain && column.name === name);
 
@@ -30,11 +34,11 @@ export const columnOf = (part, domain, name) =>
  */
 export const isNaming = ({ name }) => name === "name" || name === "group";
 
+/** @type {(column: Column | undefined, row: number) => string} */
+export const labelOf = (column, row) => column?.texts?.[column.values[row]] ?? "";
+
 /** @type {(part: Part, dim: number, cell: number) => string} */
-export function nameOf(part, dim, cell) {
-  const column = columnOf(part, dim, "name");
-  return column?.texts?.[column.values[cell]] ?? "";
-}
+export const nameOf = (part, dim, cell) => labelOf(columnOf(part, dim, "name"), cell);
 
 /** @type {(part: Part, vertex: number, axis: number) => number} */
 export const coordinateOf = (part, vertex, axis) =>

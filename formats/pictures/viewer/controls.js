@@ -1,7 +1,7 @@
 // The side panel's settings. Those that the user has not touched follow the model's own look.
 
 import { manifest } from "./data.js";
-import { byId, inputById } from "./dom.js";
+import { byId, inputById, offer } from "./dom.js";
 import { rangeAlong } from "./space.js";
 import { scaled } from "./vector.js";
 /** @import { Plane } from "./section.js" */
@@ -10,17 +10,6 @@ import { scaled } from "./vector.js";
 /** @type {(name: string) => string} */
 const choiceOf = (name) =>
   /** @type {HTMLInputElement} */ (byId("settings").querySelector(`[name=${name}]:checked`)).value;
-
-/**
- * Options that are the same stay, so that an open list is not closed.
- * @type {(id: string, options: string[][]) => void}
- */
-function offer(id, options) {
-  const [select, key] = [inputById(id), JSON.stringify(options)];
-  if (select.dataset.options === key) return;
-  select.dataset.options = key;
-  select.replaceChildren(...options.map(([text, value]) => new Option(text, value)));
-}
 
 export class Controls {
   /** The values that the user gave, by the ids of their inputs. @type {Map<string, string>} */
@@ -33,7 +22,8 @@ export class Controls {
     byId("settings").addEventListener("input", ({ target }) => {
       const { id, value } = /** @type {HTMLInputElement} */ (target);
       this.#touched.set(id, value);
-      this.#apply();
+      viewer.changeLayout(() => this.#apply());
+      if (id === "axes" && viewer.camera.pose.isFitted) viewer.fit();
     });
     this.follow();
   }
@@ -48,11 +38,11 @@ export class Controls {
     const { scales, palette, frames } = manifest;
     const names = ["", ...scales.map(({ name }) => name)];
     offer(
-      "color-by",
+      byId("color-by"),
       names.map((name) => [name || "own colours", name]),
     );
     offer(
-      "ramp",
+      byId("ramp"),
       palette.ramps.map(([name], i) => [name, String(i)]),
     );
     const wish = names.find((name) => name === this.#touched.get("color-by"));
@@ -60,6 +50,8 @@ export class Controls {
     for (const id of /** @type {const} */ (["edges", "orthographic"])) {
       if (!this.#touched.has(id)) inputById(id).checked = manifest[id];
     }
+    if (!this.#touched.has("axes")) inputById("axes").checked = manifest.axisTitles !== null;
+    byId("axes-row").hidden = frames.some(({ projection }) => projection);
     if (!this.#touched.has("opacity")) inputById("opacity").value = String(manifest.opacity);
     const hasVolumes = frames.some(({ parts }) => parts.some(({ solids }) => solids.length));
     byId("explode-row").hidden = byId("whole-row").hidden = !hasVolumes;
@@ -97,6 +89,8 @@ export class Controls {
       colorBy: inputById("color-by").value,
       ramp: Number(inputById("ramp").value),
       smooth: shading === "smooth",
+      unlit: shading === "unlit",
+      box: inputById("axes").checked,
       faces: shading !== "wire",
       edges: inputById("edges").checked || shading === "wire",
       opacity: Number(inputById("opacity").value),

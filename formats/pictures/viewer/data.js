@@ -23,7 +23,7 @@ import { IDENTITY_MATRIX } from "./vector.js";
  * @property {number} space
  * @property {Float32Array} positions From -1 to 1 across the cube.
  * @property {Cube} cube Its frame's.
- * @property {Float64Array} coordinates Empty unless the positions are a projection.
+ * @property {Float64Array} coordinates Empty if the positions give them well enough.
  * @property {Uint32Array} points
  * @property {Uint32Array} edges
  * @property {Uint32Array} lines
@@ -32,7 +32,7 @@ import { IDENTITY_MATRIX } from "./vector.js";
  * @property {Lists} triangles For each face, three corners for each of its triangles.
  * @property {Int8Array} normals Four bytes for each corner.
  * @property {Lists[]} solids
- * @property {Float32Array[]} measures From dimension 1 up.
+ * @property {(Float32Array | Float64Array)[]} measures From dimension 1 up.
  * @property {Column[]} columns
  *
  * @typedef {{image: Stored, set: number, transform: number[], wrap: string[]}} TextureMap
@@ -59,10 +59,11 @@ import { IDENTITY_MATRIX } from "./vector.js";
  * @property {Part[]} parts In the manifest, with a `Stored` in place of each array.
  * @property {Material[]} materials
  * @property {Record<string, unknown>} report
+ * @property {[string, number | null][]} figures Its row of the run's series.
  *
  * @typedef {object} Scale With neither a ramp nor categories, it only tells values apart.
  * @property {string} name
- * @property {{range: number[], ticks: [number, string][]} | null} ramp
+ * @property {{range: number[], diverging: number[]} | null} ramp The second is for that map.
  * @property {[string, number][] | null} categories Each text with its colour.
  *
  * @typedef {Record<"clay" | "wash" | "pen" | "accent" | "missing" | "ink", number>} Inks
@@ -123,6 +124,7 @@ export const BLANK_FRAME = {
   parts: [],
   materials: [],
   report: {},
+  figures: [],
 };
 
 /** That of the model on the screen. The viewer changes it together with the frame. */

@@ -21,24 +21,54 @@ export function button(className, text, press) {
   return made;
 }
 
-/** @type {Set<string>} */
+/** @type {Set<unknown>} */
 const unfinished = new Set();
 
 /**
  * The page is marked busy while any job is.
- * @type {(job: string, isBusy: boolean) => void}
+ * @type {(job: unknown, isBusy: boolean) => void}
  */
 export function setBusy(job, isBusy) {
   unfinished[isBusy ? "add" : "delete"](job);
   document.body.ariaBusy = String(unfinished.size > 0);
 }
 
-/** @type {(value: number) => string} */
-export function numberText(value) {
-  if (Number.isSafeInteger(value)) return String(value);
-  const [rounded, size] = [Number(value.toPrecision(6)), Math.abs(value)];
-  return size < 1e-4 || size >= 1e9 ? rounded.toExponential() : String(rounded);
+/** @param {Promise<unknown>} job */
+export function whileBusy(job) {
+  setBusy(job, true);
+  job.finally(() => setBusy(job, false));
 }
+
+/**
+ * Children that stay are not moved: a button that leaves the page while it is down loses its click.
+ * @type {(parent: Element, children: Element[]) => void}
+ */
+export function setChildren(parent, children) {
+  const wanted = new Set(children);
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstElementChild;
+  for (const child of children) {
+    if (child === next) next = child.nextElementSibling;
+    else parent.insertBefore(child, next);
+  }
+}
+
+/**
+ * Options that are the same stay, so that an open list is not closed.
+ * @type {(select: HTMLElement, options: string[][]) => void}
+ */
+export function offer(select, options) {
+  const key = JSON.stringify(options);
+  if (select.dataset.options === key) return;
+  select.dataset.options = key;
+  select.replaceChildren(...options.map(([text, value]) => new Option(text, value)));
+}
+
+/** @type {(dim: number) => string} */
+export const measureWord = (dim) => ["", "Length", "Area", "Volume"][dim] ?? "Measure";
+
+/** @type {(cell: {dim: number, cell: number}) => string} */
+export const cellTitle = ({ dim, cell }) => `${cellWord(dim)} ${cell}`;
 
 /** @type {(dim: number) => string} */
 export const cellWord = (dim) => ["Vertex", "Edge", "Face", "Volume"][dim] ?? `${dim}-cell`;

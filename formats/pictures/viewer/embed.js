@@ -21,7 +21,7 @@ export function startViewer() {
 /** @param {ReturnType<typeof setUp>} parts */
 function embedded({ viewer, timeline, controls }) {
   const { camera, renderer } = viewer;
-  const tracking = new Tracking(camera);
+  const tracking = new Tracking(viewer);
   // A fresh model may be overtaken before it is shown, so each carries the count of refits.
   /** @type {WeakMap<Model, number>} */
   const eras = new WeakMap();
@@ -35,6 +35,8 @@ function embedded({ viewer, timeline, controls }) {
       if (isFresh) [viewer, controls].forEach((part) => part.forget());
     }
     controls.follow();
+  };
+  viewer.hooks.aim = () => {
     renderer.measure();
     tracking.follow();
   };

@@ -3,15 +3,18 @@
 import { manifest } from "./data.js";
 /** @import { Camera } from "./camera.js" */
 
+/** A pointer that slips by fewer pixels has not moved. */
+const [CLICK_SLIP, TAP_SLIP] = [4, 10];
+
 /**
  * @param {HTMLCanvasElement} canvas
  * @param {Camera} camera
- * @param {{moved: () => void, clicked: (at: number[]) => void}} on
+ * @param {{moved: () => void, clicked: (at: number[], isTap: boolean) => void}} on
  */
 export function watchGestures(canvas, camera, on) {
   /** @type {Map<number, number[]>} */
   const pointers = new Map();
-  let travel = 0;
+  let isDrag = false;
   /** @type {(event: MouseEvent) => number[]} */
   const placeOf = (event) => {
     const { left, top } = canvas.getBoundingClientRect();
@@ -20,16 +23,17 @@ export function watchGestures(canvas, camera, on) {
 
   canvas.addEventListener("pointerdown", (event) => {
     canvas.setPointerCapture(event.pointerId);
-    travel = pointers.size === 0 && event.button === 0 ? 0 : Infinity;
+    isDrag = pointers.size > 0 || event.button !== 0;
     pointers.set(event.pointerId, placeOf(event));
   });
   canvas.addEventListener("pointermove", (event) => {
     const [before, now] = [pointers.get(event.pointerId), placeOf(event)];
     if (!before) return;
     const [right, down] = [now[0] - before[0], now[1] - before[1]];
+    isDrag ||= Math.hypot(right, down) >= (event.pointerType === "touch" ? TAP_SLIP : CLICK_SLIP);
+    if (!isDrag) return;
     const other = [...pointers.values()].find((place) => place !== before);
     pointers.set(event.pointerId, now);
-    travel += Math.hypot(right, down);
     if (other) {
       const [from, to] = [before, now].map(([x, y]) => Math.hypot(x - other[0], y - other[1]) || 1);
       camera.pan(right / 2, down / 2);
@@ -42,7 +46,8 @@ export function watchGestures(canvas, camera, on) {
     on.moved();
   });
   canvas.addEventListener("pointerup", (event) => {
-    if (pointers.delete(event.pointerId) && travel < 5) on.clicked(placeOf(event));
+    if (pointers.delete(event.pointerId) && !isDrag)
+      on.clicked(placeOf(event), event.pointerType === "touch");
   });
   canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
   canvas.addEventListener("contextmenu", (event) => event.preventDefault());

@@ -1,34 +1,57 @@
 // The cards that describe the selection and the frame.
 
 import { coordinateOf, countOf, dimensionOf, nameOf } from "./cells.js";
-import { button, byId, cellWord, cellsWord, definitions, numberText } from "./dom.js";
+import { byId, cellTitle, cellWord, cellsWord, definitions, element, measureWord } from "./dom.js";
+import { numberText, rangeOf, roundedTo } from "./numbers.js";
 /** @import { Cell } from "./batches.js" */
 /** @import { Frame, Part } from "./data.js" */
-/** @import { Selected } from "./selection.js" */
+/** @import { Chosen, Followed, Selected } from "./selection.js" */
 
-/** @type {(dim: number) => string} */
-const measureWord = (dim) => ["", "Length", "Area", "Volume"][dim] ?? "Measure";
+/** Single precision is good for this part of a frame's reach. */
+const RESOLUTION = 1e-6;
+
+/** @type {(values: ArrayLike<number>, index: number) => string} */
+function valueText(values, index) {
+  const [low, high] = rangeOf(values) ?? [0, 0];
+  const isSingle = values instanceof Float32Array && !Number.isInteger(values[index]);
+  if (!isSingle) return numberText(values[index], high - low);
+  // The fewest digits that give the number back, where six are too few before the point.
+  const value = values[index];
+  const shortest = [6, 7, 8, 9].map((digits) => Number(value.toPrecision(digits)));
+  return numberText(
+    Math.abs(value) < 1e3 ? shortest[0] : (shortest.find((x) => Math.fround(x) === value) ?? value),
+  );
+}
+
+/** @type {(part: Part, vertex: number) => string} */
+function positionText(part, vertex) {
+  const step =
+    part.coordinates.length > 0 ? 0 : 10 ** Math.ceil(Math.log10(RESOLUTION * part.cube.reach));
+  /** @type {(axis: number) => string} */
+  const text = (axis) =>
+    numberText(roundedTo(coordinateOf(part, vertex, axis), step), part.cube.reach);
+  return [0, 1, 2].map(text).join(", ");
+}
 
 /** @type {(part: Part, cell: Cell) => string[][]} */
 function cellRows(part, { dim, cell }) {
-  const position = [0, 1, 2].map((axis) => numberText(coordinateOf(part, cell, axis)));
   const rows = [
     ["Dimension", String(dim)],
     ["Name", nameOf(part, dim, cell)],
     ["Object", part.name],
     dim === 0
-      ? ["Position", position.join(", ")]
-      : [measureWord(dim), numberText(part.measures[dim - 1][cell])],
+      ? ["Position", positionText(part, cell)]
+      : [measureWord(dim), valueText(part.measures[dim - 1], cell)],
   ];
   for (const { name, domain, width, values, texts } of part.columns) {
     if (domain !== dim || (name === "name" && texts)) continue;
-    const numbers = Array.from({ length: width }, (_, i) => numberText(values[cell * width + i]));
+    const numbers = Array.from({ length: width }, (_, i) => valueText(values, cell * width + i));
     rows.push([name, texts ? texts[values[cell]] : numbers.join(", ")]);
   }
   return rows.filter(([, text]) => text);
 }
 
-/** @type {(frame: Frame, chosen: (number[] | Uint32Array)[][]) => string[][]} */
+/** @type {(frame: Frame, chosen: Chosen) => string[][]} */
 function groupRows(frame, chosen) {
   const groups = chosen.flatMap((dims, index) =>
     dims.map((cells, dim) => ({ part: frame.parts[index], dim, cells })),
@@ -49,27 +72,51 @@ function groupRows(frame, chosen) {
   });
 }
 
+/** @type {(followed: Followed) => string} */
+function kinNote({ relation, cells, doubted, note = "" }) {
+  const noun = relation.slice(0, cells.length === 1 ? -1 : undefined);
+  const kin =
+    relation === "same"
+      ? ""
+      : `Its ${cells.length > 1 ? `${cells.length} ` : ""}${noun} in this frame.`;
+  const doubt = doubted ? `The frames are too far apart to trace ${doubted} more.` : "";
+  return [kin, doubt, note].filter(Boolean).join(" ");
+}
+
+/**
+ * The tabs stay the same elements from frame to frame, so that no click is lost.
+ * @type {(selected: Selected, select: (selected: Selected) => void) => void}
+ */
+function showChain(selected, select) {
+  const [host, chain] = [byId("chain"), selected.kind === "cell" ? selected.chain : []];
+  const words = chain.length > 1 ? chain.map(({ dim }) => cellWord(dim)) : [];
+  if (host.textContent !== words.join("")) {
+    host.replaceChildren(...words.map((word) => element("button", "", word)));
+  }
+  if (selected.kind !== "cell") return;
+  host.querySelectorAll("button").forEach((tab, i) => {
+    tab.ariaPressed = String(chain[i] === selected.shown);
+    tab.onclick = () => select({ ...selected, shown: chain[i] });
+  });
+}
+
 /**
  * @param {Frame} frame
  * @param {Selected | null} selected
- * @param {(number[] | Uint32Array)[][]} chosen
+ * @param {Chosen} chosen
  * @param {(selected: Selected) => void} select
  */
 export function showSelection(frame, selected, chosen, select) {
   byId("inspector").hidden = !selected;
   if (!selected) return;
-  const isCell = selected.kind === "cell";
-  byId("selected").textContent = isCell
-    ? `${cellWord(selected.shown.dim)} ${selected.shown.cell}`
-    : selected.path.join("/");
-  /** @type {HTMLElement[]} */
-  const tabs = !isCell
-    ? []
-    : selected.chain.map((shown) => {
-        const tab = button("", cellWord(shown.dim), () => select({ ...selected, shown }));
-        return Object.assign(tab, { ariaPressed: shown === selected.shown });
-      });
-  byId("chain").replaceChildren(...(tabs.length > 1 ? tabs : []));
+  byId("selected").textContent =
+    selected.kind === "cell"
+      ? cellTitle(selected.shown)
+      : selected.kind === "kin"
+        ? selected.title
+        : selected.path.join("/");
+  byId("kin").textContent = selected.kind === "kin" ? kinNote(selected) : "";
+  showChain(selected, select);
   byId("facts").replaceChildren(...definitions(groupRows(frame, chosen)));
 }
 

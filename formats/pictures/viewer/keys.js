@@ -9,7 +9,9 @@ function isTaken(target, key, cameByPointer) {
   if (/^(Arrow|Home|End)/.test(key)) return target.matches("select, [type=range], [type=radio]");
   // Who came by the Tab key has no other way to work a control.
   if (cameByPointer || key === "Escape") return false;
-  return target.matches(key === " " ? "select, button, summary, input:not([type=range])" : "select");
+  return target.matches(
+    key === " " ? "select, button, summary, input:not([type=range])" : "select",
+  );
 }
 
 /** @param {Record<string, () => void>} actions By the key's name, with letters in lower case. */

@@ -17,6 +17,8 @@ import { dot, vectorAt } from "./vector.js";
  * @property {string} colorBy Empty for the model's own colours.
  * @property {number} ramp
  * @property {boolean} smooth
+ * @property {boolean} unlit Colours are exactly those of the legend.
+ * @property {boolean} box
  * @property {boolean} faces
  * @property {boolean} edges
  * @property {number} opacity
@@ -113,13 +115,14 @@ export function modelBatches(frame, part, tints, settings) {
     tints: tints.length > 0 ? tints : materialTints(part, materials),
     plain: manifest.palette[hasFaces ? "accent" : "pen"],
   };
-  const lines = tintOn(tints, 1) ? upTo(countOf(part, 1)) : part.lines;
+  const sides = tintOn(tints, 1) ? [...new Set(part.faceEdges)] : [];
   // Lines would vanish on a surface that shows the same field of its vertices.
   const staysPlain = settings.colorBy && countOf(part, 2) > 0 && !tintOn(tints, 1);
   const dots = hasFaces || manifest.flat ? marks : { ...marks, plain: manifest.palette.clay };
   return [
     ...batches,
-    lineBatch(part, lines, staysPlain ? { ...marks, tints: [] } : marks),
+    lineBatch(part, part.lines, staysPlain ? { ...marks, tints: [] } : marks),
+    { ...lineBatch(part, sides, marks), hasSides: true },
     dotBatch(part, part.points, dots),
   ];
 }

@@ -9,10 +9,8 @@ addEventListener("unhandledrejection", ({ reason }) => showFailure(reason.messag
 
 function start() {
   const { viewer, timeline, controls } = setUp();
-  viewer.hooks.changed = () => {
-    viewer.camera.reset();
-    controls.follow();
-  };
+  viewer.hooks.changed = () => controls.follow();
+  viewer.hooks.aim = () => viewer.fit();
   const pieces = [...document.querySelectorAll("script.piece")];
   timeline.follow(new Model(JSON.parse(byId("manifest").textContent ?? ""), pieces));
 }

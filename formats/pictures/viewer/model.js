@@ -1,9 +1,9 @@
 // A run's frames as they are stored: in the page's own text, or in pieces that another page hands in.
 
 import { BLANK } from "./data.js";
-/** @import { Frame, Manifest, Stored } from "./data.js" */
+/** @import { Column, Frame, Manifest, Stored } from "./data.js" */
 
-/** @type {Record<string, new (buffer: ArrayBuffer) => ArrayLike<number>>} */
+/** @type {Record<string, {new (buffer: ArrayBuffer): ArrayLike<number>, BYTES_PER_ELEMENT: number}>} */
 const ARRAY_TYPES = {
   i8: Int8Array,
   u8: Uint8Array,
@@ -32,6 +32,9 @@ async function inflate(piece, bytes) {
   }
   return filled;
 }
+
+/** @type {(bytes: any) => string[]} */
+const textsOf = (bytes) => JSON.parse(new TextDecoder().decode(bytes));
 
 export class Model {
   /**
@@ -98,10 +101,44 @@ export class Model {
     const parts = await resolve(frame.parts);
     for (const part of parts) {
       part.cube = { middle: frame.middle, reach: frame.reach };
-      for (const column of part.columns) {
-        column.texts &&= JSON.parse(new TextDecoder().decode(column.texts));
-      }
+      for (const column of part.columns) column.texts &&= textsOf(column.texts);
     }
     return { ...frame, parts };
+  }
+
+  /**
+   * Some columns of each part of a frame, which is much less than the frame.
+   * @type {(index: number, isWanted: (column: Column) => boolean) => Promise<Column[][]>}
+   */
+  loadColumns(index, isWanted) {
+    /** @type {(column: any) => Promise<Column>} */
+    const load = async (column) => ({
+      ...column,
+      values: await this.array(column.values),
+      texts: column.texts && textsOf(await this.array(column.texts)),
+    });
+    const { parts } = this.manifest.frames[index];
+    return Promise.all(parts.map(({ columns }) => Promise.all(columns.filter(isWanted).map(load))));
+  }
+
+  /**
+   * The array with an entry for each cell of a dimension.
+   * @type {(index: number, part: number, dim: number) => Stored | undefined}
+   */
+  #perCell(index, part, dim) {
+    const { positions, measures } = this.manifest.frames[index].parts[part];
+    return /** @type {any} */ (dim === 0 ? positions : measures[dim - 1]);
+  }
+
+  /** @type {(index: number, part: number, dim: number) => number} */
+  countOf(index, part, dim) {
+    const [kind, , bytes] = this.#perCell(index, part, dim) ?? ["u8", 0, 0];
+    return bytes / ARRAY_TYPES[kind].BYTES_PER_ELEMENT / (dim === 0 ? 3 : 1);
+  }
+
+  /** @type {(index: number, part: number, dim: number) => Promise<ArrayLike<number>>} */
+  async loadMeasures(index, part, dim) {
+    const stored = this.#perCell(index, part, dim);
+    return stored ? this.array(stored) : [];
   }
 }

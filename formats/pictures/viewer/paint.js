@@ -9,6 +9,7 @@ import { clamp } from "./vector.js";
  * Colours on the rows of a domain. Levels are places on the ramp, and are mixed across a face
  * before they become colours; categories are `sharp`, and are not mixed at all.
  * @typedef {{domain: Domain, colors: Uint32Array, levels?: Float32Array, sharp?: boolean}} Tint
+ * @typedef {{name: string, range?: number[], categories: Scale["categories"], colors: number[]}} Coloring
  * @typedef {{domain: Domain, rows: number, at: (row: number) => number, texts?: string[] | null}} Field
  */
 
@@ -21,7 +22,20 @@ export const cssColor = (color) =>
   `rgb(${color & 255} ${(color >> 8) & 255} ${(color >> 16) & 255})`;
 
 /** @type {(range: number[], value: number) => number} */
-export const levelIn = ([low, high], value) => (high > low ? (value - low) / (high - low) : 0.5);
+export const levelIn = ([low, high], value) =>
+  high > low ? (value / 2 - low / 2) / (high / 2 - low / 2) : 0.5;
+
+/**
+ * A scale under a colour map, or null for the model's own colours.
+ * @type {(name: string, map: number) => Coloring | null}
+ */
+export function coloringOf(name, map) {
+  const scale = manifest.scales.find((scale) => scale.name === name);
+  if (!scale) return null;
+  const [mapName, colors] = manifest.palette.ramps[map];
+  const range = scale.ramp?.[mapName === "diverging" ? "diverging" : "range"];
+  return { name, range, categories: scale.categories, colors };
+}
 
 /**
  * Of several columns with one name, the one on the highest cells.
@@ -61,22 +75,23 @@ function fieldOf(part, name, cellsBefore) {
   return wide && Number(component) < wide.width ? columnField(wide, Number(component)) : undefined;
 }
 
-/** @type {(field: Field, scale: Scale, ramp: number[]) => Tint} */
-function fieldTint({ domain, rows, at, texts }, scale, ramp) {
+/** @type {(field: Field, coloring: Coloring) => Tint} */
+function fieldTint({ domain, rows, at, texts }, { range, categories, colors: ramp }) {
   const [colors, missing] = [new Uint32Array(rows), manifest.palette.missing];
-  if (scale.ramp) {
+  if (range) {
     const levels = new Float32Array(rows);
     for (let row = 0; row < rows; row++) {
-      const [value, level] = [at(row), levelIn(scale.ramp.range, at(row))];
+      const value = at(row);
+      const level = levelIn(range, value);
       levels[row] = Number.isFinite(value) ? clamp(level, -1e3, 1e3) : NaN;
       colors[row] = Number.isFinite(value) ? ramp[Math.round(255 * clamp(level, 0, 1))] : missing;
     }
     return { domain, colors, levels: domain === 0 || domain === "corners" ? levels : undefined };
   }
-  const places = new Map(scale.categories);
+  const places = new Map(categories);
   for (let row = 0; row < rows; row++) {
     const value = at(row);
-    colors[row] = scale.categories
+    colors[row] = categories
       ? (places.get(texts ? texts[value] : String(value)) ?? missing)
       : (distinctColor(Math.floor(Math.abs(value + (value % 1) * 7919))) ?? missing);
   }
@@ -110,16 +125,16 @@ function lowered(part, tint) {
 }
 
 /**
- * A part's colours under a scale, or its own if there is none.
- * @type {(part: Part, scale: Scale | undefined, ramp: number[], cellsBefore: number) => Tint[]}
+ * A part's colours under a colouring, or its own if there is none.
+ * @type {(part: Part, coloring: Coloring | null, cellsBefore: number) => Tint[]}
  */
-export function tintsOf(part, scale, ramp, cellsBefore) {
-  if (!scale) {
+export function tintsOf(part, coloring, cellsBefore) {
+  if (!coloring) {
     const columns = part.columns.filter(({ name, width }) => name === "color" && width >= 3);
     return columns.map((column) => lowered(part, ownTint(column)));
   }
-  const field = fieldOf(part, scale.name, cellsBefore);
-  return field ? [lowered(part, fieldTint(field, scale, ramp))] : [];
+  const field = fieldOf(part, coloring.name, cellsBefore);
+  return field ? [lowered(part, fieldTint(field, coloring))] : [];
 }
 
 /**

@@ -21,6 +21,8 @@ export class Renderer {
   highlights = [];
   /** The one that the batches' positions are in. @type {Cube} */
   cube = BLANK_FRAME;
+  /** The canvas's, in CSS pixels. */
+  size = [1, 1];
 
   /**
    * @param {HTMLCanvasElement} canvas
@@ -39,9 +41,11 @@ export class Renderer {
     return this.camera.scale * manifest.reach;
   }
 
-  /** Tells the camera the canvas's size. */
+  /** Tells the camera the stage's size, of which the canvas may have only the top. */
   measure() {
-    this.camera.size = [this.canvas.clientWidth || 1, this.canvas.clientHeight || 1];
+    const { clientWidth, clientHeight } = this.canvas.parentElement ?? this.canvas;
+    this.camera.size = [clientWidth || 1, clientHeight || 1];
+    this.size = [this.canvas.clientWidth || 1, this.canvas.clientHeight || 1];
   }
 
   /**
@@ -50,7 +54,7 @@ export class Renderer {
    */
   #begin() {
     const { canvas, camera, settings, gpu } = this;
-    const [{ gl }, density] = [gpu, canvas.width / camera.size[0]];
+    const [{ gl }, density] = [gpu, canvas.width / this.size[0]];
     gl.viewport(0, 0, canvas.width, canvas.height);
     gl.depthMask(true);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
@@ -73,9 +77,9 @@ export class Renderer {
       dots: clamp(room((batch) => batch.kind === "dots") * (manifest.flat ? 0.4 : 0.9), 1.5, 10),
     };
     const common = {
-      ...camera.uniforms(this.cube),
+      ...camera.uniforms(this.cube, this.size),
       viewport: [canvas.width, canvas.height],
-      unlit: manifest.flat,
+      unlit: manifest.flat || settings.unlit,
     };
     return (batch, more = {}) => {
       const { material, inputs, isOutline, kind } = batch;
@@ -115,10 +119,10 @@ export class Renderer {
   }
 
   draw() {
-    const { canvas, camera, settings, model, highlights } = this;
+    const { canvas, settings, model, highlights } = this;
     const { gl } = this.gpu;
     this.measure();
-    const [width, height] = camera.size.map((side) => Math.round(side * devicePixelRatio));
+    const [width, height] = this.size.map((side) => Math.round(side * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height)
       Object.assign(canvas, { width, height });
     this.gpu.releaseAllBut(new Set([...model, ...highlights]));
@@ -153,20 +157,21 @@ export class Renderer {
   }
 
   /**
-   * What is drawn at a point of the canvas.
-   * @type {(at: number[]) => {batch: Batch, primitive: number} | undefined}
+   * Which of some batches is at a point of the canvas, if their lines have a certain width.
+   * @type {(at: number[], among: Batch[], width: number) => {batch: Batch, primitive: number} | undefined}
    */
-  pick([x, y]) {
+  pick([x, y], among, width) {
     const { canvas, gpu } = this;
-    const batches = this.model.filter((batch) => batch.cells);
-    const density = canvas.width / this.camera.size[0];
+    const batches = among.filter((batch) => batch.cells);
+    if (batches.length === 0) return undefined;
+    const density = canvas.width / this.size[0];
     const [column, row] = [x * density, canvas.height - 1 - y * density].map(Math.round);
     let number = gpu.numberAt(column, row, () => {
       const draw = this.#begin();
       gpu.gl.disable(gpu.gl.BLEND);
       let idBase = 0;
       for (const batch of batches) {
-        draw(batch, { picking: true, idBase, width: batch.kind === "dots" ? 10 : 6 });
+        draw(batch, { picking: true, idBase, width: batch.kind === "dots" ? width + 4 : width });
         idBase += batch.count;
       }
     });

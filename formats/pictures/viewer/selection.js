@@ -1,16 +1,19 @@
 // What is selected, and how it is found again in another frame.
 
-import { NONE, countOf, dimensionOf, isNaming, listAt, nameOf, ownersOf, upTo } from "./cells.js";
+import { NONE, countOf, dimensionOf, isNaming, listAt, ownersOf, upTo } from "./cells.js";
 import { addScaled, clamp, dot, minus, vectorAt } from "./vector.js";
 /** @import { Cell } from "./batches.js" */
 /** @import { Frame, Part } from "./data.js" */
+/** @import { Kin } from "./trail.js" */
 /** @import { Vector } from "./vector.js" */
 
 /**
  * A click gives a `chain` of incident cells, of which one is `shown`. A name or an object is a path
- * in its tree, and stands for all below it.
+ * in its tree, and stands for all below it. In other frames, a clicked cell has its `kin`.
  * @typedef {{kind: "cell", part: number, chain: Cell[], shown: Cell}} Clicked
- * @typedef {Clicked | {kind: "name" | "object", path: string[]}} Selected
+ * @typedef {Kin & {kind: "kin", part: number, dim: number, title: string, note?: string}} Followed
+ * @typedef {(number[] | Uint32Array)[][]} Chosen For each part, some cells of each dimension.
+ * @typedef {Clicked | Followed | {kind: "name" | "object", path: string[]}} Selected
  */
 
 /** @type {(path: string[], start: string[]) => boolean} */
@@ -29,10 +32,7 @@ export function objectPaths(frame) {
   });
 }
 
-/**
- * For each part, the selected cells of each dimension.
- * @type {(frame: Frame, selected: Selected) => (number[] | Uint32Array)[][]}
- */
+/** @type {(frame: Frame, selected: Selected) => Chosen} */
 export function selectedCells(frame, selected) {
   const paths = objectPaths(frame);
   return frame.parts.map((part, index) => {
@@ -41,6 +41,8 @@ export function selectedCells(frame, selected) {
     const cells = Array.from({ length: top + 1 }, () => []);
     if (selected.kind === "cell") {
       if (selected.part === index) cells[selected.shown.dim] = [selected.shown.cell];
+    } else if (selected.kind === "kin") {
+      if (selected.part === index && selected.dim <= top) cells[selected.dim] = selected.cells;
     } else if (selected.kind === "object") {
       if (startsWith(paths[index], selected.path)) cells[top] = upTo(countOf(part, top));
     } else {
@@ -53,20 +55,6 @@ export function selectedCells(frame, selected) {
     }
     return cells;
   });
-}
-
-/**
- * A named cell is followed by its name. Another keeps its number while no cell comes or goes.
- * @type {(selected: Selected | null, from: Frame, to: Frame) => Selected | null}
- */
-export function carriedOver(selected, from, to) {
-  if (selected?.kind !== "cell") return selected;
-  const [before, after] = [from.parts[selected.part], to.parts[selected.part]];
-  const name = nameOf(before, selected.shown.dim, selected.shown.cell);
-  if (name) return { kind: "name", path: name.split("/") };
-  const same =
-    after && selected.chain.every(({ dim }) => countOf(before, dim) === countOf(after, dim));
-  return same ? selected : null;
 }
 
 /**

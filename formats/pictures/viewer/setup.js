@@ -4,6 +4,7 @@ import { Controls } from "./controls.js";
 import { byId } from "./dom.js";
 import { watchGestures } from "./gestures.js";
 import { watchKeys } from "./keys.js";
+import { savePicture } from "./snapshot.js";
 import { Timeline } from "./timeline.js";
 import { Viewer } from "./viewer.js";
 
@@ -20,16 +21,13 @@ export function setUp() {
   const viewer = new Viewer(canvas);
   const timeline = new Timeline((model, index) => viewer.showFrame(model, index));
   const controls = new Controls(viewer);
+  viewer.hooks.scrub = (index) => timeline.step(index - timeline.index);
 
-  const reset = () => {
-    viewer.camera.reset();
-    viewer.redraw();
-  };
+  const reset = () => viewer.fit();
   byId("reset").addEventListener("click", reset);
-  byId("save").addEventListener("click", () => viewer.savePicture());
+  byId("save").addEventListener("click", () => savePicture(viewer));
   byId("deselect").addEventListener("click", () => viewer.select(null));
   byId("menu").addEventListener("click", () => document.body.classList.toggle("toggled"));
-  byId("search").addEventListener("input", () => viewer.showTrees());
   watchKeys({
     " ": () => timeline.toggle(),
     ArrowLeft: () => timeline.step(-1),
@@ -42,8 +40,9 @@ export function setUp() {
   });
   watchGestures(canvas, viewer.camera, {
     moved: () => viewer.redraw(),
-    clicked: (at) => viewer.click(at),
+    clicked: (at, isTap) => viewer.click(at, isTap),
   });
+  new ResizeObserver(() => viewer.makeRoom()).observe(byId("stage"));
   new ResizeObserver(() => viewer.redraw()).observe(canvas);
   return { viewer, timeline, controls };
 }

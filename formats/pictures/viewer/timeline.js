@@ -1,7 +1,8 @@
 // Playing, pausing and scrubbing.
 
-import { byId, inputById, numberText, setBusy } from "./dom.js";
+import { byId, inputById, setBusy } from "./dom.js";
 import { Model } from "./model.js";
+import { numberText } from "./numbers.js";
 import { clamp } from "./vector.js";
 /** @import { Manifest } from "./data.js" */
 
@@ -88,9 +89,12 @@ export class Timeline {
       setBusy("loading", Boolean(this.#next));
     }
     const { frames } = manifest;
+    const duration = Math.abs(frames[frames.length - 1].time - frames[0].time);
     const isTimed = frames.some(({ time }) => time !== frames[0].time);
     byId("count").textContent = `${index + 1} / ${frames.length}`;
-    byId("time").textContent = isTimed ? `t = ${numberText(frames[index].time ?? 0)}` : "";
+    byId("time").textContent = isTimed
+      ? `t = ${numberText(frames[index].time ?? 0, duration)}`
+      : "";
   }
 
   /** @param {number} frames */

@@ -3,6 +3,7 @@
 import { manifest } from "./data.js";
 import { boxAround, cornersOf } from "./space.js";
 /** @import { Camera, Pose } from "./camera.js" */
+/** @import { Viewer } from "./viewer.js" */
 
 /** A model that is this many times smaller or larger than the view is fitted. */
 const MISFIT = 20;
@@ -18,7 +19,7 @@ function isInView(camera) {
 }
 
 export class Tracking {
-  /** How the last model was seen. @type {{pose: Pose, flat: boolean} | null} */
+  /** How the last model was seen. @type {{view: Pick<Camera, "pose" | "margins">, flat: boolean} | null} */
   #inherited = null;
   /** The pose that was last set here: any other is the user's. @type {Pose | null} */
   #given = null;
@@ -26,9 +27,9 @@ export class Tracking {
   #wasFlat = null;
   #isNew = true;
 
-  /** @param {Camera} camera */
-  constructor(camera) {
-    this.camera = camera;
+  /** @param {Viewer} viewer */
+  constructor(viewer) {
+    this.viewer = viewer;
   }
 
   /** @param {boolean} isFresh The model owes nothing to those before it. */
@@ -39,14 +40,15 @@ export class Tracking {
 
   /** Each frame is judged from the inherited pose, so a run that starts as a speck returns to it. */
   follow() {
-    const [{ camera }, flat] = [this, this.#wasFlat];
+    const [{ camera }, flat] = [this.viewer, this.#wasFlat];
+    const view = { pose: camera.pose, margins: camera.margins };
     if (manifest.empty) return;
     this.#wasFlat = manifest.flat;
-    if (this.#isNew) this.#inherited = flat === null ? null : { pose: camera.pose, flat };
+    if (this.#isNew) this.#inherited = flat === null ? null : { view, flat };
     else if (camera.pose !== this.#given) return;
     this.#isNew = false;
-    if (this.#inherited) camera.pose = this.#inherited.pose;
-    if (this.#inherited?.flat !== manifest.flat || !isInView(camera)) camera.reset();
+    Object.assign(camera, this.#inherited?.view);
+    if (this.#inherited?.flat !== manifest.flat || !isInView(camera)) this.viewer.fit();
     this.#given = camera.pose;
   }
 }

@@ -1,61 +1,75 @@
-// The viewer's state, and what must be made again when part of it changes.
+// The viewer's state: the frame on the screen, the settings and the selection.
 
+import { boxCorners, boxMarks, triadMarks } from "./axes.js";
 import { Camera } from "./camera.js";
-import { NONE, centresOf, countOf, dimensionOf, isNaming, nameOf } from "./cells.js";
 import { BLANK_FRAME, manifest } from "./data.js";
-import { button, byId, inputById, setBusy } from "./dom.js";
+import { byId, setBusy } from "./dom.js";
+import { Drawing } from "./drawing.js";
 import { showSelection, showSummary } from "./inspector.js";
-import { cutBatches, highlightBatches, modelBatches, showsInnerFaces } from "./layers.js";
-import { showLegend } from "./legend.js";
-import { tintsOf } from "./paint.js";
-import { Renderer, shrinkage } from "./renderer.js";
-import { carriedOver, chainAt, objectPaths, selectedCells } from "./selection.js";
-import { outOfCube, planeInCube } from "./space.js";
-import { Tree, pathKey } from "./tree.js";
-import { addScaled, minus, vectorAt } from "./vector.js";
-/** @import { Batch } from "./batches.js" */
-/** @import { Frame, Manifest } from "./data.js" */
-/** @import { Model } from "./model.js" */
+import { freeMargins } from "./layout.js";
+import { legendOf, showLegend } from "./legend.js";
+import { showMarks } from "./marks.js";
+import { Model } from "./model.js";
+import { coloringOf } from "./paint.js";
+import { pickAt } from "./picking.js";
+import { Plots } from "./plots.js";
+import { Renderer } from "./renderer.js";
+import { selectedCells } from "./selection.js";
+import { planeInCube } from "./space.js";
+import { Trail } from "./trail.js";
+import { pathKey } from "./tree.js";
+import { Trees } from "./trees.js";
+/** @import { Manifest } from "./data.js" */
 /** @import { Settings } from "./layers.js" */
-/** @import { Selected } from "./selection.js" */
+/** @import { Legend } from "./legend.js" */
+/** @import { Mark } from "./marks.js" */
+/** @import { Coloring } from "./paint.js" */
+/** @import { Chosen, Selected } from "./selection.js" */
+
+/** From the corner of the free room to the middle of the triad, in pixels. */
+const TRIAD_INSET = 44;
 
 export class Viewer {
   camera = new Camera();
-  /** @type {Frame} */
   frame = BLANK_FRAME;
-  /** @type {Model | null} */
-  #model = null;
-  /** The manifest as it was when it was last taken. @type {Manifest | null} */
-  #taken = null;
-  /** What others do when the manifest has changed, after a draw, and before a click picks. */
+  /** @type {Legend | null} */
+  legend = null;
+  /** @type {{box: Mark[], triad: Mark[]}} */
+  marks = { box: [], triad: [] };
   hooks = {
-    /** @type {(newModel: Model | null) => void} */
+    /** The manifest has changed. @type {(newModel: Model | null) => void} */
     changed: () => {},
+    /** After that, once the cards have their places. */
+    aim: () => {},
     drawn: () => {},
-    /** @type {(at: number[]) => boolean} */
+    /** Comes before the picking, and true takes the click. @type {(at: number[]) => boolean} */
     clicked: () => false,
+    /** @type {(index: number) => void} */
+    scrub: () => {},
   };
-  /** The controls fill this in before anything is drawn. */
+  #model = new Model();
+  #index = 0;
+  /** The model's manifest when it was last taken. @type {Manifest | null} */
+  #taken = null;
+  /** The controls fill this in before anything is drawn. Its plane is in the frame's cube. */
   #settings = /** @type {Settings} */ ({});
-  /** @type {Selected | null} */
-  #selected = null;
-  /** The keys of the paths of hidden objects. @type {Set<string>} */
-  #hidden = new Set();
-  /** The batches of each part. @type {Batch[][]} */
-  #batches = [];
-  /** @type {Map<string, {key: string, value: any}>} */
-  #kept = new Map();
   /** @type {Settings["plane"]} */
   #plane = null;
+  /** @type {Coloring | null} */
+  #coloring = null;
+  #drawing = new Drawing(this.frame, this.#settings);
+  /** @type {Selected | null} */
+  #selected = null;
+  /** @type {Chosen} */
+  #chosen = [];
+  /** Follows a cell from where it was clicked. @type {{trail: Trail, model: Model, index: number} | null} */
+  #pick = null;
   #request = 0;
-  #names = new Tree(byId("names"), {
-    select: (path) => this.#toggle("name", path),
-    sorted: true,
+  #trees = new Trees({
+    select: (kind, path) => this.#toggle(kind, path),
+    hid: () => this.redraw(),
   });
-  #objects = new Tree(byId("objects"), {
-    select: (path) => this.#toggle("object", path),
-    extra: (path) => this.#eye(path),
-  });
+  #plots = new Plots({ scrub: (index) => this.hooks.scrub(index), resized: () => this.makeRoom() });
 
   /** @param {HTMLCanvasElement} canvas */
   constructor(canvas) {
@@ -67,45 +81,80 @@ export class Viewer {
    * @type {(model: Model, index: number) => Promise<void>}
    */
   async showFrame(model, index) {
-    const [taken, { gpu }] = [model.manifest, this.renderer];
-    const frame = await model.loadFrame(index);
+    const [taken, { gpu }, isNewModel] = [model.manifest, this.renderer, model !== this.#model];
+    const isKept = !isNewModel && index === this.#index;
+    const frame = isKept ? this.frame : await model.loadFrame(index);
     const maps = frame.materials.flatMap(({ maps }) => maps).filter((map) => map !== null);
     for (const map of maps) await gpu.loadTexture(map, model);
-    const isNewModel = model !== this.#model;
+    // The user may pick again meanwhile.
+    for (let ready; ready !== this.#pick;) await (ready = this.#pick)?.trail.prepare(model);
+
     if (isNewModel) gpu.releaseTexturesBut(maps);
-    if (isNewModel) byId("names-section").hidden = true;
-    this.#selected = carriedOver(this.#selected, this.frame, frame);
-    [this.frame, this.#model] = [frame, model];
-    this.#kept.clear();
-    if (taken !== this.#taken) {
+    if (!isKept) this.#drawing = new Drawing(frame, this.#settings);
+    [this.frame, this.#model, this.#index] = [frame, model, index];
+    const hasChanged = taken !== this.#taken;
+    if (hasChanged) {
       Object.assign(manifest, (this.#taken = taken));
       this.hooks.changed(isNewModel ? model : null);
     }
     showSummary(frame);
-    this.showTrees();
+    this.#trees.setFrame(model, frame);
+    this.#show(this.#followed());
+    if (hasChanged) this.hooks.aim();
     byId("status").hidden = true;
     this.draw();
   }
 
+  /** What stands for the selection in the frame that is now shown. */
+  #followed() {
+    if (!this.#pick) return this.#selected;
+    const { trail, model, index } = this.#pick;
+    if (model === this.#model && index === this.#index) return trail.picked;
+    const found = trail.selectedIn(this.frame);
+    const isLost = model !== this.#model && found.kind === "kin" && !found.cells.length;
+    // A later frame of a new model may have the cell, if that has such cells at all.
+    if (isLost && !trail.mayReturnIn(this.frame)) return (this.#pick = null);
+    return found;
+  }
+
   /** Forgets what is selected, hidden and sought. */
   forget() {
-    this.#selected = null;
-    this.#hidden.clear();
-    inputById("search").value = "";
+    this.#selected = this.#pick = null;
+    this.#trees.forget();
   }
 
   /** @param {Settings} settings Its plane is in the coordinates of the camera. */
   change(settings) {
     Object.assign(this.#settings, settings);
     this.#plane = settings.plane;
+    const coloring = coloringOf(settings.colorBy, settings.ramp);
+    if (JSON.stringify(coloring) !== JSON.stringify(this.#coloring)) {
+      [this.#coloring, this.legend] = [coloring, legendOf(coloring)];
+      if (coloring) this.renderer.gpu.setRamp(coloring.colors);
+      showLegend(this.legend);
+      byId("ramp-row").hidden = !coloring?.range;
+    }
     this.redraw();
   }
 
   /** @param {Selected | null} selected */
   select(selected) {
-    this.#selected = selected;
-    this.showTrees();
-    this.redraw();
+    const trail = selected?.kind === "cell" && new Trail(this.frame, selected);
+    this.#pick = trail ? { trail, model: this.#model, index: this.#index } : null;
+    this.changeLayout(() => this.#show(selected));
+  }
+
+  /** @param {Selected | null} selected */
+  #show(selected) {
+    const { frame } = this;
+    [this.#selected, this.#chosen] = [selected, selected ? selectedCells(frame, selected) : []];
+    showSelection(frame, selected, this.#chosen, (other) => this.select(other));
+    const picked = this.#pick?.trail.name;
+    this.#trees.select(
+      selected?.kind === "name" ? selected.path : picked ? picked.split("/") : null,
+      selected?.kind === "object" ? selected.path : null,
+    );
+    this.#plots.show(this.#model, this.#index, frame, this.#pick?.trail ?? null);
   }
 
   /** @type {(kind: "name" | "object", path: string[]) => void} */
@@ -114,112 +163,49 @@ export class Viewer {
     this.select(old?.kind === kind && pathKey(old.path) === pathKey(path) ? null : { kind, path });
   }
 
-  /** @param {number[]} at */
-  click(at) {
+  /** @type {(at: number[], isTap: boolean) => void} */
+  click(at, isTap) {
     if (this.hooks.clicked(at)) return;
     this.#update();
-    const hit = this.renderer.pick(at);
-    const picked = hit?.batch.cells?.(hit.primitive);
-    if (!hit || !picked) return this.select(null);
-    const index = this.#batches.findIndex((batches) => batches.includes(hit.batch));
-    const [part, { dim, cell }] = [this.frame.parts[index], picked[0]];
-    const centre = dim === 3 && cell !== NONE ? vectorAt(centresOf(part), cell) : null;
-    /** @type {(point: number[]) => number[]} */
-    const project = (point) =>
-      this.camera.project(
-        outOfCube(part.cube, addScaled(point, minus(centre ?? point, point), shrinkage(this.#settings))),
-      );
-    this.select({ kind: "cell", part: index, ...chainAt(part, picked, at, project) });
-  }
-
-  /** @param {string[]} path */
-  #eye(path) {
-    const key = pathKey(path);
-    const eye = button("eye", "", () => {
-      if (!this.#hidden.delete(key)) this.#hidden.add(key);
-      eye.ariaPressed = String(!this.#hidden.has(key));
-      this.redraw();
-    });
-    return Object.assign(eye, {
-      ariaPressed: !this.#hidden.has(key),
-      title: `Show ${path.at(-1)}`,
-    });
-  }
-
-  showTrees() {
-    const [{ frame }, selected, sought] = [this, this.#selected, inputById("search").value];
-    this.#keep("trees", sought, () => {
-      const columns = frame.parts.flatMap((part) => part.columns).filter(isNaming);
-      const names = columns
-        .flatMap(({ texts, values }) =>
-          [...new Set(Array.from(values))].map((i) => texts?.[i] ?? ""),
-        )
-        .filter(Boolean);
-      const found = names.filter((name) => name.toLowerCase().includes(sought.toLowerCase()));
-      if (names.length > 0) byId("names-section").hidden = false;
-      this.#names.setPaths(found.map((name) => name.split("/")));
-      this.#objects.setPaths(objectPaths(frame));
-    });
-    const clicked =
-      selected?.kind === "cell" &&
-      nameOf(frame.parts[selected.part], selected.shown.dim, selected.shown.cell);
-    this.#names.show(
-      selected?.kind === "name" ? selected.path : clicked ? clicked.split("/") : null,
-    );
-    this.#objects.show(selected?.kind === "object" ? selected.path : null);
+    this.select(pickAt(this.renderer, this.#drawing, at, isTap));
   }
 
   /**
-   * What `make` gave last time in this frame, unless its inputs have changed.
-   * @template T
-   * @param {string} name
-   * @param {unknown} inputs
-   * @param {() => T} make
-   * @returns {T}
+   * Does something for the user, and moves the model to the room that is then free, if that changes.
+   * @param {() => void} action
    */
-  #keep(name, inputs, make) {
-    const key = JSON.stringify(inputs);
-    if (this.#kept.get(name)?.key !== key) this.#kept.set(name, { key, value: make() });
-    return this.#kept.get(name)?.value;
+  changeLayout(action) {
+    // A legend of another width is no reason to move.
+    const before = JSON.stringify(freeMargins(false));
+    action();
+    if (JSON.stringify(freeMargins(false)) !== before) this.makeRoom();
+    this.redraw();
+  }
+
+  makeRoom() {
+    this.#plots.arrange();
+    this.renderer.measure();
+    this.camera.margins = freeMargins(true);
+    this.redraw();
+  }
+
+  /** Fits the model, with its box if that is drawn, to the free room. */
+  fit() {
+    this.makeRoom();
+    this.camera.reset(this.#hasBox ? boxCorners(this.frame) : null);
+  }
+
+  get #hasBox() {
+    return this.#settings.box && !manifest.empty && !this.frame.projection;
   }
 
   #update() {
-    const [{ frame, renderer }, settings, selected] = [this, this.#settings, this.#selected];
-    settings.plane = this.#plane && planeInCube(frame, this.#plane);
+    const [{ frame, renderer }, drawing] = [this, this.#drawing];
+    this.#settings.plane = this.#plane && planeInCube(frame, this.#plane);
+    drawing.update(this.#coloring, this.#chosen, (path) => this.#trees.isHidden(path));
     renderer.cube = frame;
-    const { colorBy, ramp, faces, edges, plane, wholeCells } = settings;
-    const tints = this.#keep("tints", [colorBy, ramp], () => {
-      const scale = manifest.scales.find(({ name }) => name === colorBy);
-      const colors = manifest.palette.ramps[ramp]?.[1] ?? [0];
-      renderer.gpu.setRamp(colors);
-      showLegend(scale, colors);
-      let cells = 0;
-      return frame.parts.map((part) => {
-        const before = cells;
-        cells += countOf(part, dimensionOf(part));
-        return tintsOf(part, scale, colors, before);
-      });
-    });
-    const [look, isApart] = [[colorBy, ramp, faces, edges, wholeCells], settings.explode > 0];
-    const hasVolumes = frame.parts.some((part) => countOf(part, 3) > 0);
-    const opening = hasVolumes && [showsInnerFaces(settings), isApart, wholeCells && plane];
-    const model = this.#keep("model", [look, opening], () =>
-      frame.parts.map((part, i) => modelBatches(frame, part, tints[i], settings)),
-    );
-    const cuts = this.#keep("cuts", [look, plane], () =>
-      frame.parts.map((part, i) => cutBatches(part, tints[i], settings)),
-    );
-    const highlights = this.#keep("highlights", [selected, isApart], () => {
-      const chosen = selected ? selectedCells(frame, selected) : [];
-      showSelection(frame, selected, chosen, (other) => this.select(other));
-      return chosen.flatMap((cells, i) => highlightBatches(frame.parts[i], cells, settings));
-    });
-    this.#batches = objectPaths(frame).map((path, part) => {
-      const isHidden = path.some((_, i) => this.#hidden.has(pathKey(path.slice(0, i + 1))));
-      return isHidden ? [] : [...model[part], ...cuts[part]];
-    });
-    renderer.model = this.#batches.flat().filter(({ count }) => count > 0);
-    renderer.highlights = highlights.filter(({ count }) => count > 0);
+    renderer.model = drawing.batches.flat();
+    renderer.highlights = drawing.highlights;
   }
 
   redraw() {
@@ -228,17 +214,19 @@ export class Viewer {
   }
 
   draw() {
+    const { camera, frame } = this;
     cancelAnimationFrame(this.#request);
     this.#request = 0;
     this.#update();
     this.renderer.draw();
+    const corner = [TRIAD_INSET, camera.size[1] - freeMargins(false).bottom - TRIAD_INSET];
+    this.marks = {
+      box: this.#hasBox ? boxMarks(camera, frame) : [],
+      triad: manifest.empty ? [] : triadMarks(camera, corner),
+    };
+    showMarks(byId("box"), this.marks.box);
+    showMarks(byId("triad"), this.marks.triad);
     setBusy("drawing", false);
     this.hooks.drawn();
-  }
-
-  savePicture() {
-    this.renderer.draw();
-    const href = this.renderer.canvas.toDataURL();
-    Object.assign(document.createElement("a"), { href, download: `${byId("title").textContent}.png` }).click();
   }
 }

@@ -1,11 +1,12 @@
 //! The choices under "Colour by", each with one scale for all frames.
 
+use super::measures::Measures;
 use crate::color::{self, Rgba};
 use crate::field::{COMPUTED, Columns, Field};
 use crate::plan::{means_own_colors, unknown_field};
 use crate::scale::{Scale, Survey};
 use crate::world::World;
-use crate::{Appearance, Colormap, legend};
+use crate::{Appearance, Colormap};
 use cellwright_core::Result;
 use cellwright_core::scene::{Look, names};
 use serde_json::{Value, json};
@@ -15,18 +16,18 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(super) struct Colorings(BTreeMap<String, Survey>);
 
 impl Colorings {
-    pub(super) fn add(&mut self, world: &World, options: &Appearance) {
+    pub(super) fn add(&mut self, world: &World, measures: &[Measures], options: &Appearance) {
         let hidden = [names::COLOR, names::NORMAL, names::TANGENT, names::UV];
         let wishes = options.color_by.iter().chain(&world.scene.look.color_by);
         let for_all: Vec<String> = wishes.cloned().chain(COMPUTED.map(String::from)).collect();
-        for object in &world.scene.objects {
+        for (object, measures) in world.scene.objects.iter().zip(measures) {
             let mut offered = BTreeSet::from_iter(for_all.iter().cloned());
             for attribute in object.mesh.attributes.iter().filter(|a| !hidden.contains(&&*a.name)) {
                 let (name, width) = (&attribute.name, attribute.width);
                 let components = 0..if (2..=4).contains(&width) { width } else { 0 };
                 offered.extend(components.map(|i| format!("{name}.{i}")).chain([name.clone()]));
             }
-            let columns = Columns::of(&object.mesh);
+            let columns = Columns::of(&object.mesh).with_measures(measures.last());
             for name in offered.into_iter().filter(|name| !means_own_colors(name)) {
                 if let Some(field) = Field::among(object, &columns, &name) {
                     self.0.entry(name).or_default().add(&field);
@@ -58,11 +59,21 @@ impl Colorings {
         let describe = |(name, survey): (&String, &Survey)| {
             let is_shown = shown == Some(name);
             let map = if is_shown { options.colormap } else { Colormap::Auto };
-            let scale = survey.scale(map, options.range.filter(|_| is_shown)).styled(name, look);
-            let ramp = match scale {
-                Scale::Ramp { range, .. } => json!({"range": range, "ticks": legend::ticks(range)}),
-                _ => Value::Null,
+            let given = options.range.filter(|_| is_shown);
+            let scale = survey.scale(map, given).styled(name, look);
+            // The page can change the map, and the diverging one has a range of its own.
+            let range_for = |map| match survey.scale(map, given) {
+                Scale::Ramp { range, .. } => range,
+                _ => [0.0; 2],
             };
+            let ramp = matches!(scale, Scale::Ramp { .. }).then(|| {
+                let (range, diverging) =
+                    (range_for(Colormap::Viridis), range_for(Colormap::Diverging));
+                let reach = diverging[0].abs().max(diverging[1].abs());
+                let diverging =
+                    if map == Colormap::Diverging { diverging } else { [-reach, reach] };
+                json!({"range": range, "diverging": diverging})
+            });
             let categories = scale
                 .categories()
                 .into_iter()

@@ -1,14 +1,22 @@
 //! One frame's entry in the manifest.
 
 use super::arrays::Arrays;
+use super::measures::Measures;
 use crate::world::{World, middle_and_reach};
 use crate::{field, shape};
 use cellwright_core::scene::{Alpha, Instance, Material, Texture};
 use cellwright_core::{Attribute, DVec3, Domain, Mesh, Scene};
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
-pub(super) fn describe(scene: &Scene, world: &World, arrays: &mut Arrays) -> Value {
+/// Up to this size, single precision keeps three decimals.
+const SINGLE_SUFFICES: f64 = 1e3;
+
+pub(super) fn describe(
+    scene: &Scene,
+    world: &World,
+    measures: &[Measures],
+    arrays: &mut Arrays,
+) -> Value {
     // Single precision is enough once the frame is moved into the unit cube.
     let (middle, reach) = middle_and_reach(world.points());
     // Scenery comes after the instances.
@@ -17,12 +25,13 @@ pub(super) fn describe(scene: &Scene, world: &World, arrays: &mut Arrays) -> Val
         let (object, positions) = (&world.scene.objects[index], world.positions(index));
         let near: Vec<[f32; 3]> =
             positions.iter().map(|&p| ((p - middle) / reach).as_vec3().into()).collect();
-        let mut part = cells(&object.mesh, positions, arrays);
+        let mut part = cells(&object.mesh, positions, &measures[index], arrays);
         part["name"] = json!(object.name);
         part["parents"] = json!(instances.get(index).map_or(Vec::new(), |one| parents(scene, one)));
         part["positions"] = arrays.numbers(near.as_flattened());
         // Coordinates that the drawn ones do not give back.
-        let exact = if world.is_moved() { &object.mesh.positions[..] } else { &[] };
+        let is_lossy = world.is_moved() || reach > SINGLE_SUFFICES;
+        let exact = if is_lossy { &object.mesh.positions[..] } else { &[] };
         part["coordinates"] =
             arrays.numbers(&Vec::from_iter(exact.iter().flat_map(DVec3::to_array)));
         part
@@ -64,22 +73,32 @@ fn parents<'a>(scene: &'a Scene, instance: &Instance) -> Vec<&'a str> {
     names
 }
 
-fn cells(mesh: &Mesh, positions: &[DVec3], arrays: &mut Arrays) -> Value {
+/// Where each face's triangles start, and their corners.
+fn triangles(mesh: &Mesh, positions: &[DVec3]) -> [Vec<u32>; 2] {
     let faces: Vec<u32> = (0..mesh.count(2) as u32).collect();
     let triangles = shape::triangles(mesh, positions, &faces);
-    let corners: Vec<u32> = triangles.iter().flat_map(|triangle| triangle.corners).collect();
     let mut starts = vec![0; faces.len() + 1];
     triangles.iter().for_each(|triangle| starts[triangle.face as usize + 1] += 3);
     (1..starts.len()).for_each(|face| starts[face] += starts[face - 1]);
+    [starts, Vec::from_iter(triangles.iter().map(|triangle| triangle.corners)).into_flattened()]
+}
 
+fn normals(mesh: &Mesh, positions: &[DVec3]) -> Vec<[i8; 4]> {
     let normals = shape::corner_normals(mesh, positions, &shape::visible_faces(mesh, false));
-    let normals: Vec<[i8; 4]> = normals
-        .iter()
-        .map(|n| (n * 127.0).round().extend(0.0).to_array().map(|x| x as i8))
-        .collect();
-    let measures = (1..=mesh.dimension()).map(|dim| {
-        let cells = (0..mesh.count(dim)).into_par_iter();
-        arrays.numbers(&cells.map(|cell| mesh.measure(dim, cell) as f32).collect::<Vec<_>>())
+    // `round` is a call into the maths library, for each of millions.
+    let byte = |x: f32| (127.0 * x + 0.5f32.copysign(x)) as i8;
+    normals.iter().map(|n| [byte(n.x), byte(n.y), byte(n.z), 0]).collect()
+}
+
+fn cells(mesh: &Mesh, positions: &[DVec3], measures: &Measures, arrays: &mut Arrays) -> Value {
+    let ([starts, corners], normals) =
+        rayon::join(|| triangles(mesh, positions), || normals(mesh, positions));
+    let measures = measures.iter().map(|measures| {
+        let fits = |&measure: &f64| measure == 0.0 || (1e-30..SINGLE_SUFFICES).contains(&measure);
+        match measures.iter().all(fits) {
+            true => arrays.numbers(&Vec::from_iter(measures.iter().map(|&measure| measure as f32))),
+            false => arrays.numbers(measures),
+        }
     });
     let measures: Vec<Value> = measures.collect();
     let solids = mesh.solids.iter().take(mesh.dimension().saturating_sub(2)).map(|cells| {

@@ -2,9 +2,8 @@
 
 use super::arrays::Arrays;
 use super::manifest::Manifest;
-use super::{colorings, frame, page};
+use super::{colorings, page};
 use crate::Appearance;
-use crate::world::World;
 use cellwright_core::{Context, Result, Scene};
 use serde_json::Value;
 
@@ -38,10 +37,9 @@ impl Feed {
     /// Describes the next frame. After an error the feed is as it was.
     pub fn add(&mut self, scene: &Scene, context: &Context) -> Result<Update> {
         let appearance = Appearance::default();
-        let world = World::new(scene, &appearance, context)?;
-        self.manifest.add(&world, &appearance);
+        let entry = self.manifest.add(scene, &appearance, &mut self.arrays, context)?;
         let mut json = self.manifest.describe(&appearance)?;
-        json["frame"] = frame::describe(scene, &world, &mut self.arrays);
+        json["frame"] = entry;
         if !std::mem::replace(&mut self.has_begun, true) {
             json["palette"] = colorings::palette(appearance.colormap);
         }

@@ -1,11 +1,14 @@
 //! What the manifest says of all frames together: the camera, the look and the colour scales.
 
+use super::arrays::Arrays;
 use super::colorings::Colorings;
+use super::frame;
+use super::measures::{self, Measures};
 use crate::camera::Camera;
 use crate::world::{World, middle_and_reach};
 use crate::{Appearance, plan};
 use cellwright_core::scene::Look;
-use cellwright_core::{DVec3, Result};
+use cellwright_core::{Context, DVec3, Result, Scene};
 use serde_json::{Value, json};
 
 /// So many points of a frame are enough to aim the camera.
@@ -29,8 +32,27 @@ struct Opening {
 }
 
 impl Manifest {
-    pub(super) fn add(&mut self, world: &World, appearance: &Appearance) {
-        self.colorings.add(world, appearance);
+    /// Takes a frame into account, stores its arrays, and returns its entry. An error changes nothing.
+    pub(super) fn add(
+        &mut self,
+        scene: &Scene,
+        appearance: &Appearance,
+        arrays: &mut Arrays,
+        context: &Context,
+    ) -> Result<Value> {
+        let world = World::new(scene, appearance, context)?;
+        let measures: Vec<Measures> = world.meshes().map(measures::of).collect();
+        let figures = measures::figures(scene, &world, &measures, appearance, context)?;
+        let (mut entry, ()) = rayon::join(
+            || frame::describe(scene, &world, &measures, arrays),
+            || self.survey(&world, &measures, appearance),
+        );
+        entry["figures"] = figures;
+        Ok(entry)
+    }
+
+    fn survey(&mut self, world: &World, measures: &[Measures], appearance: &Appearance) {
+        self.colorings.add(world, measures, appearance);
         if world.points().next().is_none() {
             return;
         }

@@ -8,10 +8,11 @@ mod colorings;
 mod frame;
 pub mod live;
 mod manifest;
+mod measures;
 mod page;
 
 use crate::Appearance;
-use crate::world::{World, nothing_to_draw};
+use crate::world::nothing_to_draw;
 use arrays::Arrays;
 use cellwright_core::plugin::NoOptions;
 use cellwright_core::{Context, Format, Result, Scene, Target};
@@ -67,15 +68,14 @@ impl Format for Html {
     ) -> Result<()> {
         let appearance = &options.appearance;
         appearance.check()?;
-        let world = World::new(scene, &options.appearance, context)?;
+        let entry = self.manifest.add(scene, appearance, &mut self.arrays, context)?;
         if self.frames.is_empty() {
             let stem = out.path().file_stem().unwrap_or_default().to_string_lossy();
             let title = options.title.as_deref().unwrap_or(&stem);
             let start = page::start(title, "", "img-src data:");
             out.write_all(start.as_bytes())?;
         }
-        self.frames.push(frame::describe(scene, &world, &mut self.arrays));
-        self.manifest.add(&world, appearance);
+        self.frames.push(entry);
         self.arrays.flush(out)
     }
 

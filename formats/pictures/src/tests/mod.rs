@@ -1,5 +1,6 @@
 //! The formats, tested through the files that they write.
 
+mod live;
 mod looks;
 mod markup;
 mod pixels;
