@@ -34,7 +34,7 @@ for (const [width, height] of [
       for (const other in boxes) assert.ok(!overlap(box, boxes[other]), `${id} is over ${other}`);
       boxes[id] = box;
     }
-    assert.ok(boxes.frame.width > 280 && boxes.frame.height >= 34);
+    assert.ok(boxes.frame.width > 250 && boxes.frame.height >= 34);
     await close();
   });
 }

@@ -52,9 +52,11 @@ test("the gaps between cells are not taken for the cell that they were cut from"
   const { left, top, width, height } = (await picture()).drawn();
   await page.fill("#frame", "0");
   await picture();
-  await click([left + 0.5 * width + 16, top + 0.5 * height + 12]);
-  await page.click('#chain button:text-is("Face")');
-  const mother = await facts();
+  let mother = {};
+  for (let x = 8; x < 60 && mother.kind !== "cell"; x += 5) {
+    await click([left + width / 2 + x, top + height / 2 + x / 3]);
+    mother = await facts();
+  }
   assert.equal(mother.kind, "cell");
   await page.fill("#frame", "2");
   assert.ok(Number((await facts()).Area) > Number(mother.Area));

@@ -47,14 +47,19 @@ export function triangleBatch(part, { faces, volumes }, { tints, plain }, materi
   const level = tint?.levels && new Float32Array(size);
   const uv = uvs ? new Float32Array(2 * size) : undefined;
   const [normals, centres] = [new Int32Array(part.normals.buffer), centresOf(part)];
-  for (let i = 0, out = 0; i < faces.length; i++) {
-    const [face, volume] = [faces[i], volumes ? volumes[i] : NONE];
-    for (let at = starts[face]; at < starts[face + 1]; at++, out++) {
+  const { positions } = part;
+  for (let i = 0, out = 0, triangle = 0; i < faces.length; i++) {
+    const face = faces[i];
+    const volume = volumes ? volumes[i] : NONE;
+    const end = starts[face + 1];
+    for (let at = starts[face]; at < end; at += 3) sources[triangle++] = i;
+    for (let at = starts[face]; at < end; at++, out++) {
       const corner = corners[at];
       const vertex = vertices[corner];
-      copyVector(position, out, part.positions, vertex);
+      position[3 * out] = positions[3 * vertex];
+      position[3 * out + 1] = positions[3 * vertex + 1];
+      position[3 * out + 2] = positions[3 * vertex + 2];
       normal[out] = normals[corner];
-      sources[(out / 3) | 0] = i;
       if (centre && volume !== NONE) copyVector(centre, out, centres, volume);
       else if (centre) copyVector(centre, out, part.positions, vertex);
       if (tint) {
@@ -75,8 +80,9 @@ export function triangleBatch(part, { faces, volumes }, { tints, plain }, materi
     { dim: 3, cell: volumes?.[sources[triangle]] ?? NONE },
     { dim: 2, cell: faces[sources[triangle]] },
   ];
+  const sharp = tint?.sharp && (tint.domain === 0 || tint.domain === "corners");
   const inputs = { position, normal, color, centre, level, uv };
-  return { kind: "triangles", count: size / 3, inputs, cells, material, sharp: tint?.sharp };
+  return { kind: "triangles", count: size / 3, inputs, cells, material, sharp };
 }
 
 /**

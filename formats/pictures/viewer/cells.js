@@ -52,8 +52,9 @@ export const coordinateOf = (part, vertex, axis) =>
  */
 export function ownersOf(part, dim) {
   const owners = new Int32Array(countOf(part, dim - 1)).fill(NONE);
-  for (let cell = 0; cell < countOf(part, dim); cell++) {
-    for (const facet of listAt(part.solids[dim - 3], cell)) owners[facet] = cell;
+  const [starts, facets] = part.solids[dim - 3] ?? [[], []];
+  for (let cell = 0; cell + 1 < starts.length; cell++) {
+    for (let i = starts[cell]; i < starts[cell + 1]; i++) owners[facets[i]] = cell;
   }
   return owners;
 }
@@ -80,15 +81,20 @@ export function centresOf(part) {
   if (known) return known;
   const [starts, vertices] = part.faces;
   const centres = new Float32Array(3 * countOf(part, 3));
-  for (let volume = 0; volume < countOf(part, 3); volume++) {
-    const sum = [0, 0, 0];
-    let count = 0;
-    for (const face of listAt(part.solids[0], volume)) {
-      for (let corner = starts[face]; corner < starts[face + 1]; corner++, count++) {
-        for (let i = 0; i < 3; i++) sum[i] += part.positions[3 * vertices[corner] + i];
+  const [{ positions }, [firsts, facets]] = [part, part.solids[0] ?? [[], []]];
+  for (let volume = 0; volume < centres.length / 3; volume++) {
+    let [x, y, z, count] = [0, 0, 0, 0];
+    for (let facet = firsts[volume]; facet < firsts[volume + 1]; facet++) {
+      const end = starts[facets[facet] + 1];
+      for (let corner = starts[facets[facet]]; corner < end; corner++, count++) {
+        x += positions[3 * vertices[corner]];
+        y += positions[3 * vertices[corner] + 1];
+        z += positions[3 * vertices[corner] + 2];
       }
     }
-    for (let i = 0; i < 3; i++) centres[3 * volume + i] = sum[i] / count;
+    centres[3 * volume] = x / count;
+    centres[3 * volume + 1] = y / count;
+    centres[3 * volume + 2] = z / count;
   }
   knownCentres.set(part, centres);
   return centres;

@@ -14,6 +14,8 @@ const LINEAGE = ["cell_id", "parent_id", "clone", "generation", "lineage", "kind
 const GAPS = ["space", "junction"];
 /** The attribute `lineage` records no more divisions. */
 const RECORDED = 52;
+/** Ends the search through a file whose cells are their own ancestors. */
+const DEEPEST_DESCENT = 10_000;
 
 /** @type {(column: Column) => boolean} */
 export const tellsDescent = ({ name }) => [...LINEAGE, "name", "parents"].includes(name);
@@ -84,14 +86,14 @@ export class Pedigree {
       if (Math.floor(young.path / 2 ** digits) !== old.path) return false;
       if (old.generation <= RECORDED) return true;
     }
-    // A mother has a lower id than her daughters.
     let id = young.id;
-    while (id > old.id) {
+    for (let step = 0; step < DEEPEST_DESCENT && id > 0 && id !== old.id; step++) {
       const mother = this.#motherOf(id);
-      if (mother === undefined || mother >= id) return undefined;
+      // Ids are given in order, so a line that breaks off before the old one's birth has passed it by.
+      if (mother === undefined) return id > old.id && this.#mothers.size > 0 ? undefined : false;
       id = mother;
     }
-    return id === old.id;
+    return id > 0 && id !== old.id ? undefined : id > 0;
   }
 
   /**

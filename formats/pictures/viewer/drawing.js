@@ -1,6 +1,7 @@
 // The batches of one frame, each made again only when what it depends on has changed.
 
 import { countOf, dimensionOf } from "./cells.js";
+import { manifest } from "./data.js";
 import { cutBatches, highlightBatches, modelBatches, showsInnerFaces } from "./layers.js";
 import { tintsOf } from "./paint.js";
 import { objectPaths } from "./selection.js";
@@ -55,7 +56,10 @@ export class Drawing {
         return tintsOf(part, coloring, before);
       });
     });
-    const [look, isApart] = [[tints, faces, edges, wholeCells], settings.explode > 0];
+    const [look, isApart] = [
+      [tints, faces, edges, wholeCells, manifest.flat],
+      settings.explode > 0,
+    ];
     const plane = JSON.stringify(settings.plane);
     const hasVolumes = frame.parts.some((part) => countOf(part, 3) > 0);
     const opening = hasVolumes ? [showsInnerFaces(settings), isApart, wholeCells && plane] : [];

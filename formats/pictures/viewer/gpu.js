@@ -1,13 +1,18 @@
 // WebGL's bookkeeping: programs, buffers and textures.
 
-import { SHADERS } from "./shaders.js";
+import { STROKES_A_ROW, featuresOf, shaderSources } from "./shaders.js";
 /** @import { Batch } from "./batches.js" */
 /** @import { TextureMap } from "./data.js" */
 /** @import { Model } from "./model.js" */
 
-/** @typedef {Record<string, number | boolean | number[]>} Uniforms */
+/**
+ * @typedef {Record<string, number | boolean | number[]>} Uniforms
+ * @typedef {{array: WebGLVertexArrayObject, buffers: WebGLBuffer[], tables: WebGLTexture[]}} Upload
+ */
 
-const INPUT_SIZES = { position: 3, centre: 3, color: 4, normal: 4, end: 3, uv: 2, level: 1 };
+const INPUT_SIZES = { position: 3, centre: 3, color: 4, normal: 4, uv: 2, level: 1 };
+/** The texture units of the inputs of strokes, which come after the maps and the ramp. */
+const STROKE_UNITS = { positions: 4, ends: 5, centres: 6, colors: 7 };
 
 /** @type {(map: TextureMap) => string} */
 const imageKey = ({ image }) => image[3] ?? image.join();
@@ -56,21 +61,18 @@ class Program {
 }
 
 export class Gpu {
-  /** @type {Map<Batch, {array: WebGLVertexArrayObject, buffers: WebGLBuffer[]}>} */
+  /** @type {Map<Batch, Upload>} */
   #uploads = new Map();
   /** @type {Map<string, WebGLTexture | null>} */
   #textures = new Map();
+  /** @type {Map<string, Program>} */
+  #programs = new Map();
 
   /** @param {HTMLCanvasElement} canvas */
   constructor(canvas) {
     const gl = canvas.getContext("webgl2", { antialias: true });
     if (!gl) throw new Error("This page needs WebGL 2, which this browser does not offer.");
     this.gl = gl;
-    this.programs = {
-      triangles: new Program(gl, SHADERS.triangles),
-      strokes: new Program(gl, SHADERS.strokes),
-      dots: new Program(gl, SHADERS.dots),
-    };
     this.ramp = gl.createTexture();
   }
 
@@ -138,7 +140,14 @@ export class Gpu {
   /** @param {Batch} batch */
   #upload(batch) {
     const { gl } = this;
-    const upload = { array: gl.createVertexArray(), buffers: /** @type {WebGLBuffer[]} */ ([]) };
+    /** @type {Upload} */
+    const upload = { array: gl.createVertexArray(), buffers: [], tables: [] };
+    this.#uploads.set(batch, upload);
+    if (batch.kind === "strokes") {
+      const { position, end, centre, color } = batch.inputs;
+      upload.tables = [position, end, centre, color].map((data) => this.#table(data, batch.count));
+      return upload;
+    }
     gl.bindVertexArray(upload.array);
     for (const [slot, [name, size]] of Object.entries(INPUT_SIZES).entries()) {
       const data = batch.inputs[name];
@@ -150,10 +159,37 @@ export class Gpu {
       const type = name === "color" ? gl.UNSIGNED_BYTE : name === "normal" ? gl.BYTE : gl.FLOAT;
       gl.enableVertexAttribArray(slot);
       gl.vertexAttribPointer(slot, size, type, type !== gl.FLOAT, 0, 0);
-      gl.vertexAttribDivisor(slot, batch.kind === "strokes" ? 1 : 0);
     }
-    this.#uploads.set(batch, upload);
     return upload;
+  }
+
+  /**
+   * A texture with a texel for each stroke: three floats, or the four bytes of a colour.
+   * @type {(data: Batch["inputs"][string], count: number) => WebGLTexture}
+   */
+  #table(data, count) {
+    const [{ gl }, texture] = [this, this.gl.createTexture()];
+    const [storage, format, type, size] =
+      data instanceof Float32Array
+        ? [gl.RGB32F, gl.RGB, gl.FLOAT, 3]
+        : [gl.RGBA8, gl.RGBA, gl.UNSIGNED_BYTE, 4];
+    const [rows, rest] = data ? [Math.floor(count / STROKES_A_ROW), count % STROKES_A_ROW] : [0, 0];
+    gl.activeTexture(gl.TEXTURE0 + STROKE_UNITS.positions);
+    gl.bindTexture(gl.TEXTURE_2D, texture);
+    gl.texStorage2D(gl.TEXTURE_2D, 1, storage, rows > 0 ? STROKES_A_ROW : rest || 1, rows + 1);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
+    if (!data) return texture;
+    const numbers = data instanceof Float32Array ? data : new Uint8Array(data.buffer);
+    for (const [top, width, height] of [
+      [0, STROKES_A_ROW, rows],
+      [rows, rest, 1],
+    ]) {
+      if (width * height === 0) continue;
+      const first = top * STROKES_A_ROW * size;
+      gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, top, width, height, format, type, numbers, first);
+    }
+    return texture;
   }
 
   /**
@@ -162,18 +198,27 @@ export class Gpu {
    */
   draw(batch, uniforms) {
     const { gl } = this;
-    this.programs[batch.kind].use(uniforms);
-    gl.bindVertexArray((this.#uploads.get(batch) ?? this.#upload(batch)).array);
-    if (batch.kind === "triangles") gl.drawArrays(gl.TRIANGLES, 0, 3 * batch.count);
-    else if (batch.kind === "dots") gl.drawArrays(gl.POINTS, 0, batch.count);
-    else gl.drawArraysInstanced(gl.TRIANGLE_STRIP, 0, 4, batch.count);
+    const features = featuresOf(uniforms);
+    const key = [batch.kind, ...features].join();
+    const program = this.#programs.get(key) ?? new Program(gl, shaderSources(batch.kind, features));
+    this.#programs.set(key, program);
+    program.use({ ...uniforms, ...STROKE_UNITS });
+    const { array, tables } = this.#uploads.get(batch) ?? this.#upload(batch);
+    gl.bindVertexArray(array);
+    tables.forEach((table, i) => {
+      gl.activeTexture(gl.TEXTURE0 + STROKE_UNITS.positions + i);
+      gl.bindTexture(gl.TEXTURE_2D, table);
+    });
+    const corners = { triangles: 3, strokes: 6, dots: 1 }[batch.kind];
+    gl.drawArrays(batch.kind === "dots" ? gl.POINTS : gl.TRIANGLES, 0, corners * batch.count);
   }
 
   /** @param {Set<Batch>} wanted */
   releaseAllBut(wanted) {
-    for (const [batch, { array, buffers }] of this.#uploads) {
+    for (const [batch, { array, buffers, tables }] of this.#uploads) {
       if (wanted.has(batch)) continue;
       buffers.forEach((buffer) => this.gl.deleteBuffer(buffer));
+      tables.forEach((table) => this.gl.deleteTexture(table));
       this.gl.deleteVertexArray(array);
       this.#uploads.delete(batch);
     }

@@ -33,7 +33,7 @@ export async function valueIn(model, index, trail, quantity) {
     (column) => column.domain === dim && (column.name === quantity || tellsDescent(column)),
   );
   const table = { columns: parts[part] };
-  const kin = trail.kinIn(frame, table, (dim) => model.countOf(index, part, dim));
+  const kin = trail.kinIn(model, frame, table, (dim) => model.countOf(index, part, dim));
   if (kin.dim !== dim || kin.cells.length === 0 || kin.doubted > 0) return NaN;
   const values = quantity
     ? columnOf(table, dim, quantity)?.values

@@ -12,15 +12,13 @@ const RESOLUTION = 1e-6;
 
 /** @type {(values: ArrayLike<number>, index: number) => string} */
 function valueText(values, index) {
-  const [low, high] = rangeOf(values) ?? [0, 0];
-  const isSingle = values instanceof Float32Array && !Number.isInteger(values[index]);
-  if (!isSingle) return numberText(values[index], high - low);
-  // The fewest digits that give the number back, where six are too few before the point.
-  const value = values[index];
-  const shortest = [6, 7, 8, 9].map((digits) => Number(value.toPrecision(digits)));
-  return numberText(
-    Math.abs(value) < 1e3 ? shortest[0] : (shortest.find((x) => Math.fround(x) === value) ?? value),
-  );
+  const [value, [low, high]] = [values[index], rangeOf(values) ?? [0, 0]];
+  if (!(values instanceof Float32Array) || Number.isInteger(value))
+    return numberText(value, high - low);
+  // In single precision, the fewest digits that give the number back.
+  const rounded = [6, 7, 8].map((digits) => Number(value.toPrecision(digits)));
+  const shortest = rounded.find((x) => Math.fround(x) === value) ?? value;
+  return numberText(Math.abs(value) < 1e3 ? rounded[0] : shortest);
 }
 
 /** @type {(part: Part, vertex: number) => string} */

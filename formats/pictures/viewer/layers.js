@@ -39,14 +39,15 @@ export const showsInnerFaces = ({ explode, opacity, faces }) =>
 function visibleSkin(part, settings) {
   if (countOf(part, 3) === 0) return { faces: upTo(countOf(part, 2)), volumes: null };
   const { plane, wholeCells } = settings;
-  const kept = upTo(countOf(part, 3)).filter(
-    (volume) =>
-      !plane || !wholeCells || dot(vectorAt(centresOf(part), volume), plane.normal) <= plane.offset,
-  );
+  const all = upTo(countOf(part, 3));
+  const kept =
+    plane && wholeCells
+      ? all.filter((volume) => dot(vectorAt(centresOf(part), volume), plane.normal) <= plane.offset)
+      : all;
   // Beyond three dimensions, a face between two volumes is not hidden by them.
   const skin = skinOf(part, kept, showsInnerFaces(settings) || part.space > 3);
-  const loose = ownersOf(part, 3).map((owner, face) => (owner === NONE ? face : NONE));
-  for (const face of loose.filter((face) => face !== NONE)) {
+  const owners = ownersOf(part, 3);
+  for (let face = owners.indexOf(NONE); face >= 0; face = owners.indexOf(NONE, face + 1)) {
     skin.faces.push(face);
     skin.volumes.push(NONE);
   }

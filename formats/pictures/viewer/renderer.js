@@ -89,7 +89,9 @@ export class Renderer {
       gpu.draw(batch, {
         ...common,
         plane: plane ? [...plane.normal, plane.offset] : [0, 0, 0, 1],
-        shrink: inputs.centre ? shrinkage(settings) : 0,
+        cut: Boolean(plane),
+        shrink: shrinkage(settings),
+        shrunk: Boolean(inputs.centre) && settings.explode > 0,
         lift: (kind === "triangles" ? 0 : isOutline ? 0.3 : 2 * width) / this.#unit,
         opacity: isOutline ? clamp(outlineRoom / 12, 0.25, 0.8) : 1,
         smoothed: settings.smooth && Boolean(inputs.normal),
@@ -108,6 +110,8 @@ export class Renderer {
     const [transform0, transform1, transform2] = maps.map((map) => map?.transform ?? IDENTITY);
     return {
       ...{ map0: 0, map1: 1, map2: 2, ramp: 3, transform0, transform1, transform2 },
+      textured: maps.some(Boolean),
+      masked: Boolean(material?.blends || material?.cutoff),
       mapped: maps.map((map, slot) => Number(this.gpu.bindTexture(slot, map))),
       baseColor: material?.color ?? [1, 1, 1, 1],
       emissive: material?.emissive ?? [0, 0, 0],
@@ -151,7 +155,7 @@ export class Renderer {
         const width = batch.isOutline ? 2 : widths[batch.kind];
         const opacity = strength * (batch.kind === "triangles" ? 0.45 : 1);
         const lift = (batch.kind === "triangles" ? 0.5 : 6) / this.#unit;
-        draw(batch, { width, opacity, lift, unlit: true, hatched: true, plane: [0, 0, 0, 1] });
+        draw(batch, { width, opacity, lift, unlit: true, hatched: true, cut: false });
       }
     }
   }

@@ -1,12 +1,13 @@
 // Saving what is on the screen as a PNG.
 
 import { byId } from "./dom.js";
+import { freeMargins } from "./layout.js";
 import { SAVED_INK, legendStrip } from "./legend.js";
 import { paintMarks } from "./marks.js";
 /** @import { Viewer } from "./viewer.js" */
 
 /**
- * The model with its axes, and the legend at their right.
+ * The model with its axes, down to the timeline, and the legend at their right.
  * @param {Viewer} viewer
  */
 export function savePicture(viewer) {
@@ -14,10 +15,11 @@ export function savePicture(viewer) {
   viewer.draw();
   const [{ canvas }, { legend, marks }] = [viewer.renderer, viewer];
   const density = canvas.width / canvas.clientWidth;
-  const strip = legend && legendStrip(legend, canvas.clientHeight);
+  const height = byId("stage").clientHeight - freeMargins(false).bottom;
+  const strip = legend && legendStrip(legend, height);
   const picture = Object.assign(document.createElement("canvas"), {
     width: canvas.width + Math.round((strip?.width ?? 0) * density),
-    height: canvas.height,
+    height: Math.round(height * density),
   });
   const pen = /** @type {CanvasRenderingContext2D} */ (picture.getContext("2d"));
   pen.scale(density, density);

@@ -101,8 +101,8 @@ function byBirthOrder(part, { dim, cell }, frame) {
 }
 
 export class Trail {
-  /** What the first `count` frames of a model tell. */
-  #known = { model: /** @type {Model | null} */ (null), pedigree: new Pedigree(), count: 0 };
+  /** What the first `count` frames of a model tell. @type {WeakMap<Model, {pedigree: Pedigree, count: number}>} */
+  #known = new WeakMap();
   /** @type {Promise<unknown>} */
   #reading = Promise.resolve();
 
@@ -139,14 +139,20 @@ export class Trail {
     return Boolean(part && identity && columnOf(part, identity.dim, identity.attribute));
   }
 
+  /** @param {Model} model */
+  #knownOf(model) {
+    const known = this.#known.get(model) ?? { pedigree: new Pedigree(), count: 0 };
+    this.#known.set(model, known);
+    return known;
+  }
+
   /**
    * Reads who comes from whom in the frames that it has not read yet.
    * @param {Model} model
    */
   prepare(model) {
     const read = async () => {
-      if (this.#known.model !== model) this.#known = { model, pedigree: new Pedigree(), count: 0 };
-      const known = this.#known;
+      const known = this.#knownOf(model);
       for (; this.identity && known.count < model.manifest.frames.length; known.count++) {
         const { dim } = this.identity;
         const parts = await model.loadColumns(
@@ -163,14 +169,14 @@ export class Trail {
   /**
    * The cells that stand for the picked one, given how many cells of each dimension a part has.
    * One with no identity of its own keeps its number while no cell comes or goes.
-   * @type {(frame: Frame, table: Table, count: (dim: number) => number) => Kin & {dim: number, isByNumber: boolean}}
+   * @type {(model: Model, frame: Frame, table: Table, count: (dim: number) => number) => Kin & {dim: number, isByNumber: boolean}}
    */
-  kinIn(frame, table, count) {
+  kinIn(model, frame, table, count) {
     const [{ identity }, { chain, shown }] = [this, this.picked];
     const isSame = chain.every(({ dim }, i) => count(dim) === this.counts[i]);
     // Cells of an organism change their neighbours, which renumbers all but the vertices.
     if (identity && (this.isOwn || !isSame || identity.note)) {
-      const kin = identity.find(table, this.#known.pedigree, frame);
+      const kin = identity.find(table, this.#knownOf(model).pedigree, frame);
       return { ...kin, dim: identity.dim, isByNumber: false };
     }
     const cells = isSame ? [shown.cell] : [];
@@ -178,14 +184,14 @@ export class Trail {
   }
 
   /**
-   * What to select in a frame of the model that was last prepared.
-   * @type {(frame: Frame) => Selected}
+   * What to select in a frame of a model that has been prepared.
+   * @type {(model: Model, frame: Frame) => Selected}
    */
-  selectedIn(frame) {
+  selectedIn(model, frame) {
     const index = this.partIn(frame);
     const part = frame.parts[index];
     const count = (/** @type {number} */ dim) => (part ? countOf(part, dim) : -1);
-    const { isByNumber, ...kin } = this.kinIn(frame, part ?? { columns: [] }, count);
+    const { isByNumber, ...kin } = this.kinIn(model, frame, part ?? { columns: [] }, count);
     if (isByNumber && kin.cells.length > 0) return { ...this.picked, part: index };
     const { title = cellTitle(this.picked.shown), note } = this.identity ?? {};
     return { kind: "kin", part: index, ...kin, title, note };

@@ -110,7 +110,7 @@ export class Viewer {
     if (!this.#pick) return this.#selected;
     const { trail, model, index } = this.#pick;
     if (model === this.#model && index === this.#index) return trail.picked;
-    const found = trail.selectedIn(this.frame);
+    const found = trail.selectedIn(this.#model, this.frame);
     const isLost = model !== this.#model && found.kind === "kin" && !found.cells.length;
     // A later frame of a new model may have the cell, if that has such cells at all.
     if (isLost && !trail.mayReturnIn(this.frame)) return (this.#pick = null);
