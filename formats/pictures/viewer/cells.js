@@ -18,9 +18,13 @@ export const countOf = (part, dim) =>
   dim === 0 ? part.positions.length / 3 : (part.measures[dim - 1]?.length ?? 0);
 
 /** @type {(count: number) => Uint32Array} */
-export const upTo = (count) => new Uint32Array(count).map((_, i) => i);
+export function upTo(count) {
+  const numbers = new Uint32Array(count);
+  for (let i = 0; i < count; i++) numbers[i] = i;
+  return numbers;
+}
 
-/** @type {(part: Part, domain: Domain, name: string) => Column | undefined} */
+/** @type {(part: {columns: Column[]}, domain: Domain, name: string) => Column | undefined} */
 export const columnOf = (part, domain, name) =>
   part.columns.find((column) => column.domain === domain && column.name === name);
 
@@ -30,11 +34,11 @@ export const columnOf = (part, domain, name) =>
  */
 export const isNaming = ({ name }) => name === "name" || name === "group";
 
+/** @type {(column: Column | undefined, row: number) => string} */
+export const labelOf = (column, row) => column?.texts?.[column.values[row]] ?? "";
+
 /** @type {(part: Part, dim: number, cell: number) => string} */
-export function nameOf(part, dim, cell) {
-  const column = columnOf(part, dim, "name");
-  return column?.texts?.[column.values[cell]] ?? "";
-}
+export const nameOf = (part, dim, cell) => labelOf(columnOf(part, dim, "name"), cell);
 
 /** @type {(part: Part, vertex: number, axis: number) => number} */
 export const coordinateOf = (part, vertex, axis) =>
@@ -48,8 +52,9 @@ export const coordinateOf = (part, vertex, axis) =>
  */
 export function ownersOf(part, dim) {
   const owners = new Int32Array(countOf(part, dim - 1)).fill(NONE);
-  for (let cell = 0; cell < countOf(part, dim); cell++) {
-    for (const facet of listAt(part.solids[dim - 3], cell)) owners[facet] = cell;
+  const [starts, facets] = part.solids[dim - 3] ?? [[], []];
+  for (let cell = 0; cell + 1 < starts.length; cell++) {
+    for (let i = starts[cell]; i < starts[cell + 1]; i++) owners[facets[i]] = cell;
   }
   return owners;
 }
@@ -76,15 +81,20 @@ export function centresOf(part) {
   if (known) return known;
   const [starts, vertices] = part.faces;
   const centres = new Float32Array(3 * countOf(part, 3));
-  for (let volume = 0; volume < countOf(part, 3); volume++) {
-    const sum = [0, 0, 0];
-    let count = 0;
-    for (const face of listAt(part.solids[0], volume)) {
-      for (let corner = starts[face]; corner < starts[face + 1]; corner++, count++) {
-        for (let i = 0; i < 3; i++) sum[i] += part.positions[3 * vertices[corner] + i];
+  const [{ positions }, [firsts, facets]] = [part, part.solids[0] ?? [[], []]];
+  for (let volume = 0; volume < centres.length / 3; volume++) {
+    let [x, y, z, count] = [0, 0, 0, 0];
+    for (let facet = firsts[volume]; facet < firsts[volume + 1]; facet++) {
+      const end = starts[facets[facet] + 1];
+      for (let corner = starts[facets[facet]]; corner < end; corner++, count++) {
+        x += positions[3 * vertices[corner]];
+        y += positions[3 * vertices[corner] + 1];
+        z += positions[3 * vertices[corner] + 2];
       }
     }
-    for (let i = 0; i < 3; i++) centres[3 * volume + i] = sum[i] / count;
+    centres[3 * volume] = x / count;
+    centres[3 * volume + 1] = y / count;
+    centres[3 * volume + 2] = z / count;
   }
   knownCentres.set(part, centres);
   return centres;

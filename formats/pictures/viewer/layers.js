@@ -17,6 +17,8 @@ import { dot, vectorAt } from "./vector.js";
  * @property {string} colorBy Empty for the model's own colours.
  * @property {number} ramp
  * @property {boolean} smooth
+ * @property {boolean} unlit Colours are exactly those of the legend.
+ * @property {boolean} box
  * @property {boolean} faces
  * @property {boolean} edges
  * @property {number} opacity
@@ -37,14 +39,15 @@ export const showsInnerFaces = ({ explode, opacity, faces }) =>
 function visibleSkin(part, settings) {
   if (countOf(part, 3) === 0) return { faces: upTo(countOf(part, 2)), volumes: null };
   const { plane, wholeCells } = settings;
-  const kept = upTo(countOf(part, 3)).filter(
-    (volume) =>
-      !plane || !wholeCells || dot(vectorAt(centresOf(part), volume), plane.normal) <= plane.offset,
-  );
+  const all = upTo(countOf(part, 3));
+  const kept =
+    plane && wholeCells
+      ? all.filter((volume) => dot(vectorAt(centresOf(part), volume), plane.normal) <= plane.offset)
+      : all;
   // Beyond three dimensions, a face between two volumes is not hidden by them.
   const skin = skinOf(part, kept, showsInnerFaces(settings) || part.space > 3);
-  const loose = ownersOf(part, 3).map((owner, face) => (owner === NONE ? face : NONE));
-  for (const face of loose.filter((face) => face !== NONE)) {
+  const owners = ownersOf(part, 3);
+  for (let face = owners.indexOf(NONE); face >= 0; face = owners.indexOf(NONE, face + 1)) {
     skin.faces.push(face);
     skin.volumes.push(NONE);
   }
@@ -113,13 +116,14 @@ export function modelBatches(frame, part, tints, settings) {
     tints: tints.length > 0 ? tints : materialTints(part, materials),
     plain: manifest.palette[hasFaces ? "accent" : "pen"],
   };
-  const lines = tintOn(tints, 1) ? upTo(countOf(part, 1)) : part.lines;
+  const sides = tintOn(tints, 1) ? [...new Set(part.faceEdges)] : [];
   // Lines would vanish on a surface that shows the same field of its vertices.
   const staysPlain = settings.colorBy && countOf(part, 2) > 0 && !tintOn(tints, 1);
   const dots = hasFaces || manifest.flat ? marks : { ...marks, plain: manifest.palette.clay };
   return [
     ...batches,
-    lineBatch(part, lines, staysPlain ? { ...marks, tints: [] } : marks),
+    lineBatch(part, part.lines, staysPlain ? { ...marks, tints: [] } : marks),
+    { ...lineBatch(part, sides, marks), hasSides: true },
     dotBatch(part, part.points, dots),
   ];
 }
