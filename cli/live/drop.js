@@ -1,13 +1,15 @@
 // Files that are dropped on the page.
 
+import { numbered } from "./models.js";
 import { ask, request } from "./server.js";
 
 /** Of files that are dropped together, these are the others' side files. */
 const SIDE_FILES = /\.(mtl|bin|png|jpe?g|webp|ktx2|tga|bmp|ele|face|csv)$/i;
 
 /**
- * Sends the files to the server. Returns the one to open, and the server's answer to that.
- * @type {(files: File[]) => Promise<{file: string, document: any, error: any}>}
+ * Sends the files to the server. Returns the one to open, and the server's answer to that. A model
+ * file from elsewhere becomes a draft, so that it can be saved in the working folder.
+ * @type {(files: File[]) => Promise<{file: string, document: any, error: any, drafts: object}>}
  */
 export async function openDropped(files) {
   const number = Date.now();
@@ -32,10 +34,24 @@ export async function openDropped(files) {
   // A file of the working folder is read there, where it has its side files and can be watched.
   const file = (kept.every(({ original }) => original) && main.original) || main.file;
   const { document, error } = await ask("open", file);
-  if (document.stages.length === 1 && document.stages[0].stage === "read") {
+  const [stage] = document.sources.length > 0 ? [] : document.stages;
+  if (stage?.stage === "read") {
     document.stages.push({ stage: "check", parameters: {}, off: false });
+  } else if (stage && files.length === 1 && !main.original) {
+    const [{ text }, name] = [await ask("model", { file }), await freeName(files[0].name)];
+    const flag = Object.keys(stage.parameters)[0];
+    stage.parameters[flag] = name;
+    return { file, document, error, drafts: { [name]: { text, was: null } } };
   }
-  return { file, document, error };
+  return { file, document, error, drafts: {} };
+}
+
+/** @param {string} name */
+async function freeName(name) {
+  for (let number = 1; ; number++) {
+    const file = number > 1 ? numbered(name, number) : name;
+    if ((await ask("model", { file })).text === null) return file;
+  }
 }
 
 /** @param {(files: File[]) => void} take */

@@ -1,5 +1,6 @@
 // The points of a model file, as handles over the picture that can be dragged.
 
+import { byId } from "../../formats/pictures/viewer/dom.js";
 import { addScaled, clamp, dot, minus } from "../../formats/pictures/viewer/vector.js";
 import { make } from "./elements.js";
 /** @import { Models } from "./models.js" */
@@ -21,6 +22,7 @@ export class Handles {
   node = make("div", { id: "live-handles" });
   /** @type {Handle[]} */
   #handles = [];
+  #canvas = byId("picture");
   #id = 0;
   #isDragged = false;
 
@@ -67,7 +69,8 @@ export class Handles {
 
   /** A handle that is out of the picture waits at its edge. */
   place() {
-    const room = this.#handles.length > 0 ? [this.node.clientWidth, this.node.clientHeight] : [];
+    const room =
+      this.#handles.length > 0 ? [this.#canvas.clientWidth, this.#canvas.clientHeight] : [];
     this.#handles.forEach(({ point, label }, i) => {
       const [at, knob] = [
         this.view.toScreen(point),

@@ -27,6 +27,9 @@ import { ask } from "./server.js";
  * @property {boolean} isEdited
  */
 
+/** @type {(file: string, number: number) => string} */
+export const numbered = (file, number) => file.replace(/(?=\.[^.]*$)|$/, `-${number}`);
+
 export class Models {
   /** Hears that a text or its values have arrived. */
   arrived = () => {};
@@ -36,8 +39,8 @@ export class Models {
   #originals = new Map();
   /** The values of each file's draft. @type {Map<string, {text: string, values?: ModelValue[]}>} */
   #parsed = new Map();
-  /** @type {Record<string, string>} */
-  #versions = {};
+  /** @type {Map<string, string>} */
+  #versions = new Map();
 
   /** @param {Pipeline} pipeline */
   constructor(pipeline) {
@@ -83,15 +86,19 @@ export class Models {
   }
 
   /**
-   * Reads again the files whose versions differ from last time.
+   * Reads again the files whose versions differ from last time, or are not known.
    * @param {Record<string, string>} versions
+   * @param {boolean} isAfterSaving Whether some file has changed.
    */
-  refresh(versions) {
-    for (const [file, version] of Object.entries(versions)) {
-      const isKnown = this.#originals.has(JSON.stringify({ file }));
-      if (isKnown && this.#versions[file] !== version) this.#fetch({ file });
-      this.#versions[file] = version;
+  refresh(versions, isAfterSaving) {
+    for (const key of this.#originals.keys()) {
+      const { file } = JSON.parse(key);
+      const isListed = Object.hasOwn(versions, file);
+      if (isListed ? versions[file] !== this.#versions.get(file) : file && isAfterSaving) {
+        this.#fetch({ file });
+      }
     }
+    Object.entries(versions).forEach((entry) => this.#versions.set(...entry));
   }
 
   /**
@@ -118,8 +125,9 @@ export class Models {
         isEdited: false,
       };
     }
-    const { text } = drafts[name];
-    original ??= { text: null, values: [], name: null };
+    const { text, was, preset } = drafts[name];
+    const values = (this.model(preset) ?? original)?.values ?? [];
+    original = { text: original ? original.text : was, values, name: null };
     return { source, name, text, values: this.#valuesOf(name, text), original, isEdited: true };
   }
 
@@ -144,21 +152,17 @@ export class Models {
    */
   rewrite({ drafts }, stage, { source, original }, text) {
     if ("file" in source) {
-      const draft = Object.hasOwn(drafts, source.file)
-        ? drafts[source.file]
-        : { was: original.text };
-      drafts[source.file] = { ...draft, text };
-      if (draft.was === text) delete drafts[source.file];
+      drafts[source.file] = { ...drafts[source.file], text, was: original.text };
+      if (original.text === text) delete drafts[source.file];
       return source.file;
     }
     let file = String(original.name);
     const isTaken = () =>
       this.#originals.get(JSON.stringify({ file }))?.text || this.#isNamed(file);
     for (let number = 2; isTaken(); number++) {
-      file = String(original.name).replace(/(?=\.[^.]*$)/, `-${number}`);
+      file = numbered(String(original.name), number);
     }
-    drafts[file] = { text, was: null, preset: source.preset };
-    this.#originals.set(JSON.stringify({ file }), { ...original, text: null });
+    drafts[file] = { text, was: null, preset: source };
     const parameter = stage && this.parameter(stage);
     if (stage && parameter) {
       delete stage.parameters.preset;
@@ -202,8 +206,8 @@ export class Models {
 
   /** @param {string} file */
   async save(file) {
-    const { text, was } = this.pipeline.state.drafts[file];
-    await ask("save", { file, text, was });
+    const { text, original } = /** @type {ModelText} */ (this.model({ file }));
+    await ask("save", { file, text, was: original.text });
     // The user may have gone on editing meanwhile.
     const { drafts } = this.pipeline.state;
     if (drafts[file]) drafts[file] = { text: drafts[file].text, was: text };
@@ -222,7 +226,7 @@ export class Models {
         const name = this.parameter(stage)?.name ?? "";
         if (stage.parameters[name] !== file) continue;
         delete stage.parameters[name];
-        stage.parameters = { preset, ...stage.parameters };
+        stage.parameters = { preset: preset?.preset, ...stage.parameters };
       }
     });
   }

@@ -12,7 +12,7 @@
  * @typedef {object} Draft
  * @property {string} text
  * @property {string | null} was What the file held when the edit began, or null if there was none.
- * @property {string} [preset] The preset that it began as.
+ * @property {{stage: string, preset: string}} [preset] The preset that it began as.
  *
  * @typedef {object} State
  * @property {Stage[]} stages

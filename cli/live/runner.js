@@ -38,7 +38,7 @@ export class Runner {
   hooks = {
     /** The status has changed. */
     updated: () => {},
-    /** A run has begun, with these versions of its files. @type {(versions: Record<string, string>) => void} */
+    /** @type {(versions: Record<string, string>, isAfterSaving: boolean) => void} */
     started: () => {},
   };
   #current = new AbortController();
@@ -57,9 +57,24 @@ export class Runner {
     else this.#waiting ||= setTimeout(() => this.#run(), left);
   }
 
-  stop() {
+  /** Ends the run. Its files are still watched, by a run of no stages. */
+  async stop() {
     this.#cancel();
     this.#end("stopped");
+    const { signal } = (this.#current = new AbortController());
+    const document = { sources: [...this.pipeline.state.sources, ...this.opened] };
+    try {
+      for await (const [{ event }] of runEvents({ document }, signal)) {
+        if (event === "changed") this.#run(true);
+      }
+    } catch {
+      // A newer run has taken over, or will say that the server has gone.
+    }
+  }
+
+  /** The unsaved files that the stages read. */
+  get edited() {
+    return Object.keys(this.pipeline.document(this.pipeline.state.stages, this.opened).drafts);
   }
 
   #cancel() {
@@ -76,7 +91,7 @@ export class Runner {
     else this.hooks.updated();
   }
 
-  async #run() {
+  async #run(isAfterSaving = false) {
     this.#cancel();
     const { signal } = (this.#current = new AbortController());
     const { stages } = this.pipeline.state;
@@ -96,10 +111,10 @@ export class Runner {
     try {
       for await (const [told, parts] of runEvents({ document }, signal)) {
         const { event, stage } = told;
-        if (event === "changed") return void this.#run();
+        if (event === "changed") return void this.#run(true);
         if (event === "started") {
           this.command = told.command;
-          this.hooks.started(told.versions);
+          this.hooks.started(told.versions, isAfterSaving);
         } else if (event === "entered" || event === "progress") {
           Object.assign(status, {
             working: ids[stage],
@@ -121,6 +136,8 @@ export class Runner {
           if (signal.aborted) return;
           if (event === "failed") status.failure = { id: ids[stage], text: faultText(told.error) };
           else this.opened = opened;
+          // Only now is it known which files the stages read.
+          if (String(this.edited) !== String(Object.keys(document.drafts))) return void this.#run();
           this.#end(event === "failed" ? "failed" : "done");
           continue;
         }

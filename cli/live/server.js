@@ -19,6 +19,8 @@
  * @typedef {{stages: Signature[], formats: Format[], folder: string, thumbnails: string[]}} Catalog
  */
 
+const LONGEST_BURST_MS = 30;
+
 /** @type {(fault: Fault) => string} */
 export const faultText = ({ message, hint }) => (hint ? `${message} (${hint})` : message);
 
@@ -71,11 +73,21 @@ export async function* runEvents(order, signal) {
     }
     return bytes.buffer;
   };
+  let [lastPause, frames] = [performance.now(), 0];
   while (!signal.aborted) {
     const head = await take(new DataView(await take(4)).getUint32(0, true));
     const [event, lengths] = JSON.parse(new TextDecoder().decode(head));
     const parts = [];
     for (const length of lengths) parts.push(await take(length));
     if (!signal.aborted) yield [event, parts];
+    // Events that are waiting come without a pause, in which the page could draw or take a click.
+    if (
+      performance.now() - lastPause > LONGEST_BURST_MS &&
+      event.event === "frame" &&
+      frames++ > 0
+    ) {
+      await new Promise((done) => setTimeout(done));
+      lastPause = performance.now();
+    }
   }
 }

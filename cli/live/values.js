@@ -54,12 +54,13 @@ export class ModelValues {
 
   /**
    * @param {ModelText | undefined} model
-   * @param {Parameter[]} flags A value with a flag of its own is left to that.
+   * @param {Parameter[]} flags A value with a flag of its own is left to that, and a name to the editor.
    */
   show(model, flags) {
     if (model && !model.values) return;
     const values = model?.values ?? [];
-    const isOwn = (/** @type {ModelValue} */ { path }) => !flags.some(({ name }) => name === path);
+    const isOwn = (/** @type {ModelValue} */ { path, label }) =>
+      label !== "name" && !flags.some(({ name }) => name === path);
     const outline = JSON.stringify(values.map((v) => [v.group, v.label, v.spans.length]));
     if (outline !== this.#outline) {
       this.#outline = outline;

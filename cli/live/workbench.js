@@ -60,11 +60,18 @@ class Workbench {
     };
     this.models.arrived = () => this.#showControls();
     this.runner.hooks.updated = () => this.#runChanged();
-    this.runner.hooks.started = (versions) => this.#compare(versions);
+    this.runner.hooks.started = (versions, isAfterSaving) => {
+      this.models.refresh(versions, isAfterSaving);
+      this.#followSources(versions);
+    };
     this.view.hooks.drawn = () => this.handles.place();
     this.view.hooks.clicked = (at) => this.#cast(at);
     watchDrops((files) => this.#take(files));
     addEventListener("keydown", (event) => this.#press(event));
+    addEventListener(
+      "beforeunload",
+      (event) => this.runner.edited.length && event.preventDefault(),
+    );
   }
 
   #build() {
@@ -162,6 +169,7 @@ class Workbench {
     document.querySelector("dialog")?.close();
     try {
       const opened = await openDropped(files);
+      Object.assign(this.pipeline.state.drafts, opened.drafts);
       this.view.refit();
       this.#sources = "";
       this.#open(opened, opened.file);
@@ -183,9 +191,8 @@ class Workbench {
     this.#cards.find((card) => card.id === id)?.node.scrollIntoView({ block: "nearest" });
   }
 
-  /** Takes again what has been saved elsewhere. @param {Record<string, string>} versions */
-  async #compare(versions) {
-    this.models.refresh(versions);
+  /** Takes the stages anew if their file has changed. @param {Record<string, string>} versions */
+  async #followSources(versions) {
     const { sources, origin } = this.pipeline.state;
     const before = this.#sources;
     this.#sources = sources.length > 0 ? JSON.stringify(sources.map((file) => versions[file])) : "";
@@ -211,10 +218,7 @@ class Workbench {
     const isTyping = document.activeElement?.matches("textarea, input:not([type]), [type=text]");
     if (event.key === "s") {
       this.editor.commit();
-      const edited = Object.keys(
-        this.pipeline.document(this.pipeline.state.stages, this.runner.opened).drafts,
-      );
-      Promise.all(edited.map((file) => this.models.save(file))).catch(({ message }) => {
+      Promise.all(this.runner.edited.map((file) => this.models.save(file))).catch(({ message }) => {
         this.#complaint = message;
         this.#showRun();
       });

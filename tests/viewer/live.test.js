@@ -35,7 +35,7 @@ async function open(t, line, files, options) {
 }
 
 test("a slider changes the model from its stage on, and the camera stays", async (t) => {
-  const line = "polygon --sides 4 ! transform --scale 1 ! midpoint ! write out.obj";
+  const line = "polygon --sides 4 ! transform --scale 1 ! midpoint --levels 1 ! write out.obj";
   const { page, card, reaches, counts, drawn, files, command, press } = await open(t, line);
   await reaches("done", line);
   const before = await drawn();
@@ -43,7 +43,7 @@ test("a slider changes the model from its stage on, and the camera stays", async
   await slider.focus();
   await page.keyboard.press("ArrowRight");
   await reaches("done", "midpoint --levels 2 ! write out.obj");
-  await counts("Faces", 16);
+  await counts("Faces", 32);
   assert.equal(await page.locator(".live-reused").count(), 2);
 
   const { x, y, width, height } = await card("polygon")
@@ -61,7 +61,7 @@ test("a slider changes the model from its stage on, and the camera stays", async
   await press("Undo (Ctrl-Z)");
   await reaches("done", "--sides 4 ! transform");
   await page.reload();
-  await counts("Faces", 16);
+  await counts("Faces", 32);
   assert.match(await command(), /--levels 2/);
   assert.deepEqual(files(), []);
 });
@@ -75,9 +75,9 @@ test("stages are chosen, added, moved, switched off and removed", async (t) => {
     await page.keyboard.type(`${name}\n`);
     await reaches("done", name);
   }
-  await counts("Vertices", 26);
+  await counts("Vertices", 98);
   await press("Move catmull-clark up");
-  await counts("Vertices", 24);
+  await counts("Vertices", 96);
   await card("catmull-clark").getByLabel("Run catmull-clark").uncheck();
   await reaches("done", "run cube ! dual");
   await counts("Faces", 8);
@@ -168,10 +168,10 @@ test("the attractor follows a control point", async (t) => {
 });
 
 test("a click on a GML model calls its function with the point under the pointer", async (t) => {
-  const program = `${prism(4)}pop (0,1,0) (0,0,1) setview
-    { pop pop dup getX exch getY !y !x
+  const program = `[ (0,0) (1,0) (1,1) (0,1) ] poly2doubleface (0,0,1) extrude pop (0,1,0) (0,0,1) setview
+    { usereg pop pop dup getX exch getY !y !x
       [ :x :y 2 vector3 dup (0.01,0,0) add dup (0,0.01,0) add ] poly2doubleface (0,0,1) extrude pop
-    } pickmesh pop`.replace("{ pop pop", "{ usereg pop pop");
+    } pickmesh pop`;
   const { page, reaches, counts, drawn, shell, command } = await open(t, "a.gml --control", {
     "a.gml": program,
   });

@@ -38,7 +38,9 @@ export async function openWorkbench(browser, words, files = {}, options = {}) {
   /** Waits for something in the page, and else fails with what the page says. */
   const until = (holds, given) =>
     page.waitForFunction(holds, given).catch(async () => {
-      const texts = await page.locator("#live-banner, #live-state, #live-command, #summary").allTextContents();
+      const texts = await page
+        .locator("#live-banner, #live-state, #live-command, #summary")
+        .allTextContents();
       assert.fail([`not reached: ${given}`, ...texts, ...trouble].join("\n"));
     });
   /** Waits for the run to be in that state, with this in its command. */

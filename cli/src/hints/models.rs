@@ -18,7 +18,7 @@ pub(crate) fn owner(file: &str, job: &Job) -> Option<String> {
     if kind != "toml" || !Path::new(file).is_file() {
         return None;
     }
-    let table: Table = ModelFile::open(file.as_ref()).ok()?.toml().ok()?;
+    let table = sound_start(ModelFile::open(file.as_ref()).ok()?.text())?;
     let own = keys(&table);
     let likeness = |stage: &str, preset: &str| {
         let preset: Table = job.preset(stage, Some(preset)).ok()?.parse().ok()?;
@@ -31,6 +31,19 @@ pub(crate) fn owner(file: &str, job: &Job) -> Option<String> {
     let ranked = presets.filter_map(|(stage, preset)| Some((likeness(stage, preset)?, stage)));
     let (_, stage) = ranked.max_by(|a, b| a.0.total_cmp(&b.0))?;
     (!table.contains_key("stage")).then(|| stage.into())
+}
+
+/// What comes before the first fault in the syntax.
+fn sound_start(mut text: &str) -> Option<Table> {
+    /// A fault in a list is left behind a line at a time.
+    const MOST_CUTS: usize = 100;
+    for _ in 0..MOST_CUTS {
+        match text.parse::<Table>() {
+            Ok(table) => return Some(table),
+            Err(fault) => text = text.get(..fault.span()?.start)?.rsplit_once('\n')?.0,
+        }
+    }
+    None
 }
 
 /// The keys at every depth.

@@ -56,15 +56,13 @@ fn stage_for(word: &str, job: &Job) -> Result<Option<String>> {
     match models::owner(word, job) {
         None if extension == "toml" => {
             let text = ModelFile::open(file)?;
-            let is_pipeline = text.text().contains("[[stage]]")
-                || text.toml::<toml::Table>().is_ok_and(|table| table.contains_key("stage"));
-            match is_pipeline {
-                true => Ok(None),
-                false => Err(Error::usage(format!(
-                    "{word}: it is not plain which stage this model is for"
-                ))
-                .hint(format!("name the stage, as in `cellwright live tissue {word}`"))),
+            if text.text().contains("[[stage]]") {
+                return Ok(None);
             }
+            let hint = format!("name the stage, as in `cellwright live tissue {word}`");
+            let table: toml::Table = text.toml().map_err(|error| error.hint(&hint))?;
+            let error = Error::usage(format!("{word}: it is not plain which stage it is for"));
+            if table.contains_key("stage") { Ok(None) } else { Err(error.hint(hint)) }
         }
         // To look at a stored run should not mean to do it again.
         None if job.format(&extension, Access::Read).is_ok() || file.is_file() => {

@@ -130,6 +130,10 @@ struct Edit {
 
 fn save(Edit { file, mut text, was }: Edit, server: &Server) -> Answer {
     live::allow_writing(&file, &server.within).map_err(Refusal::forbidden)?;
+    if file.starts_with(server.scratch.path()) {
+        let error = Error::new("this is the temporary copy of a dropped file, and would not last");
+        return Err(error.hint("put the files in the working folder").into());
+    }
     if text_of(&file)? != was {
         let deed = if was.is_some() { "has changed since the page read it" } else { "exists" };
         return Err(Refusal::new(409, format!("{} {deed}, and is not replaced", file.display())));

@@ -29,8 +29,8 @@ const SYSTEM: [&str; 11] = [
 /// It binds this thread and those that it starts, so it is called before any pool exists.
 pub(super) fn enter(task: &Task) -> Result<()> {
     let within = &task.confinement;
-    let readable = within.folders.iter().chain(&within.files).map(PathBuf::as_path);
-    let readable = readable.filter(|path| !within.files.iter().any(|f| f == path && f.is_dir()));
+    let files = within.files.iter().filter(|file| !file.is_dir());
+    let readable = within.folders.iter().chain(files).map(PathBuf::as_path);
     // A file is replaced by way of its folder, and may have side files.
     let target = task.target().and_then(resolved);
     let folder = target.iter().flat_map(|file| file.ancestors().skip(1)).find(|f| f.is_dir());

@@ -120,7 +120,9 @@ impl Catalog {
                 Parcel::new(ModelFile::choose(None, Some(&preset), presets)?.text())
             }
             Request::Check { stage, parameters } => {
-                (self.stage(&stage)?.check)(&parameters).map(|()| Parcel::default())
+                // A stage may check its model file.
+                let (check, host) = (self.stage(&stage)?.check, Remote { caller, max_cells: 0 });
+                watched(&host, || check(&parameters)).map(|()| Parcel::default())
             }
             Request::Run { stage, parameters, frames, limits } => {
                 let (run, host) = (self.stage(&stage)?.run, Remote::new(caller, limits));

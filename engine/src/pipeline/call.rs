@@ -170,7 +170,7 @@ impl<'r, 'a> Call<'r, 'a> {
             if !inherited.is_empty() {
                 parameters.extend(inherited.clone());
                 recorded.parameters.extend(inherited);
-                plugin.check(&info.name, &parameters)?;
+                plugin.check(&info.name, &parameters, job)?;
             }
         }
         if info.input == Input::Ignored && !scene.memo.contains_key(&info.name) {

@@ -208,7 +208,7 @@ impl<'a> Plan<'a> {
             step.parameters.entry("seed").or_insert(seed.into());
         }
         let (flags, parameters) = split(signature, &step.parameters)?;
-        plugin.check(&info.name, &parameters)?;
+        plugin.check(&info.name, &parameters, self.job)?;
         let [files, outputs] =
             [false, true].map(|written| parameters::files(known, &parameters, written));
         // Under its plain name, a replay would take a plugin's that is installed later.

@@ -2,10 +2,12 @@
 
 use super::activity::Activity;
 use super::{Module, Plugin};
+use crate::Job;
 use cellwright_core::plugin::abi::{Answer, Parcel, guarded};
 use cellwright_core::plugin::catalog::FrameWriter;
+use cellwright_core::plugin::confinement::Confinement;
 use cellwright_core::plugin::protocol::{Callback, Limits, Request};
-use cellwright_core::plugin::{Contents, Host, Recorder};
+use cellwright_core::plugin::{Contents, Host, Notice, Recorder};
 use cellwright_core::scene::Extras;
 use cellwright_core::{Context, Error, Result, Scene, Source, Target};
 use std::cell::RefCell;
@@ -30,10 +32,10 @@ impl Plugin {
         self.ask(Parcel::new(request)?, &Recorder::default(), Vec::new())?.body()
     }
 
-    pub(crate) fn check(&self, stage: &str, parameters: &Extras) -> Result<()> {
+    pub(crate) fn check(&self, stage: &str, parameters: &Extras, job: &Job) -> Result<()> {
         let request = Request::Check { stage: stage.into(), parameters: parameters.clone() };
         let _scope = Activity::at(stage);
-        self.ask(Parcel::new(request)?, &Recorder::default(), Vec::new()).map(drop)
+        self.ask(Parcel::new(request)?, &Checking(job), Vec::new()).map(drop)
     }
 
     pub(crate) fn run(&self, request: Request, input: Scene, host: &dyn Host) -> Result<Scene> {
@@ -121,6 +123,34 @@ impl Plugin {
             }
             Ok(Parcel::default())
         })
+    }
+}
+
+/// The host of a stage that checks its parameters.
+struct Checking<'a>(&'a Job<'a>);
+
+impl Host for Checking<'_> {
+    fn notify(&self, _: Notice, _: &str) {}
+
+    fn progress(&self, _: f64) -> Result<()> {
+        Ok(())
+    }
+
+    fn emit(&self, _: Scene) -> Result<()> {
+        Ok(())
+    }
+
+    fn max_cells(&self) -> u64 {
+        self.0.limits().max_cells
+    }
+
+    fn opened(&self, path: &Path) {
+        self.0.tap.inspect(|tap| tap.opened(path));
+        self.0.tap.inspect(|tap| tap.reported(path));
+    }
+
+    fn confinement(&self) -> Option<Confinement> {
+        self.0.confinement.cloned()
     }
 }
 

@@ -239,3 +239,19 @@ fn the_gallery_has_a_picture_of_each_of_our_models() {
     models.retain(|model| pictured.lines().all(|line| line != model));
     assert!(models.is_empty(), "run scripts/thumbnails for {models:?}");
 }
+
+#[test]
+fn every_stage_with_presets_runs_a_text_that_no_file_holds() {
+    let desk = Desk::new();
+    let server = Server::start(&desk, "", "");
+    for stage in desk.json("list --json")["stages"].as_array().unwrap() {
+        let (name, Some(preset)) = (&stage["name"], stage["presets"].get(0)) else { continue };
+        let model = server.ask("model", json!({"stage": name, "preset": preset})).1;
+        let (file, text) = (model["name"].as_str().unwrap(), model["text"].as_str().unwrap());
+        let mut edited = document(json!([[name, {"file": file}]]));
+        edited["drafts"] = json!({file: format!("\n\n}}\n{text}")});
+        let error = server.order(json!({"document": edited})).ended().error();
+        assert!(error.contains(&format!("{file}:3:")), "{name}: {error}");
+    }
+    assert!(desk.files().is_empty());
+}
