@@ -22,7 +22,7 @@
  */
 
 const MOST_UNDONE = 100;
-/** Changes of one kind that follow each other this closely are undone together. */
+/** Changes of one kind in one drag, or that follow each other this closely, are undone together. */
 const GESTURE_PAUSE_MS = 800;
 
 export class Pipeline {
@@ -32,11 +32,14 @@ export class Pipeline {
   changed = () => {};
   /** @type {string[]} */
   #earlier = [];
+  #isPressed = false;
   #gesture = { name: "", time: 0 };
 
   /** @param {Catalog} catalog */
   constructor(catalog) {
     this.catalog = catalog;
+    addEventListener("pointerdown", () => ([this.#isPressed, this.#gesture.name] = [true, ""]));
+    addEventListener("pointerup", () => (this.#isPressed = false));
   }
 
   /**
@@ -49,7 +52,8 @@ export class Pipeline {
     const [before, time] = [JSON.stringify(this.state), performance.now()];
     edit(this.state);
     if (JSON.stringify(this.state) === before) return;
-    const isSame = gesture === this.#gesture.name && time - this.#gesture.time < GESTURE_PAUSE_MS;
+    const lastsOn = this.#isPressed || time - this.#gesture.time < GESTURE_PAUSE_MS;
+    const isSame = gesture === this.#gesture.name && lastsOn;
     if (!gesture || !isSame) this.#earlier = [...this.#earlier.slice(1 - MOST_UNDONE), before];
     this.#gesture = { name: gesture, time };
     this.changed(goesOn);

@@ -46,9 +46,9 @@ test("a slider changes the model from its stage on, and the camera stays", async
   await counts("Faces", 32);
   assert.equal(await page.locator(".live-reused").count(), 2);
 
-  const { x, y, width, height } = await card("polygon")
-    .getByRole("slider", { name: "radius" })
-    .boundingBox();
+  const dragged = card("polygon").getByRole("slider", { name: "radius" });
+  await dragged.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await dragged.boundingBox();
   await page.mouse.move(x + width / 3, y + height / 2);
   await page.mouse.down();
   await page.mouse.move(x + width / 5, y + height / 2, { steps: 6 });

@@ -32,7 +32,8 @@ pub(crate) struct Server {
     port: u16,
     token: String,
     opening: Opening,
-    within: Confinement,
+    readable: Confinement,
+    writable: Confinement,
     /// For the files that are dropped on the page, and the workers' temporary ones.
     scratch: TempDir,
     /// The global flags, which the workers get and the command shows.
@@ -52,14 +53,19 @@ impl Server {
         let mut random = [0; 16];
         getrandom::fill(&mut random).map_err(Error::new)?;
         let scratch = browser::private_folder()?;
-        let folders = vec![".".into(), scratch.path().into()];
+        let (folders, files) = (vec![".".into()], opening.named.clone());
+        let writable = Confinement { folders, files, ..Confinement::default() };
+        let mut readable = writable.clone();
+        readable.folders.push(scratch.path().into());
+        readable.files.extend(opening.side_files.clone());
         Ok(Self {
             port: listener.local_addr()?.port(),
             token: format!("{:032x}", u128::from_le_bytes(random)),
-            within: Confinement { folders, files: opening.named.clone(), ..Default::default() },
             workers: Workers::new(&flags, scratch.path())?,
             cache: Cache::default(),
             listener,
+            readable,
+            writable,
             opening,
             scratch,
             flags,

@@ -5,7 +5,7 @@ use cellwright::catalog::Access;
 use cellwright::model::ModelFile;
 use cellwright::{Error, Job, Result};
 use cellwright_engine::program::is_pipeline_file;
-use cellwright_engine::program::live::{Document, named_in};
+use cellwright_engine::program::live::{Document, named_in, side_files_of};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -14,6 +14,8 @@ pub(crate) struct Opening {
     words: Vec<String>,
     /// The files that they name. Those that a pipeline file names are not among them.
     pub(super) named: Vec<PathBuf>,
+    /// The side files that the named meshes have now, which may only be read.
+    pub(super) side_files: Vec<PathBuf>,
     sources: Vec<PathBuf>,
 }
 
@@ -34,7 +36,8 @@ impl Opening {
             }
         }
         named.extend(sources.iter().cloned());
-        Ok(Self { words, named, sources })
+        let side_files = named.iter().flat_map(|mesh| side_files_of(mesh, job)).collect();
+        Ok(Self { words, named, side_files, sources })
     }
 
     /// The stages, with pipeline files as they are now, and what is wrong with those.

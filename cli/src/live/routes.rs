@@ -48,7 +48,7 @@ fn catalog(job: &Job) -> Value {
 /// The pipeline for a file, or else the one of the command line.
 fn open(file: Option<String>, server: &Server, job: &Job) -> Answer {
     let Some(file) = file else { return Ok(server.opening.read(job)) };
-    live::allow_reading(file.as_ref(), &server.within).map_err(Refusal::forbidden)?;
+    live::allow_reading(file.as_ref(), &server.readable).map_err(Refusal::forbidden)?;
     let word = if file.starts_with('-') { format!("./{file}") } else { file };
     Ok(Opening::of(&[word], job)?.read(job))
 }
@@ -66,7 +66,7 @@ struct Order {
 fn run(request: &Request, server: &Server, job: &Job) -> Result<(), Refusal> {
     let Order { document, goal, replace } = request.json()?;
     if let Some(file) = document.target(&goal) {
-        live::allow_writing(&file, &server.within).map_err(Refusal::forbidden)?;
+        live::allow_writing(&file, &server.writable).map_err(Refusal::forbidden)?;
         if file.exists() && !replace {
             return Err(Refusal::new(409, format!("{} exists", file.display())));
         }
@@ -86,7 +86,7 @@ enum Model {
 fn model(model: Model, server: &Server, job: &Job) -> Answer {
     let (text, name) = match model {
         Model::File { file } => {
-            live::allow_reading(&file, &server.within).map_err(Refusal::forbidden)?;
+            live::allow_reading(&file, &server.readable).map_err(Refusal::forbidden)?;
             (text_of(&file)?, None)
         }
         Model::Preset { stage, preset } => {
@@ -129,11 +129,11 @@ struct Edit {
 }
 
 fn save(Edit { file, mut text, was }: Edit, server: &Server) -> Answer {
-    live::allow_writing(&file, &server.within).map_err(Refusal::forbidden)?;
     if file.starts_with(server.scratch.path()) {
         let error = Error::new("this is the temporary copy of a dropped file, and would not last");
         return Err(error.hint("put the files in the working folder").into());
     }
+    live::allow_writing(&file, &server.writable).map_err(Refusal::forbidden)?;
     if text_of(&file)? != was {
         let deed = if was.is_some() { "has changed since the page read it" } else { "exists" };
         return Err(Refusal::new(409, format!("{} {deed}, and is not replaced", file.display())));
@@ -160,12 +160,12 @@ fn take_drop(request: &Request, server: &Server) -> Answer {
     }
     let folder = server.scratch.path().join(number.to_string());
     let file = folder.join(&name);
-    live::allow_writing(&file, &server.within).map_err(Refusal::forbidden)?;
+    live::allow_writing(&file, &server.readable).map_err(Refusal::forbidden)?;
     std::fs::create_dir_all(&folder)?;
     let mut target = Target::create(&file)?;
     request.copy_body(LARGEST_DROP, &mut target)?;
     target.commit()?;
-    let is_here = server.within.reaches(name.as_ref()) && is_copy(name.as_ref(), &file);
+    let is_here = server.readable.reaches(name.as_ref()) && is_copy(name.as_ref(), &file);
     Ok(json!({"file": file.to_string_lossy(), "original": is_here.then_some(name)}))
 }
 

@@ -157,7 +157,7 @@ fn converse<'s>(
     scope: &'s Scope<'s, '_>,
 ) -> Result<()> {
     let (writes, mut out) = (goal != Goal::Show, BufWriter::with_capacity(64 << 10, page));
-    let mut pass = Pass::new(goal, &server.within, &server.cache);
+    let mut pass = Pass::new(goal, &server.readable, &server.cache);
     let first = pass.begin(document, &server.flags, job);
     let ends = |event: &Event| matches!(event, Event::Done | Event::Failed { .. });
     let ((sender, news), mut running) = (sync_channel(4), None);

@@ -52,8 +52,12 @@ mod tests {
     fn no_spelling_leads_out_of_the_folder() {
         let top = tempfile::tempdir().unwrap();
         let path = |name: &str| top.path().join(name);
-        ["in", "in/sub", "inner"].map(|folder| std::fs::create_dir(path(folder)).unwrap());
-        ["named", "other"].map(|file| std::fs::write(path(file), "").unwrap());
+        for folder in ["in", "in/sub", "inner"] {
+            std::fs::create_dir(path(folder)).unwrap();
+        }
+        for file in ["named", "other"] {
+            std::fs::write(path(file), "").unwrap();
+        }
         for (target, link) in [("other", "in/link"), ("inner", "in/door"), ("gone", "in/broken")] {
             symlink(path(target), path(link)).unwrap();
         }

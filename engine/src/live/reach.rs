@@ -3,7 +3,9 @@
 use crate::parameters::{self, Kind};
 use crate::pipeline::Signature;
 use crate::{Job, Pipeline};
+use cellwright_common::files::lies_under;
 use cellwright_core::plugin::confinement::{Confinement, resolved};
+use cellwright_core::plugin::draft::folder_of;
 use cellwright_core::scene::Step;
 use cellwright_core::{Error, Result};
 use std::path::{Path, PathBuf};
@@ -92,4 +94,11 @@ pub(super) fn allow_flags(step: &Step, job: &Job) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The side files of a mesh that lie under its own folder, which are as much the mesh as it is.
+pub fn side_files_of(mesh: &Path, job: &Job) -> Vec<PathBuf> {
+    let mut sides = job.reader_of(mesh).map(|f| job.side_files(mesh, f)).unwrap_or_default();
+    sides.retain(|side| lies_under(side, folder_of(mesh)));
+    sides
 }

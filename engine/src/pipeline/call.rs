@@ -344,7 +344,7 @@ impl Host for Call<'_, '_> {
         let frame = self.accept(frame, false)?;
         match self.simulator() {
             Some(_) => self.emit_simulated(frame),
-            None => self.run.feed(self.index + 1, Cow::Owned(frame), false).map(drop),
+            None => self.run.pass_on(self.index, frame),
         }
     }
 

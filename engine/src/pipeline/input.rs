@@ -76,6 +76,11 @@ impl Call<'_, '_> {
         if !self.run.is_one_of_many() {
             job.expect_side_files(&model, format, self.role(Role::PartOf(model.clone())));
         }
+        // A reader would go on without a side file that is missing or out of reach.
+        if let Some((tap, within)) = job.tap.zip(job.confinement) {
+            let sides = job.side_files(&model, format).into_iter();
+            sides.filter(|side| side.exists() || within.reaches(side)).for_each(|s| tap.opened(&s));
+        }
         let (stamp, opened) = (Stamp::from(file.metadata()?), self.files_opened());
         let scene = format.read(source, options, job.limits(), host)?;
         let has_side_files = self.files_opened() > opened || !format.is_linked();

@@ -134,8 +134,14 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Passes on a frame that a stage has emitted before its last.
+    pub(super) fn pass_on(&self, index: usize, frame: Scene) -> Result<()> {
+        self.job.tap.map_or(Ok(()), |tap| tap.made(index, &frame, false))?;
+        self.feed(index + 1, Cow::Owned(frame), false).map(drop)
+    }
+
     /// Passes a frame through the stages from `first` on, and returns it if it reaches the end.
-    pub(super) fn feed<'s>(
+    fn feed<'s>(
         &self,
         first: usize,
         mut scene: Cow<'s, Scene>,

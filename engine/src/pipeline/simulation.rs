@@ -8,7 +8,6 @@ use super::plan::{Action, Running};
 use super::run::Run;
 use cellwright_core::scene::{Extras, Step};
 use cellwright_core::{Context, Error, Result, Scene};
-use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
@@ -80,12 +79,12 @@ impl<'a> Call<'_, 'a> {
         }
         self.keep(&mut frame, Entry::Frame);
         self.pass_seam()?;
-        self.run.feed(self.index + 1, Cow::Owned(frame), false).map(drop)
+        self.run.pass_on(self.index, frame)
     }
 
     fn pass_seam(&self) -> Result<()> {
         let Some(frame) = self.simulation().seam.take() else { return Ok(()) };
-        self.run.feed(self.index + 1, Cow::Owned(frame), false).map(drop)
+        self.run.pass_on(self.index, frame)
     }
 
     /// Takes the simulator's last frame, before the later stages do.

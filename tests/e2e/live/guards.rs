@@ -77,9 +77,9 @@ fn requests_have_limits() {
 fn nothing_outside_the_folder_is_read_but_the_named_files() {
     let desk = Desk::new();
     desk.write("secret.obj", TRIANGLE);
-    desk.write("named.obj", TRIANGLE);
+    desk.write("named.obj", format!("mtllib named.mtl\nusemtl own\n{TRIANGLE}"));
+    desk.write("named.mtl", "newmtl own\n");
     desk.write("secret.gml", "SECRET");
-    desk.write("secret.csv", "0,SECRET\n1,2\n");
     desk.write("secret.mtl", "newmtl SECRET\n");
     desk.write("secret.toml", desk.ok("example bcifs curve"));
     desk.write("in/includes.gml", "\"../secret.gml\" include");
@@ -94,6 +94,8 @@ fn nothing_outside_the_folder_is_read_but_the_named_files() {
         server.show(json!([["read", {"file": "../named.obj"}], "info"])).found("measure"),
         0.5
     );
+    let edit = json!({"file": "../named.mtl", "text": "", "was": "newmtl own\n"});
+    assert_eq!(server.ask("save", edit).0, 403);
     let opened = server.ask("open", json!(null)).1;
     assert!(server.order(opened).ended().error().contains(OUTSIDE));
     for file in
@@ -113,7 +115,7 @@ fn nothing_outside_the_folder_is_read_but_the_named_files() {
         json!(["gml", {"eval": "\"../secret.gml\" include"}]),
         json!(["bcifs", {"file": "product.toml"}]),
         json!(["bcifs", {"preset": "curve", "times": "../secret.toml"}]),
-        json!(["read", {"file": "side.obj", "allow_outside": true}]),
+        json!(["read", {"file": "side.obj"}]),
     ] {
         let run = server.show(json!([stage]));
         assert!(run.error().contains(OUTSIDE), "{stage}: {:?}", run.1);
@@ -181,7 +183,7 @@ fn flags_that_prompt_or_write_are_refused() {
     let server = Server::start(&desk, "in", "");
     for (stage, line, reason) in [
         (json!(["gml", {"prompt": true}]), "gml --prompt", "waits for a terminal"),
-        (json!(["geology", {"ancestry": "a.json"}]), "geology --ancestry a.json", "writes a file"),
+        (json!(["geology", {"script": "a.json"}]), "geology --script a.json", "writes a file"),
         (json!(["divide", {"checkpoint": 1}]), "divide --checkpoint 1", "writes a file"),
         (json!(["read", {"file": "-"}]), "read -", "no standard input"),
     ] {
@@ -194,7 +196,7 @@ fn flags_that_prompt_or_write_are_refused() {
     answer.read_to_string(&mut catalog).unwrap();
     let offers = |flag| catalog.contains(&format!("\"name\":\"{flag}\""));
     assert_eq!(
-        ["pick", "prompt", "ancestry", "checkpoint"].map(offers),
+        ["pick", "prompt", "script", "checkpoint"].map(offers),
         [true, false, false, false]
     );
     assert_eq!(std::fs::read_dir(desk.path("in")).unwrap().count(), 0);

@@ -81,6 +81,7 @@ fn every_file_that_was_read_or_missed_is_watched() {
     let desk = Desk::new();
     desk.write("a.gml", "\"lib/b.gml\" include");
     desk.write("m.obj", "mtllib m.mtl\nusemtl red\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    desk.write("bare.obj", "mtllib bare.mtl\nv 0 0 0\n");
     desk.write("m.mtl", "newmtl red\nKd 1 0 0\n");
     let server = Server::start(&desk, "", "");
     let block =
@@ -94,7 +95,9 @@ fn every_file_that_was_read_or_missed_is_watched() {
         run = show();
         assert_eq!(run.found("measure"), f64::from(2 + 4 * height));
     }
-    for (file, changed) in [("m.obj", "m.mtl"), ("later.obj", "later.obj")] {
+    for (file, changed) in
+        [("m.obj", "m.mtl"), ("bare.obj", "bare.mtl"), ("later.obj", "later.obj")]
+    {
         let run = server.show(json!([["read", {"file": file}]]));
         desk.write(changed, "# nothing\n");
         run.until(&["changed"]);

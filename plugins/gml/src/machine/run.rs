@@ -223,7 +223,8 @@ impl Machine<'_> {
             None => PathBuf::from(&self.names[name]),
         };
         self.spend(1000);
-        let key = path.canonicalize().map_err(|error| Error::from(error).at(path.display()))?;
+        // By opening a missing file, the host learns to wait for it.
+        let key = path.canonicalize().or_else(|_| ModelFile::open(&path).map(|_| path.clone()))?;
         ensure!(key.is_file(), "{} is not a file", path.display());
         let body = match self.included.get(&key) {
             Some(&body) => body,
