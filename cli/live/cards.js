@@ -169,7 +169,9 @@ export class Card {
         flag.name === "preset" && source && "preset" in source ? source.preset : undefined;
       show(given, preset ?? inModel ?? flag.default);
       // One that was given stays in sight when it is cleared, or it would go while it is typed in.
-      if ((given ?? inModel) !== undefined) this.#foremost.add(flag);
+      // Those that other controls fill stay hidden, or they would push a slider from under the hand.
+      const isFilled = flag.rays || (flag.name === "define" && model);
+      if ((given ?? inModel) !== undefined && !isFilled) this.#foremost.add(flag);
       further += Number(node.classList.toggle("live-further", !this.#foremost.has(flag)));
     });
     Object.assign(this.more, { hidden: further === 0, textContent: `${further} more` });

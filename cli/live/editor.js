@@ -31,8 +31,9 @@ export class Editor {
   #fault = "";
   #complaint = "";
 
-  /** @param {Models} models */
-  constructor(models) {
+  /** @param {Models} models @param {() => void} moved Hears that another model, or none, is open. */
+  constructor(models, moved) {
+    this.moved = moved;
     this.models = models;
     const close = iconButton("remove", "Close the editor", () => this.open(null));
     this.sheet = make("div", { className: "live-sheet" }, this.#mark, this.#numbers, this.#text);
@@ -65,11 +66,17 @@ export class Editor {
     return this.models.model(source);
   }
 
+  /** What errors call the model that is open. */
+  get name() {
+    return this.#model?.name;
+  }
+
   /** @param {number | string | null} subject */
   open(subject) {
     this.commit();
     [this.#subject, this.#complaint] = [subject, ""];
     this.show(this.#fault);
+    this.moved();
     this.#mark.scrollIntoView({ block: "center" });
   }
 

@@ -52,6 +52,10 @@ export function showExport(runner, writer) {
     [replace, go.textContent] = [false, "Write"];
     if (found === format) return;
     format = found;
+    // A picture is taken from where the user looks, which for a flat model is its default.
+    const back = runner.view.back().map((x) => Number(x.toFixed(3)) + 0);
+    if (!writer && format?.parameters.some(({ name, fewest }) => name === "view" && fewest === 3))
+      values.view = String(back) === "0,0,1" ? undefined : back;
     const fields = (format?.parameters ?? []).map((flag) => {
       const { node, show } = field(flag, (value) => {
         assign(values, flag, value);
@@ -74,7 +78,9 @@ export function showExport(runner, writer) {
     }
     const isKnown = (/** @type {string} */ key) =>
       key === "format" || format?.parameters.some(({ name }) => name === key);
-    const given = Object.entries(values).filter(([key]) => isKnown(key));
+    const given = Object.entries(values).filter(
+      ([key, value]) => isKnown(key) && value !== undefined,
+    );
     const parameters = { file: file.value, ...Object.fromEntries(given) };
     if (!writer) lastExport = parameters;
     const before = stages.slice(0, writer && stages.findIndex(({ id }) => id === writer.id));

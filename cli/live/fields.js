@@ -13,6 +13,7 @@ import { arrange, iconButton, make, prose } from "./elements.js";
  * @property {Kind} [item]
  * @property {string} [name]
  * @property {string} [about]
+ * @property {number[]} [peers] The vector that a number is part of.
  * @property {number} [fewest]
  * @property {number | null} [most]
  *
@@ -35,8 +36,9 @@ const SLIDER_STEPS = 200;
  * a few times the value.
  * @type {(kind: Kind, value: number) => {min: number, max: number, step: number}}
  */
-function sliderRange({ whole, min, above, max, name = "", about = "" }, value) {
-  const [least, most, size] = [min ?? above ?? -Infinity, max ?? Infinity, Math.abs(value)];
+function sliderRange({ whole, min, above, max, name = "", about = "", peers = [] }, value) {
+  const [least, most] = [min ?? above ?? -Infinity, max ?? Infinity];
+  const size = Math.max(Math.abs(value), ...peers.map(Math.abs));
   const isNarrow = !whole && most - least <= (size ? 20 * size : 360);
   // Each step of these multiplies the model.
   const isExponent = /^(levels|depth|generations)$/.test(name) && size < 20;
@@ -45,7 +47,7 @@ function sliderRange({ whole, min, above, max, name = "", about = "" }, value) {
     ? Math.max(90 * Math.ceil(size / 60), size ? 90 : 180)
     : 3 * size || 1;
   const reach = isNarrow ? Infinity : whole ? counted : measured;
-  const isSigned = value < 0 || (value === 0 && least < 0);
+  const isSigned = value < 0 || peers.some((x) => x <= 0) || (value === 0 && !whole);
   const low = Math.max(least, isSigned || isNarrow ? -reach : 0);
   const high = Math.min(most, Math.max(reach, low + (whole ? 3 : low)));
   const power = 10 ** Math.floor(Math.log10((high - low) / SLIDER_STEPS || 1));
@@ -73,11 +75,16 @@ function typed(box, set) {
   return Object.assign(box, { spellcheck: false, autocomplete: "off" });
 }
 
-/** @type {(box: HTMLInputElement | HTMLTextAreaElement, given: any, fallback: any) => void} */
+/**
+ * A default stands in the box too, in grey, so that it can be edited.
+ * @type {(box: HTMLInputElement | HTMLTextAreaElement, given: any, fallback: any) => void}
+ */
 function showText(box, given, fallback) {
-  box.placeholder = String(fallback ?? "");
+  const show = () => (box.value = String(given ?? fallback ?? ""));
+  box.classList.toggle("live-usual", given === undefined);
   // What is being typed stays as it is spelt.
-  if (box !== document.activeElement) box.value = String(given ?? "");
+  if (box === document.activeElement) box.onblur = show;
+  else show();
 }
 
 /**
@@ -89,7 +96,11 @@ const parsed = (text) => (text.trim() && Number.isFinite(Number(text)) ? Number(
 /** @type {(kind: Kind, label: string, set: Setter) => Control} */
 function numberControl(kind, label, set) {
   const slider = make("input", { type: "range", ariaLabel: label });
-  const box = make("input", { type: "text", ariaLabel: `${label}, as a number` });
+  const box = make("input", {
+    type: "text",
+    placeholder: "auto",
+    ariaLabel: `${label}, as a number`,
+  });
   typed(box, (text) => set(text.trim() ? parsed(text) : undefined));
   slider.addEventListener("input", () => {
     box.value = slider.value;
@@ -109,7 +120,7 @@ function numberControl(kind, label, set) {
     }
     slider.value = String(value);
     slider.classList.toggle("live-unset", (given ?? fallback ?? null) === null);
-    showText(box, given, fallback ?? "auto");
+    showText(box, given, fallback);
   };
   return { node: make("div", { className: "live-number" }, slider, box), show };
 }
@@ -123,6 +134,8 @@ function vectorControl({ item, fewest = 0, most, about }, label, set) {
   let [current, usual] = [[], []];
   /** @type {Control[]} */
   const parts = [];
+  /** @type {Kind} */
+  const kind = { type: "number", ...item, about };
   const whole = () => parts.map((_, i) => current[i] ?? usual[i] ?? 0);
   const more = iconButton("add", `One more in ${label}`, () => set([...whole(), whole().at(-1)]));
   const fewer = iconButton("fewer", `One fewer in ${label}`, () => set(whole().slice(0, -1)));
@@ -131,13 +144,12 @@ function vectorControl({ item, fewest = 0, most, about }, label, set) {
   /** @type {Control["show"]} */
   const show = (given, fallback) => {
     [current, usual] = [given, fallback].map((value) => [value ?? []].flat());
+    kind.peers = usual;
     const count = Math.max(current.length || usual.length, fewest, 1);
     for (let axis = parts.length; axis < count; axis++) {
       /** @type {Setter} */
       const setPart = (value, goesOn) => set(whole().with(axis, value ?? usual[axis] ?? 0), goesOn);
-      parts.push(
-        numberControl({ type: "number", ...item, about }, `${label} ${axis + 1}`, setPart),
-      );
+      parts.push(numberControl(kind, `${label} ${axis + 1}`, setPart));
     }
     parts.length = count;
     arrange(node, [...parts.map((part) => part.node), counter]);
@@ -149,14 +161,17 @@ function vectorControl({ item, fewest = 0, most, about }, label, set) {
 
 /** @type {(ariaLabel: string, set: Setter) => Control} */
 function linesControl(ariaLabel, set) {
-  const box = typed(make("textarea", { ariaLabel, rows: 1 }), (text) => {
-    const lines = text.split("\n").filter((line) => line.trim());
-    set(lines.length > 0 ? lines : undefined);
-  });
+  const box = typed(
+    make("textarea", { ariaLabel, rows: 1, placeholder: "one to a line" }),
+    (text) => {
+      const lines = text.split("\n").filter((line) => line.trim());
+      set(lines.length > 0 ? lines : undefined);
+    },
+  );
   /** @type {(list: any) => string} */
   const joined = (list) => [list ?? []].flat().join("\n");
   /** @type {Control["show"]} */
-  const show = (given, usual) => showText(box, joined(given), joined(usual) || "one to a line");
+  const show = (given, usual) => showText(box, given && joined(given), joined(usual));
   return { node: box, show };
 }
 

@@ -80,7 +80,8 @@ export class Models {
     const [file, { drafts }] = ["file" in source ? source.file : "", this.pipeline.state];
     if (Object.hasOwn(drafts, file) && original !== none && drafts[file].was !== original.text) {
       if (drafts[file].text !== original.text) this.displaced.set(file, drafts[file].text);
-      this.pipeline.change((state) => delete state.drafts[file]);
+      delete drafts[file];
+      this.pipeline.changed(false);
     }
     this.arrived();
   }

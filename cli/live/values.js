@@ -5,9 +5,6 @@ import { assign, field } from "./fields.js";
 /** @import { Control, Parameter } from "./fields.js" */
 /** @import { ModelText, ModelValue, Models } from "./models.js" */
 
-/** The groups that are open at first. */
-const FOREMOST = ["", "parameters"];
-
 /** @type {(value: ModelValue, isDefined: boolean) => Parameter} */
 function parameterFor({ label: name, about, value, whole }, isDefined) {
   const [common, count] = [{ name, about, default: undefined }, value.length];
@@ -29,6 +26,8 @@ const defined = (text, like) => (Array.isArray(like) ? text.replace(/[()]/g, "")
 
 export class ModelValues {
   node = make("div", { className: "live-values" });
+  /** The names of the groups that are open. */
+  #opened = new Set(["", "parameters"]);
   /** What the controls were made for. */
   #outline = "";
   /** @type {Map<number, Control>} */
@@ -99,7 +98,7 @@ export class ModelValues {
     const summary = make("summary", {}, name || "values");
     const group = make(
       "details",
-      { className: "live-group", open: FOREMOST.includes(name) },
+      { className: "live-group", open: this.#opened.has(name) },
       summary,
     );
     const fill = () => {
@@ -114,6 +113,7 @@ export class ModelValues {
     };
     if (group.open) fill();
     group.addEventListener("toggle", () => {
+      this.#opened[group.open ? "add" : "delete"](name);
       fill();
       this.models.arrived();
     });

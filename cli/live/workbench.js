@@ -49,7 +49,7 @@ class Workbench {
     this.pipeline = new Pipeline(catalog);
     this.models = new Models(this.pipeline);
     this.runner = new Runner(this.pipeline, this.view);
-    this.editor = new Editor(this.models);
+    this.editor = new Editor(this.models, () => this.#showRun());
     this.handles = new Handles(this.models, this.view);
     this.#build();
     this.pipeline.changed = (goesOn) => {
@@ -315,8 +315,9 @@ class Workbench {
     const stage = id === undefined ? undefined : this.pipeline.stage(id);
     const own = stage && this.models.model(this.models.source(stage))?.name;
     const place = placeOfFault(text, [...(own ? [own] : []), ...this.runner.opened]);
-    const lines = text ? [remark("error", `${text} `)] : [];
-    if (place) {
+    const isMarked = place && place.name === this.editor.name;
+    const lines = text && !isMarked ? [remark("error", `${text} `)] : [];
+    if (place && !isMarked) {
       const show = () => this.editor.open(place.name === own ? Number(id) : place.name);
       lines[0].append(textButton(`Show line ${place.line}`, show));
     }

@@ -161,10 +161,10 @@ test("the attractor follows a control point", async (t) => {
   await reaches("done", "[1.5, 0]]");
   near((await drawn()).width, 1.5 * unit, 5);
   assert.deepEqual(files(), []);
-  const { bounds } = JSON.parse(shell(`${await command()} ! info --json`));
-  near(bounds[1][0], 1.5, 1e-9);
+  const dragged = await command();
   await press("Undo (Ctrl-Z)");
   await reaches("done", "--preset curve");
+  near(JSON.parse(shell(`${dragged} ! info --json`)).bounds[1][0], 1.5, 1e-9);
 });
 
 test("a click on a GML model calls its function with the point under the pointer", async (t) => {
