@@ -121,7 +121,8 @@ export class Runner {
             fraction: told.fraction ?? status.fraction,
           });
         } else if (event === "told") {
-          standing(stage).remarks.push({ notice: told.notice, text: told.text });
+          const [{ remarks }, { notice, text }] = [standing(stage), told];
+          if (!remarks.some((said) => said.text === text)) remarks.push({ notice, text });
         } else if (event === "opened") {
           [opened, this.opened].forEach((files) => files.add(told.file));
         } else if (event === "made") {

@@ -67,8 +67,12 @@ fn run(request: &Request, server: &Server, job: &Job) -> Result<(), Refusal> {
     let Order { document, goal, replace } = request.json()?;
     if let Some(file) = document.target(&goal) {
         live::allow_writing(&file, &server.writable).map_err(Refusal::forbidden)?;
-        if file.exists() && !replace {
-            return Err(Refusal::new(409, format!("{} exists", file.display())));
+        let name = file.to_string_lossy();
+        if !replace && file.exists() {
+            return Err(Refusal::new(409, format!("{name} exists")));
+        }
+        if !replace && ["{frame", "{object", "{material"].iter().any(|word| name.contains(word)) {
+            return Err(Refusal::new(409, format!("this replaces any files named as {name}")));
         }
     }
     runs::stream(&document, goal, request.stream, server, job);

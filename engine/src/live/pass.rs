@@ -6,7 +6,6 @@ use crate::Job;
 use crate::files::{Stamp, real};
 use cellwright_core::plugin::Notice;
 use cellwright_core::plugin::confinement::Confinement;
-use cellwright_core::scene::Step;
 use cellwright_core::{Error, Result};
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -74,7 +73,9 @@ impl<'a> Pass<'a> {
         let command = document.command(flags, job).unwrap_or_default();
         events.insert(0, Event::Started { command, versions: self.watched.clone() });
         if failure.is_none() && !self.places.is_empty() {
-            self.reuse(job);
+            if !matches!(self.task.goal, Goal::Save(_)) {
+                self.reuse(job);
+            }
             let said = self.reused.iter().flat_map(|outcome| outcome.events.clone());
             let reused = self.task.first.checked_sub(1).map(|stage| Event::Reused { stage });
             events.extend(said.chain(reused).map(|event| self.placed(event)));
@@ -130,8 +131,7 @@ impl<'a> Pass<'a> {
     }
 
     fn key(&self, steps: usize) -> String {
-        let steps: &[Step] = &self.task.steps[..steps];
-        serde_json::to_string(steps).unwrap_or_default()
+        serde_json::to_string(&self.task.steps[..steps]).unwrap_or_default()
     }
 
     /// The version of what a stage gets when it opens a file.
@@ -146,21 +146,15 @@ impl<'a> Pass<'a> {
             self.seen(file) == *then
                 && (self.task.goal == Goal::Show || job.reader_of(file).is_none())
         };
-        let is_useful = |_: &usize| !matches!(self.task.goal, Goal::Save(_));
-        let found = (1..=self.places.len()).rev().filter(is_useful).find_map(|steps| {
-            Some((
-                steps,
-                self.cache.get(&self.key(steps)).filter(|o| o.files.iter().all(is_sound))?,
-            ))
-        });
-        let Some((first, outcome)) = found else { return };
+        let sound = |steps| {
+            let outcome = self.cache.get(&self.key(steps))?;
+            outcome.files.iter().all(is_sound).then_some((steps, outcome))
+        };
+        let Some((first, outcome)) = (1..=self.places.len()).rev().find_map(sound) else { return };
         for (file, then) in &outcome.files {
             let is_draft = self.task.confinement.draft(file).is_some();
-            self.watched.entry(file.clone()).or_insert(if is_draft {
-                version(file)
-            } else {
-                then.clone()
-            });
+            let version = if is_draft { version(file) } else { then.clone() };
+            self.watched.entry(file.clone()).or_insert(version);
         }
         (self.task.first, self.task.frames) = (first, outcome.frames.len());
         self.task.inputs = outcome.files.keys().cloned().collect();

@@ -166,6 +166,7 @@ fn nothing_outside_the_folder_is_written_and_no_plugin_is_installed() {
 
     // A file in the folder is replaced only once the user has agreed, or knows what it holds.
     assert_eq!(server.ask("run", writing("mine.obj", false)).0, 409);
+    assert_eq!(server.ask("run", writing("{object}.obj", false)).0, 409);
     assert_eq!(
         server.ask("save", json!({"file": "mine.obj", "text": "new", "was": "other"})).0,
         409
@@ -195,10 +196,7 @@ fn flags_that_prompt_or_write_are_refused() {
         server.send(&format!("GET /{token}/catalog HTTP/1.1\r\nHost: {host}\r\n\r\n")).1;
     answer.read_to_string(&mut catalog).unwrap();
     let offers = |flag| catalog.contains(&format!("\"name\":\"{flag}\""));
-    assert_eq!(
-        ["pick", "prompt", "script", "checkpoint"].map(offers),
-        [true, false, false, false]
-    );
+    assert_eq!(["pick", "prompt", "script", "checkpoint"].map(offers), [true, false, false, false]);
     assert_eq!(std::fs::read_dir(desk.path("in")).unwrap().count(), 0);
 }
 
