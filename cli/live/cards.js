@@ -24,7 +24,8 @@ export const duration = (seconds) =>
  * The flags that a user is likely to want first. A stage with a model has that for its subject.
  * @type {(signature: Signature) => Parameter[]}
  */
-function foremost({ parameters, presets, argument }) {
+function foremost({ parameters, presets, argument, plugin }) {
+  if (!plugin) return parameters.filter(({ name }) => name === argument);
   if (parameters.length <= FOREMOST_FLAGS + 1 && presets.length === 0) return parameters;
   const isKey = (/** @type {Parameter} */ { name }) =>
     [argument, "preset", "frames"].includes(name);
@@ -91,7 +92,7 @@ export class Card {
     });
     this.casting = make(
       "label",
-      { className: "live-casting" },
+      { className: "live-switch" },
       this.caster,
       "Clicks on the model pick",
     );
@@ -168,6 +169,8 @@ export class Card {
       const preset =
         flag.name === "preset" && source && "preset" in source ? source.preset : undefined;
       show(given, preset ?? inModel ?? flag.default);
+      const overrides = given !== undefined && inModel !== undefined && given !== inModel;
+      node.dataset.note = overrides ? `in place of the model's ${inModel}` : "";
       // One that was given stays in sight when it is cleared, or it would go while it is typed in.
       // Those that other controls fill stay hidden, or they would push a slider from under the hand.
       const isFilled = flag.rays || (flag.name === "define" && model);

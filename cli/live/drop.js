@@ -2,16 +2,18 @@
 
 import { numbered } from "./models.js";
 import { ask, request } from "./server.js";
+/** @import { Opened } from "./origin.js" */
+/** @import { Pipeline } from "./pipeline.js" */
 
 /** Of files that are dropped together, these are the others' side files. */
 const SIDE_FILES = /\.(mtl|bin|png|jpe?g|webp|ktx2|tga|bmp|ele|face|csv)$/i;
 
 /**
- * Sends the files to the server. Returns the one to open, and the server's answer to that. A model
- * file from elsewhere becomes a draft, so that it can be saved in the working folder.
- * @type {(files: File[]) => Promise<{file: string, document: any, error: any, drafts: object}>}
+ * Sends the files to the server. Returns the one to open, its pipeline, and the names of any other
+ * models. A model file from elsewhere becomes a draft, so that it can be saved in the working folder.
+ * @type {(files: File[], pipeline: Pipeline) => Promise<{opened: Opened, file: string, others: string[]}>}
  */
-export async function openDropped(files) {
+export async function openDropped(files, pipeline) {
   const number = Date.now();
   /** @type {{file: string, original: string | null}[]} */
   const kept = [];
@@ -24,33 +26,42 @@ export async function openDropped(files) {
     const headers = { "Cellwright-Drop": `[${number},${name}]` };
     kept.push(await (await request("drop", { method: "POST", body: file, headers })).json());
   }
-  const main =
-    kept[
-      Math.max(
-        0,
-        files.findIndex(({ name }) => !SIDE_FILES.test(name)),
-      )
-    ];
+  const models = files.filter(({ name }) => !SIDE_FILES.test(name));
+  const main = kept[Math.max(0, files.indexOf(models[0]))];
   // A file of the working folder is read there, where it has its side files and can be watched.
   const file = (kept.every(({ original }) => original) && main.original) || main.file;
-  const { document, error } = await ask("open", file);
-  const [stage] = document.sources.length > 0 ? [] : document.stages;
-  if (stage?.stage === "read") {
-    document.stages.push({ stage: "check", parameters: {}, off: false });
-  } else if (stage && files.length === 1 && !main.original) {
-    const [{ text }, name] = [await ask("model", { file }), await freeName(files[0].name)];
-    const flag = Object.keys(stage.parameters)[0];
-    stage.parameters[flag] = name;
-    return { file, document, error, drafts: { [name]: { text, was: null } } };
+  /** @type {Opened} */
+  const opened = await ask("open", file);
+  const { stages, sources } = opened.document;
+  if (sources.length > 0) {
+    // Of the files that a pipeline names, those that did not come with it are the working folder's.
+    const folder = main.file.slice(0, -(models[0] ?? files[0]).name.length);
+    for (const { parameters } of stages) {
+      for (const [flag, path] of Object.entries(parameters)) {
+        const isBeside = typeof path === "string" && path.startsWith(folder);
+        if (isBeside && kept.every(({ file }) => file !== path))
+          parameters[flag] = path.slice(folder.length);
+      }
+    }
+  } else if (stages[0].stage === "read") {
+    stages.push({ stage: "check", parameters: {}, off: false });
+  } else if (files.length === 1 && !main.original) {
+    const [{ text }, name] = [
+      await ask("model", { file }),
+      await freeName(files[0].name, pipeline),
+    ];
+    const { parameters } = stages[0];
+    parameters[Object.keys(parameters)[0]] = name;
+    pipeline.state.drafts[name] = { text, was: null, dropped: text };
   }
-  return { file, document, error, drafts: {} };
+  return { opened, file, others: models.slice(1).map(({ name }) => name) };
 }
 
-/** @param {string} name */
-async function freeName(name) {
+/** @type {(name: string, pipeline: Pipeline) => Promise<string>} */
+async function freeName(name, { state }) {
   for (let number = 1; ; number++) {
     const file = number > 1 ? numbered(name, number) : name;
-    if ((await ask("model", { file })).text === null) return file;
+    if (!state.drafts[file] && (await ask("model", { file })).text === null) return file;
   }
 }
 

@@ -1,6 +1,6 @@
 // The editor for a model file, with the run's error at its line.
 
-import { iconButton, make, remark, textButton } from "./elements.js";
+import { iconButton, make, remark, showRemarks, textButton } from "./elements.js";
 import { TYPING_PAUSE_MS } from "./fields.js";
 /** @import { Models, Source } from "./models.js" */
 
@@ -31,7 +31,7 @@ export class Editor {
   #fault = "";
   #complaint = "";
 
-  /** @param {Models} models @param {() => void} moved Hears that another model, or none, is open. */
+  /** @param {Models} models @param {() => void} moved Hears that it has something else to show. */
   constructor(models, moved) {
     this.moved = moved;
     this.models = models;
@@ -137,17 +137,28 @@ export class Editor {
     const notes = [line && fault, this.#complaint].flatMap((text) =>
       text ? remark("error", text) : [],
     );
-    const displaced = this.models.displaced.get(model.name);
-    if (displaced !== undefined) {
-      const restore = () => {
-        this.models.displaced.delete(model.name);
-        this.#rewrite(displaced);
+    const { pipeline } = this.models;
+    const displaced = pipeline.kept.displaced.findLast(({ file }) => file === model.name);
+    if (displaced) {
+      const settle = (/** @type {boolean} */ isWanted) => {
+        const { file, text } = displaced;
+        pipeline.kept.displaced = pipeline.kept.displaced.filter(
+          (edit) => edit.file !== file || edit.text !== text,
+        );
+        if (isWanted) this.#rewrite(text);
+        pipeline.store();
+        this.moved();
       };
-      notes.push(remark("warning", "The file was saved elsewhere, and that replaced your edit. "));
-      notes.at(-1)?.append(textButton("Bring my edit back", restore));
+      // The count tells one such note from the next.
+      const count = pipeline.kept.displaced.filter(({ file }) => file === model.name).length;
+      const edits = count > 1 ? `${count} of your edits` : "your edit";
+      notes.push(remark("warning", `The file was saved elsewhere, and that replaced ${edits}. `));
+      notes.at(-1)?.append(
+        textButton("Bring my edit back", () => settle(true)),
+        " ",
+        textButton("Discard it", () => settle(false)),
+      );
     }
-    if (this.#notes.textContent !== notes.map((note) => note.textContent).join("")) {
-      this.#notes.replaceChildren(...notes);
-    }
+    showRemarks(this.#notes, notes);
   }
 }

@@ -79,3 +79,13 @@ export function arrange(parent, children) {
     if (parent.children[i] !== child) parent.insertBefore(child, parent.children[i] ?? null);
   });
 }
+
+/**
+ * Replaces the remarks, unless they say the same: one may have a button that is being pressed.
+ * @type {(parent: Element, remarks: HTMLElement[]) => void}
+ */
+export function showRemarks(parent, remarks) {
+  if (parent.textContent !== remarks.map(({ textContent }) => textContent).join("")) {
+    parent.replaceChildren(...remarks);
+  }
+}

@@ -99,7 +99,7 @@ export function showExport(runner, writer) {
     [replace, go.textContent] = [false, "Write"];
     try {
       for await (const [told] of runEvents(asked, signal)) {
-        if (told.event === "started" && format !== PIPELINE) command.textContent = told.command;
+        if (told.event === "started") command.textContent = told.command;
         if (told.event === "progress") progress.value = told.fraction;
         if (told.event === "told") notes.append(remark(told.notice, told.text));
         if (told.event === "failed") throw new Error(faultText(told.error));
@@ -109,6 +109,11 @@ export function showExport(runner, writer) {
       for (const name of format === PIPELINE ? Object.keys(asked.document.drafts) : []) {
         notes.append(
           remark("warning", `Your edit of ${name} is not saved, so the pipeline lacks it.`),
+        );
+      }
+      if (format === PIPELINE && command.textContent?.includes(pipeline.catalog.scratch)) {
+        notes.append(
+          remark("warning", "It names the copy of a dropped file, which goes with the server."),
         );
       }
     } catch (error) {

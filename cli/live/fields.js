@@ -80,7 +80,12 @@ function typed(box, set) {
  * @type {(box: HTMLInputElement | HTMLTextAreaElement, given: any, fallback: any) => void}
  */
 function showText(box, given, fallback) {
-  const show = () => (box.value = String(given ?? fallback ?? ""));
+  const show = () => {
+    const text = String(given ?? fallback ?? "");
+    // The end of a path says more than its start.
+    if (box.value !== text)
+      Object.assign(box, { value: text }).scrollLeft = text.includes("/") ? 1e6 : 0;
+  };
   box.classList.toggle("live-usual", given === undefined);
   // What is being typed stays as it is spelt.
   if (box === document.activeElement) box.onblur = show;
@@ -106,17 +111,17 @@ function numberControl(kind, label, set) {
     box.value = slider.value;
     set(Number(slider.value), true);
   });
-  /** @type {number | undefined} */
-  let basis;
   /** @type {Control["show"]} */
   const show = (given, fallback) => {
     const value = Number(given ?? fallback) || 0;
-    const isOff = value < Number(slider.min) || value > Number(slider.max);
-    if (basis !== Number(fallback ?? 0) || isOff) {
-      basis = Number(fallback ?? 0);
-      const usual = sliderRange(kind, basis || value);
-      const isNear = value >= usual.min && value <= usual.max;
-      Object.assign(slider, isNear ? usual : sliderRange(kind, value));
+    const usual = sliderRange(kind, Number(fallback) || 0);
+    const holds = (/** @type {{min: any, max: any}} */ { min, max }) =>
+      min !== "" && value >= min && value <= max;
+    // A range of its own, for a value that was typed, stays while the slider is worked.
+    if (!holds(slider) || document.activeElement !== slider) {
+      const isUsual = holds(usual) && (fallback || !value || kind.whole);
+      if (!holds(slider) || isUsual)
+        Object.assign(slider, isUsual ? usual : sliderRange(kind, value));
     }
     slider.value = String(value);
     slider.classList.toggle("live-unset", (given ?? fallback ?? null) === null);
@@ -183,7 +188,13 @@ function controlFor(parameter, ariaLabel, set) {
   if (type === "list") return linesControl(ariaLabel, set);
   if (type === "boolean") {
     const box = make("input", { type: "checkbox", ariaLabel, onchange: () => set(box.checked) });
-    return { node: box, show: (given, fallback) => (box.checked = given ?? fallback ?? false) };
+    /** @type {Control["show"]} */
+    const show = (given, fallback) => {
+      box.checked = given ?? fallback ?? false;
+      // The stage then decides.
+      box.indeterminate = (given ?? fallback) === null;
+    };
+    return { node: box, show };
   }
   if (type === "choice") {
     const unset = make("option", { value: "" });

@@ -22,6 +22,13 @@ export class Handles {
   node = make("div", { id: "live-handles" });
   /** @type {Handle[]} */
   #handles = [];
+  #isWanted = make("input", { type: "checkbox", checked: true, onchange: () => this.update() });
+  switch = make(
+    "label",
+    { className: "live-switch", hidden: true },
+    this.#isWanted,
+    "Control points",
+  );
   #canvas = byId("picture");
   #id = 0;
   #isDragged = false;
@@ -32,18 +39,14 @@ export class Handles {
     this.view = view;
   }
 
-  /**
-   * Finds the handles of the first stage. A later one takes its points from the scene before it.
-   * @param {boolean} isWanted
-   * @returns {boolean} Whether there are any.
-   */
-  update(isWanted) {
+  /** Finds the handles of the first stage. A later one takes its points from the scene before it. */
+  update() {
     const { models } = this;
     const stage = models.pipeline.state.stages.find(({ off }) => !off);
     const paths = stage && models.parameter(stage)?.handles;
     const model = stage && paths ? models.model(models.source(stage)) : undefined;
-    this.node.hidden = !isWanted;
-    if (this.#isDragged || (model && !model.values)) return this.#handles.length > 0;
+    this.node.hidden = !this.#isWanted.checked;
+    if (this.#isDragged || (model && !model.values)) return;
     /** @type {Map<string, Handle>} */
     const found = new Map();
     for (const [index, { path, value, group, label }] of model?.values?.entries() ?? []) {
@@ -63,8 +66,9 @@ export class Handles {
     const { children } = this.node;
     while (children.length > this.#handles.length) this.node.lastChild?.remove();
     while (children.length < this.#handles.length) this.node.append(this.#knob(children.length));
+    this.switch.hidden = this.#handles.length === 0;
+    this.view.alsoFit = this.node.hidden ? [] : this.#handles.map(({ point }) => point);
     this.place();
-    return this.#handles.length > 0;
   }
 
   /** A handle that is out of the picture waits at its edge. */

@@ -31,10 +31,9 @@ import { ask } from "./server.js";
 export const numbered = (file, number) => file.replace(/(?=\.[^.]*$)|$/, `-${number}`);
 
 export class Models {
-  /** Hears that a text or its values have arrived. */
+  /** Hear that a file's text is about to be replaced, and that a text or its values have arrived. */
+  arriving = () => {};
   arrived = () => {};
-  /** Edits that gave way to a file saved elsewhere, by file. @type {Map<string, string>} */
-  displaced = new Map();
   /** By source. One that is on its way is null. @type {Map<string, Original | null>} */
   #originals = new Map();
   /** The values of each file's draft. @type {Map<string, {text: string, values?: ModelValue[]}>} */
@@ -76,14 +75,28 @@ export class Models {
     const none = { text: null, values: [], name: null };
     /** @type {Original} */
     const original = await ask("model", source).catch(() => none);
-    this.#originals.set(JSON.stringify(source), original);
-    const [file, { drafts }] = ["file" in source ? source.file : "", this.pipeline.state];
-    if (Object.hasOwn(drafts, file) && original !== none && drafts[file].was !== original.text) {
-      if (drafts[file].text !== original.text) this.displaced.set(file, drafts[file].text);
-      delete drafts[file];
-      this.pipeline.changed(false);
-    }
+    if ("file" in source && original !== none) this.#take(source.file, original);
+    else this.#originals.set(JSON.stringify(source), original);
     this.arrived();
+  }
+
+  /**
+   * What has been saved elsewhere wins over a draft, which is set aside. One whose file has gone stays.
+   * @type {(file: string, original: Original) => void}
+   */
+  #take(file, original) {
+    const [{ pipeline }, key, { text }] = [this, JSON.stringify({ file }), original];
+    const known = this.#originals.get(key);
+    if (known && known.text !== text) this.arriving();
+    this.#originals.set(key, original);
+    const draft = pipeline.state.drafts[file];
+    if ((draft?.was ?? null) === text || (!draft && (known ?? original).text === text)) return;
+    if (draft && text !== null && draft.text !== text)
+      pipeline.kept.displaced.push({ file, text: draft.text });
+    pipeline.revise(({ drafts }) => {
+      if (text !== null) delete drafts[file];
+      else if (drafts[file]) drafts[file].was = null;
+    });
   }
 
   /**
@@ -128,7 +141,7 @@ export class Models {
     }
     const { text, was, preset } = drafts[name];
     const values = (this.model(preset) ?? original)?.values ?? [];
-    original = { text: original ? original.text : was, values, name: null };
+    original = { text: was, values, name: null };
     return { source, name, text, values: this.#valuesOf(name, text), original, isEdited: true };
   }
 
@@ -159,7 +172,7 @@ export class Models {
     }
     let file = String(original.name);
     const isTaken = () =>
-      this.#originals.get(JSON.stringify({ file }))?.text || this.#isNamed(file);
+      this.#originals.get(JSON.stringify({ file }))?.text || drafts[file] || this.#isNamed(file);
     for (let number = 2; isTaken(); number++) {
       file = numbered(String(original.name), number);
     }
@@ -207,21 +220,27 @@ export class Models {
 
   /** @param {string} file */
   async save(file) {
-    const { text, original } = /** @type {ModelText} */ (this.model({ file }));
-    await ask("save", { file, text, was: original.text });
-    // The user may have gone on editing meanwhile.
-    const { drafts } = this.pipeline.state;
-    if (drafts[file]) drafts[file] = { text: drafts[file].text, was: text };
-    if (drafts[file]?.text === text) delete drafts[file];
-    this.#originals.set(JSON.stringify({ file }), { text, values: [], name: null });
+    const { text, was } = this.pipeline.state.drafts[file];
+    await ask("save", { file, text, was });
+    this.#originals.set(JSON.stringify({ file }), {
+      text,
+      values: this.#valuesOf(file, text) ?? [],
+      name: null,
+    });
+    // Each earlier text becomes an edit of the saved one, so that Undo still leads back to it.
+    this.pipeline.revise(({ drafts }) => {
+      const then = drafts[file]?.text ?? was;
+      if (then === text || then === null) delete drafts[file];
+      else drafts[file] = { text: then, was: text };
+    });
     await this.#fetch({ file });
-    this.pipeline.changed(false);
   }
 
   /** @param {string} file */
   revert(file) {
     this.pipeline.change(({ drafts, stages }) => {
-      const { preset } = drafts[file];
+      const { preset, dropped } = drafts[file];
+      if (dropped !== undefined && this.#isNamed(file)) return (drafts[file].text = dropped);
       delete drafts[file];
       for (const stage of preset ? stages : []) {
         const name = this.parameter(stage)?.name ?? "";

@@ -13,6 +13,7 @@
  * @property {string} text
  * @property {string | null} was What the file held when the edit began, or null if there was none.
  * @property {{stage: string, preset: string}} [preset] The preset that it began as.
+ * @property {string} [dropped] The text that it began as, if that was dropped on the page.
  *
  * @typedef {object} State
  * @property {Stage[]} stages
@@ -28,6 +29,15 @@ const GESTURE_PAUSE_MS = 800;
 export class Pipeline {
   /** @type {State} */
   state = { stages: [], drafts: {}, sources: [], origin: null };
+  /** What outlasts a reload too, but is never undone. */
+  kept = {
+    /** Edits that gave way to a file saved elsewhere. @type {{file: string, text: string}[]} */
+    displaced: [],
+    /** Of the pipeline files: their versions, the stages that they gave, and what is wrong with them. */
+    versions: "",
+    taken: "",
+    fault: "",
+  };
   /** Hears of each change. @type {(goesOn: boolean) => void} */
   changed = () => {};
   /** @type {string[]} */
@@ -57,6 +67,32 @@ export class Pipeline {
     if (!gesture || !isSame) this.#earlier = [...this.#earlier.slice(1 - MOST_UNDONE), before];
     this.#gesture = { name: gesture, time };
     this.changed(goesOn);
+  }
+
+  /**
+   * Changes the state and all earlier ones, for what has happened to a file and cannot be undone.
+   * @param {(state: State) => void} edit
+   */
+  revise(edit) {
+    edit(this.state);
+    this.#earlier = this.#earlier.map((text) => {
+      const state = JSON.parse(text);
+      edit(state);
+      return JSON.stringify(state);
+    });
+    const now = JSON.stringify(this.state);
+    this.#earlier = this.#earlier.filter((text, i, all) => text !== (all[i + 1] ?? now));
+    this.changed(false);
+  }
+
+  get hasUnsavedText() {
+    const isEdited = (/** @type {Draft} */ { text, dropped }) => text !== dropped;
+    return Object.values(this.state.drafts).some(isEdited) || this.kept.displaced.length > 0;
+  }
+
+  /** Nothing so far can be undone. */
+  forget() {
+    this.#earlier = [];
   }
 
   get canUndo() {
@@ -119,7 +155,7 @@ export class Pipeline {
   /** Keeps the state for a reload of this page. */
   store() {
     try {
-      sessionStorage.setItem(location.pathname, JSON.stringify(this.state));
+      sessionStorage.setItem(location.pathname, JSON.stringify([this.state, this.kept]));
     } catch {
       // It is too large, or storage is off. A reload then starts from the command line.
     }
@@ -128,8 +164,8 @@ export class Pipeline {
   /** Whether there was a state to go on from. */
   restore() {
     try {
-      this.state = JSON.parse(sessionStorage.getItem(location.pathname) ?? "");
-      return this.state.stages.length > 0;
+      [this.state, this.kept] = JSON.parse(sessionStorage.getItem(location.pathname) ?? "");
+      return true;
     } catch {
       return false;
     }

@@ -16,7 +16,7 @@
  * @property {Parameter[]} parameters
  *
  * @typedef {{name: string, about: string, extensions: string[], parameters: Parameter[]}} Format
- * @typedef {{stages: Signature[], formats: Format[], folder: string, thumbnails: string[]}} Catalog
+ * @typedef {{stages: Signature[], formats: Format[], folder: string, scratch: string, thumbnails: string[]}} Catalog
  */
 
 const LONGEST_BURST_MS = 30;

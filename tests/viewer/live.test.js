@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync, readdirSync } from "node:fs";
+import { readFileSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { after, test } from "node:test";
 import { launch } from "./browser.js";
@@ -126,6 +126,40 @@ test("a file that is saved, broken and mended is followed", async (t) => {
   await reaches("done", "--define height=2.5");
 });
 
+test("no edit, and no save from elsewhere, is lost in silence", async (t) => {
+  const { page, folder, save, reaches, counts, press, read } = await open(t, "a.gml --control", {
+    "a.gml": prism(3),
+  });
+  await counts("Faces", 5);
+  await press("Edit");
+  const editor = page.getByLabel("The model's text");
+  // The save comes while the user is still typing.
+  await editor.press("Control+End");
+  const typing = page.keyboard.type(`% ${"x".repeat(20)}`, { delay: 40 });
+  save("a.gml", prism(4));
+  await typing;
+  await counts("Faces", 6);
+  await page.locator("#live-editor", { hasText: "saved elsewhere" }).waitFor();
+  await editor.blur();
+  while (await page.getByRole("button", { name: "Undo" }).isEnabled()) {
+    await press("Undo (Ctrl-Z)");
+    assert.doesNotMatch(await page.textContent("#live-command"), /\(1,1\) \]/);
+  }
+  await page.reload();
+  await page.locator("#live-banner", { hasText: "saved elsewhere" }).waitFor();
+  await press("Show it");
+  await press("Discard it");
+
+  await editor.fill(prism(5));
+  await editor.blur();
+  rmSync(join(folder, "a.gml"));
+  await page.waitForResponse(/model$/);
+  await press("Save");
+  await page.locator("#live-editor button:disabled", { hasText: "Save" }).waitFor();
+  assert.equal(read("a.gml"), prism(5));
+  await reaches("done");
+});
+
 test("a pipeline file is followed too", async (t) => {
   const stages = (sides) => `[[stage]]\nrun = "prism"\nsides = ${sides}\n`;
   const { page, save, counts } = await open(t, "p.toml", { "p.toml": stages("[") });
@@ -137,6 +171,15 @@ test("a pipeline file is followed too", async (t) => {
   save("p.toml", stages(9));
   await counts("Faces", 11);
   assert.equal(await page.textContent("#live-banner"), "");
+
+  await page.getByLabel("sides, as a number").fill("4");
+  await counts("Faces", 6);
+  const address = page.url();
+  await page.goto("about:blank");
+  save("p.toml", stages(6));
+  await page.goto(address);
+  await counts("Faces", 8);
+  await page.locator("#live-banner", { hasText: "has replaced your changes" }).waitFor();
 });
 
 test("the attractor follows a control point", async (t) => {
@@ -178,9 +221,11 @@ test("a click on a GML model calls its function with the point under the pointer
   await counts("Faces", 6);
   await reaches("done");
   const { left, bottom, width, height } = await drawn();
+  await page.mouse.click(left - 30, bottom);
   await page.mouse.click(left + 0.25 * width, bottom - 0.625 * height);
   await reaches("done", "--pick");
   await counts("Faces", 11);
+  assert.equal((await command()).match(/--pick/g).length, 1);
   const obj = shell(`${await command()} ! select 'z > 1.5' ! write - --format obj`);
   const [x, y] = obj
     .match(/^v (.*)/m)[1]

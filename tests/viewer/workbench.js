@@ -28,7 +28,10 @@ export async function openWorkbench(browser, words, files = {}, options = {}) {
     if (line.type() === "error" && !/status of 4/.test(line.text())) trouble.push(line.text());
   });
   page.on("pageerror", (error) => trouble.push(error.stack));
-  page.on("dialog", (dialog) => trouble.push("a dialog opened") && dialog.dismiss());
+  page.on("dialog", (dialog) => {
+    if (dialog.type() !== "beforeunload") trouble.push("a dialog opened");
+    dialog.accept();
+  });
   page.on("request", (sent) => {
     if (!sent.url().startsWith(address) && !/^(data|blob):/.test(sent.url()))
       trouble.push(sent.url());

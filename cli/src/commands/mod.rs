@@ -31,14 +31,14 @@ pub(crate) fn run() -> Result<()> {
         Arguments::from_arg_matches(&matches).map_err(Error::usage)?;
     let options = matches.subcommand().map(|(_, m)| flags::given(m)).unwrap_or_default();
     terminal.timings.store(globals.timings, std::sync::atomic::Ordering::Relaxed);
-    if let Command::Live(arguments) = &command {
-        return match arguments.worker {
-            true => crate::live::serve_one_run(&engine, |job| configure(job, &globals)),
-            false => live::run(arguments, &globals, &job).map_err(|e| hints::explain(e, &job)),
-        };
+    if matches!(&command, Command::Live(arguments) if arguments.worker) {
+        return crate::live::serve_one_run(&engine, |job| configure(job, &globals));
     }
     let job = &configure(job, &globals);
-    interrupt::listen();
+    // The server has its own way to end.
+    if !matches!(command, Command::Live(_)) {
+        interrupt::listen();
+    }
     if matches!(command, Command::Info { json: false, .. } | Command::View { .. }) {
         stdout::release();
     }
@@ -47,7 +47,7 @@ pub(crate) fn run() -> Result<()> {
         Command::Info { file, json, format } => info::run(&file, format, &options, json, job),
         Command::Run(run) => run::run(&run, job),
         Command::View { file } => view::run(&file, &options, job),
-        Command::Live(_) => Ok(()),
+        Command::Live(live) => live::run(&live, &globals, job),
         Command::List { markdown: true, .. } => reference::markdown(job),
         Command::Help { man: true, .. } => reference::man(job),
         Command::List { json, .. } => list::run(json, job),

@@ -18,7 +18,7 @@ pub(crate) fn owner(file: &str, job: &Job) -> Option<String> {
     if kind != "toml" || !Path::new(file).is_file() {
         return None;
     }
-    let table = sound_start(ModelFile::open(file.as_ref()).ok()?.text())?;
+    let table = sound_part(ModelFile::open(file.as_ref()).ok()?.text())?;
     let own = keys(&table);
     let likeness = |stage: &str, preset: &str| {
         let preset: Table = job.preset(stage, Some(preset)).ok()?.parse().ok()?;
@@ -33,15 +33,20 @@ pub(crate) fn owner(file: &str, job: &Job) -> Option<String> {
     (!table.contains_key("stage")).then(|| stage.into())
 }
 
-/// What comes before the first fault in the syntax.
-fn sound_start(mut text: &str) -> Option<Table> {
-    /// A fault in a list is left behind a line at a time.
-    const MOST_CUTS: usize = 100;
-    for _ in 0..MOST_CUTS {
-        match text.parse::<Table>() {
+/// The table without the lines whose syntax is wrong.
+fn sound_part(text: &str) -> Option<Table> {
+    /// A fault in a list can spoil each of its lines.
+    const MOST_FAULTS: usize = 100;
+    let mut text = text.to_owned();
+    for _ in 0..MOST_FAULTS {
+        text.truncate(text.trim_end().len());
+        let fault = match text.parse::<Table>() {
             Ok(table) => return Some(table),
-            Err(fault) => text = text.get(..fault.span()?.start)?.rsplit_once('\n')?.0,
-        }
+            Err(fault) => fault.span()?.start,
+        };
+        let start = text.get(..fault)?.rfind('\n').map_or(0, |end| end + 1);
+        let end = text[start..].find('\n').map_or(text.len(), |length| start + length + 1);
+        text.replace_range(start..end, "");
     }
     None
 }

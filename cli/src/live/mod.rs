@@ -19,6 +19,7 @@ use cellwright_engine::program::live::Cache;
 use http::{Refusal, Request};
 use runs::Workers;
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 use tempfile::TempDir;
@@ -40,6 +41,7 @@ pub(crate) struct Server {
     flags: Vec<String>,
     workers: Workers,
     cache: Cache,
+    saving: Mutex<()>,
 }
 
 impl Server {
@@ -63,6 +65,7 @@ impl Server {
             token: format!("{:032x}", u128::from_le_bytes(random)),
             workers: Workers::new(&flags, scratch.path())?,
             cache: Cache::default(),
+            saving: Mutex::default(),
             listener,
             readable,
             writable,

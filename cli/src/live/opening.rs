@@ -62,7 +62,7 @@ fn stage_for(word: &str, job: &Job) -> Result<Option<String>> {
             if text.text().contains("[[stage]]") {
                 return Ok(None);
             }
-            let hint = format!("name the stage, as in `cellwright live tissue {word}`");
+            let hint = format!("name the stage, as in `cellwright live STAGE {word}`");
             let table: toml::Table = text.toml().map_err(|error| error.hint(&hint))?;
             let error = Error::usage(format!("{word}: it is not plain which stage it is for"));
             if table.contains_key("stage") { Ok(None) } else { Err(error.hint(hint)) }

@@ -11,7 +11,7 @@ const STYLES: &[&str] = live_files!(".css": "panel" "dialogs");
 /// Each comes after those that it imports, and keeps each import on one line.
 const MODULES: &[&str] = live_files!(".js":
     "elements" "server" "fields" "pipeline" "models" "runner" "values" "cards" "editor" "handles" "gallery"
-    "export" "drop" "workbench"
+    "export" "drop" "notices" "origin" "footer" "workbench"
 );
 
 /// A sheet of pictures, and what each shows. `scripts/thumbnails` draws them.

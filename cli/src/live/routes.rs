@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 const LARGEST_DROP: u64 = 2 << 30;
 const LARGEST_EDITED: u64 = 2 << 20;
+const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 type Answer = Result<Value, Refusal>;
 
@@ -27,7 +28,7 @@ pub(super) fn answer(
         ("GET", "") => return send("text/html; charset=utf-8", page::html().as_bytes()),
         ("GET", "gallery.webp") => return send("image/webp", page::THUMBNAILS),
         ("POST", "run") => return run(&request, server, job),
-        ("GET", "catalog") => catalog(job),
+        ("GET", "catalog") => catalog(server, job),
         ("POST", "open") => open(request.json()?, server, job)?,
         ("POST", "model") => model(request.json()?, server, job)?,
         ("POST", "values") => json!(live::values_of(&request.json::<String>()?)),
@@ -38,9 +39,10 @@ pub(super) fn answer(
     send("application/json", answer.to_string().as_bytes())
 }
 
-fn catalog(job: &Job) -> Value {
+fn catalog(server: &Server, job: &Job) -> Value {
     let mut catalog = live::controls(job);
     catalog["folder"] = std::env::current_dir().unwrap_or_default().to_string_lossy().into();
+    catalog["scratch"] = server.scratch.path().to_string_lossy().into();
     catalog["thumbnails"] = page::THUMBNAIL_NAMES.lines().collect();
     catalog
 }
@@ -138,12 +140,18 @@ fn save(Edit { file, mut text, was }: Edit, server: &Server) -> Answer {
         return Err(error.hint("put the files in the working folder").into());
     }
     live::allow_writing(&file, &server.writable).map_err(Refusal::forbidden)?;
+    // Or two tabs could both find the file unchanged.
+    let _turn = server.saving.lock();
     if text_of(&file)? != was {
         let deed = if was.is_some() { "has changed since the page read it" } else { "exists" };
         return Err(Refusal::new(409, format!("{} {deed}, and is not replaced", file.display())));
     }
-    if std::fs::read(&file).is_ok_and(|old| text::decode(&old).contains("\r\n")) {
+    let old = std::fs::read(&file).unwrap_or_default();
+    if text::decode(&old).contains("\r\n") {
         text = text.replace('\n', "\r\n");
+    }
+    if old.starts_with(BYTE_ORDER_MARK.as_bytes()) {
+        text.insert_str(0, BYTE_ORDER_MARK);
     }
     let write = || {
         let mut target = Target::create(&file)?;

@@ -38,6 +38,9 @@ fn stage(stage: &Signature, job: &Job) -> Value {
     let known = if name == "write" { stage.own_parameters() } else { stage.parameters() };
     let parameters = known.iter().filter(|p| objection(p, stage).is_none()).map(|parameter| {
         let (mut control, schema) = (control(parameter), &stage.schema()["properties"]);
+        if let Some(seed) = job.seed.filter(|_| parameter.name == "seed") {
+            control["default"] = seed.into();
+        }
         control["handles"] = schema[&parameter.name]["x-handles"].clone();
         control["rays"] = schema[&parameter.name]["x-rays"].clone();
         control

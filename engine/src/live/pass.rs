@@ -10,6 +10,8 @@ use cellwright_core::{Error, Result};
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::Write;
+#[cfg(unix)]
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
@@ -37,7 +39,12 @@ fn digest(value: impl std::hash::Hash) -> String {
 }
 
 fn version(file: &Path) -> String {
-    Stamp::of(file).map(digest).unwrap_or_default()
+    // A program can put back the time of the last write, but not that of the last change.
+    #[cfg(unix)]
+    let changed = file.metadata().ok().map(|about| (about.ctime(), about.ctime_nsec()));
+    #[cfg(not(unix))]
+    let changed = ();
+    Stamp::of(file).map(|stamp| digest((stamp, changed))).unwrap_or_default()
 }
 
 impl Event {
@@ -94,6 +101,11 @@ impl<'a> Pass<'a> {
             self.watched.insert(file.clone(), version(file));
         }
         confinement.drafts = document.drafts.clone();
+        let mut drafts = document.drafts.iter();
+        if let Some((file, _)) = drafts.find(|(file, text)| confinement.draft(file) != Some(text)) {
+            let error = Error::new("this file is edited under two names").hint("revert one edit");
+            return Err(whole(error.at(file.display())));
+        }
         if *goal != Goal::Show {
             let target =
                 document.target(goal).ok_or_else(|| Error::usage("name the file to write"));

@@ -24,6 +24,9 @@ pub fn allow_reading(file: &Path, within: &Confinement) -> Result<()> {
 
 /// Besides what is out of reach, this refuses what a shell or a program might load by itself.
 pub fn allow_writing(file: &Path, within: &Confinement) -> Result<()> {
+    if file.as_os_str().is_empty() {
+        return Err(Error::usage("name the file to write"));
+    }
     allow_reading(file, within)?;
     let real = resolved(file).unwrap_or_default();
     let folders = within.folders.iter().filter_map(|folder| resolved(folder));

@@ -25,7 +25,7 @@ fn the_first_word_may_be_a_pipeline_a_model_or_a_mesh() {
     let desk = Desk::new();
     desk.write("p.toml", "[[stage]]\nrun = \"cube\"\n[[stage]]\nrun = \"loop\"");
     desk.write("t.toml", desk.ok("example tissue"));
-    desk.write("g.toml", desk.ok("example geology graben") + "\nbroken = [");
+    desk.write("g.toml", format!("= 1\n{}\nbroken = [", desk.ok("example geology graben")));
     desk.write("w.gml", "1 2 add");
     desk.write("odd.toml", "colour = 1");
     desk.ok("run cube ! write m.flip");
@@ -257,4 +257,30 @@ fn every_stage_with_presets_runs_a_text_that_no_file_holds() {
         assert!(error.contains(&format!("{file}:3:")), "{name}: {error}");
     }
     assert!(desk.files().is_empty());
+}
+
+#[test]
+fn a_change_that_keeps_a_files_size_and_time_is_seen() {
+    let (desk, triangle) = (Desk::new(), |x| format!("v 0 0 0\nv {x} 0 0\nv 0 1 0\nf 1 2 3\n"));
+    desk.write("a.obj", triangle(2));
+    let time = desk.path("a.obj").metadata().unwrap().modified().unwrap();
+    let server = Server::start(&desk, "", "");
+    let show = || server.show(json!([["read", {"file": "a.obj"}], "info"]));
+    let run = show();
+    desk.write("a.obj", triangle(4));
+    std::fs::File::open(desk.path("a.obj")).unwrap().set_modified(time).unwrap();
+    run.until(&["changed"]);
+    assert_eq!(show().found("measure"), 2.0);
+}
+
+#[test]
+fn a_saved_model_keeps_its_line_ends_and_has_one_draft() {
+    let desk = Desk::new();
+    desk.write("a.gml", "\u{feff}1\r\n2\r\n");
+    let server = Server::start(&desk, "", "");
+    assert_eq!(server.ask("save", json!({"file": "a.gml", "text": "é\n", "was": "1\n2\n"})).0, 200);
+    assert_eq!(desk.read("a.gml"), "\u{feff}é\r\n".as_bytes());
+    let mut edited = document(json!([["gml", {"file": "a.gml"}]]));
+    edited["drafts"] = json!({"a.gml": "1", "./a.gml": "2"});
+    assert!(server.order(json!({"document": edited})).ended().error().contains("two names"));
 }
