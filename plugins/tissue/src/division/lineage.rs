@@ -17,6 +17,7 @@ use cellwright_core::{Cell, CellComplex, Complex, Result, Rule};
 pub struct Lineage {
     id: Column<u32>,
     parent: Column<u32>,
+    clone: Column<u32>,
     generation: Column<u32>,
     path: Column<f64>,
     birth: Column<f64>,
@@ -33,7 +34,7 @@ impl Lineage {
         let path = complex.column("lineage", top, Rule::Copy)?;
         let birth = complex.column("birth", top, Rule::Copy)?;
         let last_id = cells.iter().map(|&cell| complex.get(id, cell)).max().unwrap_or(0);
-        let mut lineage = Self { id, parent, generation, path, birth, last_id };
+        let mut lineage = Self { id, parent, clone, generation, path, birth, last_id };
         for &cell in cells {
             if complex.get(id, cell) == 0 {
                 lineage.number(complex, cell);
@@ -59,6 +60,15 @@ impl Lineage {
                     2.0 * complex.get(self.path, cell) + f64::from(order > 0),
                 );
             }
+        }
+    }
+
+    /// Takes away the lineage of a piece that was cut from a cell and is none itself.
+    pub(crate) fn erase(&self, complex: &mut Complex, piece: Cell) {
+        if complex.get(self.id, piece) != 0 {
+            let whole = [self.id, self.parent, self.clone, self.generation];
+            whole.into_iter().for_each(|column| complex.set(column, piece, 0));
+            [self.path, self.birth].into_iter().for_each(|column| complex.set(column, piece, 0.0));
         }
     }
 

@@ -97,3 +97,28 @@ fn pin_is_only_on_membranes_and_a_cell_has_one_unit_however_short_the_wall() {
     assert!(pins[densest] > 100.0);
     assert_near(pins[densest] * lengths[densest] / unit, 1.0, 1e-3);
 }
+
+#[test]
+fn only_cells_have_a_lineage_and_no_two_share_an_id() {
+    let grown = run::<Auxin>(grid(&[3, 3]), json!({"time": 40, "growth": 0.05}));
+    // As version 1.0.0 stored it.
+    let mut stored = grown.clone();
+    let ids = column(&grown, 2, "cell_id").into_iter().map(|id| (id as u32).max(1));
+    let ids = Attribute::new("cell_id", Domain::FACES, 1, Vec::from_iter(ids));
+    stored.objects[0].mesh.set_attribute(ids);
+    let (stage, recorder) = (Auxin::default(), Recorder::default());
+    let resumed = stage.resume(stored, &recorder.context()).unwrap();
+
+    for scene in [grown, stage.snapshot(&resumed, &recorder.context()).unwrap()] {
+        let (gaps, cells): (Vec<_>, Vec<_>) = (0..mesh(&scene).count(2))
+            .partition(|&face| crate::transport::is_intercellular(mesh(&scene), face));
+        for name in ["cell_id", "parent_id", "clone", "generation", "lineage", "birth"] {
+            let values = column(&scene, 2, name);
+            assert!(gaps.iter().all(|&face| values[face] == 0.0), "{name}");
+            assert!(cells.iter().all(|&face| values[face] > 0.0), "{name}");
+        }
+        let ids = column(&scene, 2, "cell_id");
+        let distinct = std::collections::BTreeSet::from_iter(ids.iter().map(|&id| id as u32));
+        assert!(cells.len() > 50 && distinct.len() == cells.len() + 1);
+    }
+}

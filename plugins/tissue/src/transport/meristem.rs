@@ -48,7 +48,19 @@ impl Meristem {
         );
         let (pin, lineage) =
             (complex.column(walls::PIN, 1, Rule::Interpolate)?, Lineage::of(complex, &cells)?);
-        Ok(Self { setting, tissue, lineage, auxin, pin, flux, largest, time })
+        let mut meristem = Self { setting, tissue, lineage, auxin, pin, flux, largest, time };
+        // A run that version 1.0.0 stored has ids there.
+        meristem.erase_lineage_between_cells();
+        Ok(meristem)
+    }
+
+    /// A space that is split off a cell gets its attributes, and passes them on to junctions.
+    fn erase_lineage_between_cells(&mut self) {
+        for face in Vec::from_iter(self.tissue.complex.cells(2)) {
+            if !self.tissue.is_cell(face) {
+                self.lineage.erase(&mut self.tissue.complex, face);
+            }
+        }
     }
 
     pub(super) fn chemistry(&self) -> Result<Chemistry> {
@@ -105,6 +117,7 @@ impl Meristem {
             epsilon: Some(0.01 * self.largest.sqrt()),
             clearance: 0.05,
         };
+        let last_id = self.lineage.last_id();
         for cell in self.tissue.cells() {
             if self.tissue.complex.measure(cell)? > self.largest {
                 let wall = chooser.wall(&self.tissue.complex, cell, &mut Random::new(0))?;
@@ -112,6 +125,9 @@ impl Meristem {
                 self.lineage.record(&mut self.tissue.complex, &daughters, self.time);
                 self.clear_pin_round(daughters[0])?;
             }
+        }
+        if self.lineage.last_id() != last_id {
+            self.erase_lineage_between_cells();
         }
         Ok(())
     }
