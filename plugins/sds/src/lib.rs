@@ -7,6 +7,7 @@ mod crossings;
 mod diffusion;
 mod gradient;
 mod limb;
+mod lineage;
 mod model;
 mod organism;
 mod packing;

@@ -1,6 +1,7 @@
 //! Cells on the vertices of a complex, and the rest sizes of the springs between them.
 
 use crate::cleavage::{Cleavage, cleave};
+use crate::lineage::Descent;
 use cellwright_core::DVec3;
 use cellwright_numerics::simplex::{ball_radius, ball_volume, volume};
 use cellwright_numerics::simplicial::{Edit, Side, Simplices, distinct};
@@ -22,6 +23,7 @@ pub(crate) struct Cell {
     pub(crate) age: f64,
     /// How many divisions lie between it and a cell of the first body.
     pub(crate) generation: u32,
+    pub(crate) descent: Descent,
     /// The concentration of each morphogen, then each variable.
     pub(crate) values: Vec<f64>,
     pub(crate) place: Option<Place>,
@@ -67,6 +69,8 @@ pub(crate) struct Organism<const N: usize> {
     pub(crate) multipliers: Vec<f64>,
     pub(crate) divisions: u64,
     pub(crate) moves: u64,
+    /// The highest id that a cell has had.
+    pub(crate) last_id: u32,
 }
 
 impl<const N: usize> Organism<N> {
@@ -84,7 +88,9 @@ impl<const N: usize> Organism<N> {
     pub(crate) fn new(mesh: Simplices<N>, cells: Vec<Cell>) -> Self {
         let (links, skins) = (vec![Vec::new(); cells.len()], vec![Vec::new(); cells.len()]);
         let multipliers = Vec::new();
-        let mut organism = Self { mesh, cells, links, skins, multipliers, divisions: 0, moves: 0 };
+        let mut organism =
+            Self { mesh, cells, links, skins, multipliers, divisions: 0, moves: 0, last_id: 0 };
+        organism.number_founders();
         organism.catch_up(organism.mesh.vertices());
         organism
     }
@@ -159,6 +165,7 @@ impl<const N: usize> Organism<N> {
         self.divisions += 1;
 
         let daughter = self.cells.len() as u32 - 1;
+        self.record_division([mother, daughter]);
         if !is_outward {
             let around =
                 distinct([mother, daughter].iter().flat_map(|&c| self.mesh.star(c)).copied());

@@ -60,6 +60,7 @@ impl<const N: usize> Organism<N> {
         let half =
             |&simplex: &u32| self.multipliers[simplex as usize] * self.touching(simplex) / 2.0;
         let halves: Vec<f64> = edit.old.iter().flat_map(|simplex| [half(simplex); 2]).collect();
+        cell.descent = self.new_founder();
         self.add(cell);
         self.apply(&edit);
 

@@ -17,6 +17,7 @@ pub(crate) struct Run<const N: usize> {
     pub(crate) organism: Organism<N>,
     pub(crate) clock: Clock,
     pub(crate) limbs: Option<Limbs>,
+    pub(crate) shows_lineage: bool,
 }
 
 /// All that a run needs beside its model and its cells.
@@ -35,7 +36,7 @@ pub(crate) struct Clock {
 impl<const N: usize> Run<N> {
     pub(crate) fn new(mut model: Model, organism: Organism<N>, clock: Clock) -> Self {
         model.obstacles.iter_mut().filter(|_| N == 3).for_each(|obstacle| obstacle.flatten());
-        Self { model, organism, clock, limbs: None }
+        Self { model, organism, clock, limbs: None, shows_lineage: false }
     }
 
     pub(crate) fn start(

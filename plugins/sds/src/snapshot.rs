@@ -2,6 +2,7 @@
 
 use crate::body::positive_simplices;
 use crate::limb::Limbs;
+use crate::lineage::Descent;
 use crate::model::limb::TIP;
 use crate::model::{Cage, Model};
 use crate::organism::{Cell, Organism, Place};
@@ -25,6 +26,9 @@ pub(crate) struct Memo {
     /// One for each cell, if there are limbs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     places: Vec<Option<Place>>,
+    /// If the run shows its lineage.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    last_id: Option<u32>,
 }
 
 /// Where a model came from.
@@ -54,8 +58,8 @@ impl<const N: usize> Run<N> {
         let Organism { divisions, moves, .. } = *organism;
         let limbs = self.limbs.clone();
         let places = limbs.iter().flat_map(|_| &organism.cells).map(|cell| cell.place).collect();
-        let memo =
-            Memo { model: origin.clone(), clock: self.clock, divisions, moves, limbs, places };
+        let (clock, last_id) = (self.clock, self.shows_lineage.then_some(organism.last_id));
+        let memo = Memo { model: origin.clone(), clock, divisions, moves, limbs, places, last_id };
         let mut memo = to_value(memo)?;
         if scenery {
             scene.objects.extend(props);
@@ -69,7 +73,8 @@ impl<const N: usize> Run<N> {
     /// Goes on with an organism that has been [restored](restore).
     pub(crate) fn resumed(
         mut model: Model,
-        organism: Organism<N>,
+        mut organism: Organism<N>,
+        mesh: &Mesh,
         memo: Memo,
         context: &Context,
     ) -> Self {
@@ -84,7 +89,14 @@ impl<const N: usize> Run<N> {
         if memo.limbs.is_none() {
             model.drop_last_limb_rule();
         }
-        Self { limbs: memo.limbs, ..Self::new(model, organism, memo.clock) }
+        if memo.last_id.is_some_and(|last_id| !organism.restore_lineage(mesh, last_id)) {
+            context.warn("the organism has lost its lineage, so its cells are numbered anew");
+        }
+        Self {
+            limbs: memo.limbs,
+            shows_lineage: memo.last_id.is_some(),
+            ..Self::new(model, organism, memo.clock)
+        }
     }
 
     fn mesh(&self) -> Mesh {
@@ -123,6 +135,9 @@ impl<const N: usize> Run<N> {
             Attribute::new("multiplier", Domain::EDGES, 1, multipliers),
             Attribute::new("multiplier", Domain::Cells(N - 1), 1, organism.multipliers.clone()),
         ]);
+        if self.shows_lineage {
+            mesh.attributes.extend(organism.lineage_columns());
+        }
         mesh
     }
 }
@@ -158,6 +173,7 @@ pub(crate) fn restore<const N: usize>(
         kind: kind.label(row).and_then(|name| model.names.kind(name).ok()).unwrap_or(0),
         age: age.get(row, 0),
         generation: generation.get(row, 0) as u32,
+        descent: Descent::default(),
         values: (values.iter().zip(&model.initial))
             .map(|(column, &initial)| column.map_or(initial, |column| column.get(row, 0)))
             .collect(),

@@ -1,10 +1,10 @@
 //! The stage `sds`.
 
-use crate::body;
 use crate::model::{Model, Shape};
 use crate::physics::TICK;
 use crate::run::Run;
 use crate::snapshot::{Memo, Origin, restore};
+use crate::{body, lineage};
 use cellwright_core::model::{ModelFile, Preset};
 use cellwright_core::{Context, Error, Input, Result, Scene, Simulator, Stage, ensure, serde_json};
 use cellwright_numerics::fill::tetrahedralize;
@@ -35,6 +35,8 @@ pub struct Sds {
     pub scenery: bool,
     /// Chooses the random numbers.
     pub seed: u64,
+    /// Records which cell comes from which, as `cell_id`, `parent_id`, `clone` and `lineage`.
+    pub lineage: bool,
 }
 
 pub struct State {
@@ -42,12 +44,6 @@ pub struct State {
     pub(crate) life: Life,
     /// Whether the user has been warned that the organism passes through itself.
     is_crossed: bool,
-}
-
-impl State {
-    fn new(origin: Origin, life: Life) -> Self {
-        Self { origin, life, is_crossed: false }
-    }
 }
 
 pub(crate) enum Life {
@@ -98,6 +94,16 @@ impl Stage for Sds {
 impl Sds {
     fn origin(&self) -> Origin {
         Origin { file: self.file.clone(), preset: self.preset.clone() }
+    }
+
+    fn state(&self, origin: Origin, mut life: Life) -> Result<State> {
+        either!(&mut life, run => {
+            run.shows_lineage |= self.lineage;
+            if run.shows_lineage {
+                lineage::check_names(&run.model)?;
+            }
+        });
+        Ok(State { origin, life, is_crossed: false })
     }
 
     pub(crate) fn begin(&self, model: Model, mut input: Scene, context: &Context) -> Result<Life> {
@@ -167,7 +173,7 @@ impl Simulator for Sds {
         }
         let origin = self.origin();
         let life = self.begin(read(&origin, context)?, input, context)?;
-        Ok(State::new(origin, life))
+        self.state(origin, life)
     }
 
     /// Goes on under the model that is named, or else under the one that the run had. Another
@@ -182,20 +188,16 @@ impl Simulator for Sds {
         if let Some(object) = snapshot.objects.first().filter(|_| origin.is_same(&memo.model)) {
             if body::is_flat(&object.mesh) {
                 if let Some(organism) = restore(&object.mesh, &model, &memo)? {
-                    return Ok(State::new(
-                        origin,
-                        Life::Flat(Run::resumed(model, organism, memo, context)),
-                    ));
+                    let run = Run::resumed(model, organism, &object.mesh, memo, context);
+                    return self.state(origin, Life::Flat(run));
                 }
             } else if let Some(organism) = restore(&object.mesh, &model, &memo)? {
-                return Ok(State::new(
-                    origin,
-                    Life::Solid(Run::resumed(model, organism, memo, context)),
-                ));
+                let run = Run::resumed(model, organism, &object.mesh, memo, context);
+                return self.state(origin, Life::Solid(run));
             }
         }
         context.note("a new run starts, with the organism as its body");
-        Ok(State::new(origin, self.begin(model, snapshot, context)?))
+        self.state(origin, self.begin(model, snapshot, context)?)
     }
 
     fn span(&self, state: &State) -> (f64, f64) {

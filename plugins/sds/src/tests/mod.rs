@@ -3,6 +3,7 @@ mod edits;
 mod filling;
 mod language;
 mod limbs;
+mod lineage;
 mod mechanics;
 mod presets;
 mod tables;
