@@ -172,3 +172,47 @@ test("the host page keeps its clicks, keys and styles", async () => {
   assert.match(download.suggestedFilename(), /moss\.png$/);
   await close();
 });
+
+test("a fit includes the points of `alsoFit`, which renew it until the view is another's", async () => {
+  const { page, feed, call, settled, close } = await openEmbedded();
+  const fit = (points) => page.evaluate((points) => void (window.viewer.alsoFit = points), points);
+  const isSeen = async (point) => {
+    const [x, y] = await call("toScreen", point);
+    return x > 0 && x < 800 && y > 0 && y < 660;
+  };
+  const spot = () => call("toScreen", [1, 1, 1]);
+  const [beside, above] = [
+    [9, 0, 0],
+    [0, 40],
+  ];
+  // It lies behind the eye of a plain fit.
+  const before = [12, 6, 15];
+
+  await fit([beside]);
+  await feed("cube");
+  assert.deepEqual([await isSeen(beside), await isSeen(above)], [true, false]);
+  await fit([before, above, [NaN, 0, 0]]);
+  for (const point of [before, above, [-1, -1, -1]]) assert.ok(await isSeen(point), `${point}`);
+  await fit([]);
+  assert.ok(!(await isSeen(beside)));
+
+  for (const takeOver of [() => page.mouse.wheel(0, -50), () => feed("half")]) {
+    await page.mouse.move(600, 300);
+    await takeOver();
+    await page.evaluate(() => new Promise(requestAnimationFrame));
+    await settled();
+    const kept = await spot();
+    await fit([above]);
+    assert.deepEqual(await spot(), kept);
+    await page.keyboard.press("r");
+    assert.ok(await isSeen(above));
+    await fit([]);
+    await page.click("#reset");
+    assert.ok(!(await isSeen(above)));
+  }
+  await call("refit");
+  await feed("cube");
+  await fit([above]);
+  assert.ok(await isSeen(above));
+  await close();
+});

@@ -1,9 +1,12 @@
 // A picked cell through the frames, and the plots.
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { after, test } from "node:test";
 import { Pedigree } from "../../formats/pictures/viewer/descent.js";
-import { launch, near, open, openStrata, pageOf } from "./browser.js";
+import { isHighlighted, launch, near, open, openStrata, pageOf } from "./browser.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -141,4 +144,28 @@ test("series are plotted clear of the model, mark the frame, and scrub", async (
   await page.click("#show-plots");
   assert.ok(await page.isHidden("#plots"));
   await close();
+});
+
+test("with a lineage, an organism's cell is followed to its daughters, also as a sphere", async () => {
+  const model = join(process.env.PAGES, "doubling.toml");
+  const rules = `rules = ["generation == 0 and age > 0.1 -> divide(normal)"]`;
+  writeFileSync(model, `time = 0.4\n${rules}\n[body]\nshape = "disc"\ncells = 12`);
+  for (const flags of [[], ["--spheres"]]) {
+    const file = join(process.env.PAGES, "doubling.html");
+    const words = ["run", "sds", model, "--lineage", "--frames", "2", "!", "write", file, ...flags];
+    execFileSync(process.env.CELLWRIGHT, words, { stdio: "pipe" });
+    const { page, picture, click, facts, close } = await open(browser, file);
+    await page.fill("#frame", "0");
+    const drawn = (await picture()).where(([, , , alpha]) => alpha === 255);
+    await click(drawn[drawn.length >> 4]);
+    await page.click('#chain button:text-is("Vertex")');
+    const mother = await facts();
+    await page.fill("#frame", "1");
+    const family = await facts();
+    assert.deepEqual([family.title, family.Vertices], [`Cell ${mother.cell_id}`, "2"]);
+    assert.equal(await page.textContent("#kin"), "Its 2 descendants in this frame.");
+    const marked = (await picture()).where(isHighlighted).length;
+    assert.ok(marked > (flags.length ? 3000 : 100), `${marked} pixels`);
+    await close();
+  }
 });

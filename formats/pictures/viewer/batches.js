@@ -1,9 +1,11 @@
 // Cells as the arrays that the shaders draw: triangles, strokes and dots.
 
 import { NONE, centresOf, columnOf, countOf, normalOf } from "./cells.js";
+import { clustersOf } from "./clusters.js";
 import { tintOn } from "./paint.js";
 import { dot } from "./vector.js";
 /** @import { Skin } from "./cells.js" */
+/** @import { Clusters } from "./clusters.js" */
 /** @import { Material, Part } from "./data.js" */
 /** @import { Tint } from "./paint.js" */
 
@@ -14,6 +16,7 @@ import { dot } from "./vector.js";
  * @property {number} count Of triangles, strokes or dots.
  * @property {Record<string, Float32Array | Uint32Array | Int32Array | undefined>} inputs
  * @property {(primitive: number) => Cell[]} [cells] What a click there picks, highest first.
+ * @property {(side: number) => Batch} [coarser] With its vertices in clusters of that size.
  * @property {Material} [material]
  * @property {boolean} [sharp] Colours are not mixed across a triangle.
  * @property {boolean} [isOutline]
@@ -30,38 +33,62 @@ function copyVector(to, toRow, from, fromRow) {
   to[3 * toRow + 2] = from[3 * fromRow + 2];
 }
 
-/** @type {(part: Part, skin: Skin, paint: Paint, material?: Material) => Batch} */
-export function triangleBatch(part, { faces, volumes }, { tints, plain }, material) {
-  const [[starts, corners], vertices] = [part.triangles, part.faces[1]];
-  let size = 0;
-  for (let i = 0; i < faces.length; i++) size += starts[faces[i] + 1] - starts[faces[i]];
-  const tint = tintOn(tints, "corners", 2, 3, 0);
+/**
+ * Where each triangle starts among the part's, and which of the skin's faces it is in. One with two
+ * corners in a cluster is left out.
+ * @type {(part: Part, faces: Skin["faces"], clusters?: Clusters) => Uint32Array[]}
+ */
+function trianglesOf(part, faces, clusters) {
+  const [[starts, corners], vertices, leaders] = [part.triangles, part.faces[1], clusters?.leaders];
+  let [most, count] = [0, 0];
+  for (let i = 0; i < faces.length; i++) most += starts[faces[i] + 1] - starts[faces[i]];
+  const [firsts, sources] = [new Uint32Array(most / 3), new Uint32Array(most / 3)];
+  for (let i = 0; i < faces.length; i++) {
+    for (let at = starts[faces[i]], end = starts[faces[i] + 1]; at < end; at += 3) {
+      if (leaders) {
+        const a = leaders[vertices[corners[at]]];
+        const b = leaders[vertices[corners[at + 1]]];
+        const c = leaders[vertices[corners[at + 2]]];
+        if (a === b || b === c || c === a) continue;
+      }
+      firsts[count] = at;
+      sources[count++] = i;
+    }
+  }
+  return [firsts.subarray(0, count), sources.subarray(0, count)];
+}
+
+/** @type {(paint: Paint) => Tint | undefined} */
+const faceTint = ({ tints }) => tintOn(tints, "corners", 2, 3, 0);
+
+/** @type {(part: Part, skin: Skin, paint: Paint, material?: Material, clusters?: Clusters) => Batch["inputs"]} */
+function triangleInputs(part, { faces, volumes }, paint, material, clusters) {
+  const [firsts, sources] = trianglesOf(part, faces, clusters);
+  const [corners, vertices, size] = [part.triangles[1], part.faces[1], 3 * firsts.length];
+  const [tint, { plain }] = [faceTint(paint), paint];
   const set = material?.maps.find(Boolean)?.set;
   const uvName = `uv${set || ""}`;
   const uvs =
     set === undefined ? null : (columnOf(part, "corners", uvName) ?? columnOf(part, 0, uvName));
 
   const [position, normal] = [new Float32Array(3 * size), new Int32Array(size)];
-  const [color, sources] = [new Uint32Array(size).fill(plain), new Uint32Array(size / 3)];
+  const color = new Uint32Array(size).fill(plain);
   const centre = volumes ? new Float32Array(3 * size) : undefined;
   const level = tint?.levels && new Float32Array(size);
   const uv = uvs ? new Float32Array(2 * size) : undefined;
   const [normals, centres] = [new Int32Array(part.normals.buffer), centresOf(part)];
   const { positions } = part;
-  for (let i = 0, out = 0, triangle = 0; i < faces.length; i++) {
-    const face = faces[i];
-    const volume = volumes ? volumes[i] : NONE;
-    const end = starts[face + 1];
-    for (let at = starts[face]; at < end; at += 3) sources[triangle++] = i;
-    for (let at = starts[face]; at < end; at++, out++) {
+  for (let triangle = 0, out = 0; triangle < firsts.length; triangle++) {
+    const face = faces[sources[triangle]];
+    const volume = volumes ? volumes[sources[triangle]] : NONE;
+    for (let at = firsts[triangle], end = at + 3; at < end; at++, out++) {
       const corner = corners[at];
-      const vertex = vertices[corner];
-      position[3 * out] = positions[3 * vertex];
-      position[3 * out + 1] = positions[3 * vertex + 1];
-      position[3 * out + 2] = positions[3 * vertex + 2];
-      normal[out] = normals[corner];
+      const own = vertices[corner];
+      const vertex = clusters ? clusters.leaders[own] : own;
+      copyVector(position, out, positions, vertex);
+      normal[out] = clusters && vertex !== own ? clusters.normals[vertex] : normals[corner];
       if (centre && volume !== NONE) copyVector(centre, out, centres, volume);
-      else if (centre) copyVector(centre, out, part.positions, vertex);
+      else if (centre) copyVector(centre, out, positions, vertex);
       if (tint) {
         const { domain } = tint;
         const row = domain === 0 ? vertex : domain === 2 ? face : domain === 3 ? volume : corner;
@@ -69,29 +96,54 @@ export function triangleBatch(part, { faces, volumes }, { tints, plain }, materi
         if (level && tint.levels) level[out] = tint.levels[row];
       }
       if (uv && uvs) {
-        const first = uvs.width * (uvs.domain === 0 ? vertex : corner);
+        const first = uvs.width * (uvs.domain === 0 ? own : corner);
         uv[2 * out] = uvs.values[first];
         uv[2 * out + 1] = uvs.values[first + 1];
       }
     }
   }
-  /** @type {(triangle: number) => Cell[]} */
-  const cells = (triangle) => [
-    { dim: 3, cell: volumes?.[sources[triangle]] ?? NONE },
-    { dim: 2, cell: faces[sources[triangle]] },
-  ];
+  return { position, normal, color, centre, level, uv };
+}
+
+/**
+ * Its arrays are made when they are first read, which a draft does not wait for.
+ * @type {(part: Part, skin: Skin, paint: Paint, material?: Material) => Batch}
+ */
+export function triangleBatch(part, skin, paint, material) {
+  const [{ faces, volumes }, [starts], tint] = [skin, part.triangles, faceTint(paint)];
+  let size = 0;
+  for (let i = 0; i < faces.length; i++) size += starts[faces[i] + 1] - starts[faces[i]];
   const sharp = tint?.sharp && (tint.domain === 0 || tint.domain === "corners");
-  const inputs = { position, normal, color, centre, level, uv };
-  return { kind: "triangles", count: size / 3, inputs, cells, material, sharp };
+  const look = { kind: /** @type {const} */ ("triangles"), material, sharp };
+  /** @type {{inputs?: Batch["inputs"], sources?: Uint32Array}} */
+  const made = {};
+  return {
+    ...look,
+    count: size / 3,
+    get inputs() {
+      return (made.inputs ??= triangleInputs(part, skin, paint, material));
+    },
+    cells(triangle) {
+      const source = (made.sources ??= trianglesOf(part, faces)[1])[triangle];
+      return [
+        { dim: 3, cell: volumes?.[source] ?? NONE },
+        { dim: 2, cell: faces[source] },
+      ];
+    },
+    coarser(side) {
+      const inputs = triangleInputs(part, skin, paint, material, clustersOf(part, side));
+      return { ...look, count: (inputs.color?.length ?? 0) / 3, inputs };
+    },
+  };
 }
 
 /**
  * The sides of a skin's faces, each once for a volume. One that only divides a volume's smooth
  * wall is faint.
- * @type {(part: Part, skin: Skin, ink: number) => Batch}
+ * @type {(part: Part, skin: Skin, ink: number, clusters?: Clusters) => Batch}
  */
-export function outlineBatch(part, { faces, volumes }, ink) {
-  const [starts, vertices] = part.faces;
+export function outlineBatch(part, { faces, volumes }, ink, clusters) {
+  const [[starts, vertices], leaders] = [part.faces, clusters?.leaders];
   let most = 0;
   for (let i = 0; i < faces.length; i++) most += starts[faces[i] + 1] - starts[faces[i]];
   const [position, end] = [new Float32Array(3 * most), new Float32Array(3 * most)];
@@ -104,8 +156,12 @@ export function outlineBatch(part, { faces, volumes }, ink) {
   for (let i = 0; i < faces.length; i++) {
     const [first, last] = [starts[faces[i]], starts[faces[i] + 1] - 1];
     for (let corner = first; corner <= last; corner++) {
-      const next = vertices[corner === last ? first : corner + 1];
-      const [low, high] = [Math.min(vertices[corner], next), Math.max(vertices[corner], next)];
+      const next = corner === last ? first : corner + 1;
+      const from = leaders ? leaders[vertices[corner]] : vertices[corner];
+      const to = leaders ? leaders[vertices[next]] : vertices[next];
+      if (leaders && from === to) continue;
+      const low = Math.min(from, to);
+      const high = Math.max(from, to);
       let twin = latest[low];
       for (let tries = 0; twin !== NONE && far[twin] !== high; tries++) {
         twin = tries < 32 ? earlier[twin] : NONE;
@@ -128,7 +184,9 @@ export function outlineBatch(part, { faces, volumes }, ink) {
     }
   }
   const inputs = { position, end, color, centre };
-  return { kind: "strokes", count, inputs, isOutline: true, crowd: faces.length };
+  /** @type {Batch["coarser"]} */
+  const coarser = (side) => outlineBatch(part, { faces, volumes }, ink, clustersOf(part, side));
+  return { kind: "strokes", count, inputs, coarser, isOutline: true, crowd: faces.length };
 }
 
 /** @type {(part: Part, edges: ArrayLike<number>, paint: Paint) => Batch} */

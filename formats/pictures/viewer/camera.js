@@ -25,13 +25,19 @@ const LABEL_ROOM = [44, 24];
  * @property {boolean} isBoxed It leaves room for the labels of a box.
  */
 
-/** @type {(box: Vector[] | null, isOrthographic: boolean) => Pose} */
-function fittedPose(box, isOrthographic) {
+/** @type {(box: Vector[] | null, isOrthographic: boolean, points?: Vector[]) => Pose} */
+function fittedPose(box, isOrthographic, points = []) {
   const { extent, axes, middle, reach } = manifest;
-  const corners = (box ?? []).map((corner) => {
-    const [x, y, z] = axes.map((axis) => dot(axis, minus(corner, middle)) / reach);
-    return scaled([x, -y], isOrthographic ? 1 : 1 / (1 - z / FITTED_DISTANCE));
-  });
+  /** @type {(point: Vector) => Vector} */
+  const inView = (point) => axes.map((axis) => dot(axis, minus(point, middle)) / reach);
+  // The eye steps back from points that lie far out.
+  const distance = points.reduce(
+    (most, point) => Math.max(most, (FITTED_DISTANCE / CORNER) * Math.hypot(...inView(point))),
+    FITTED_DISTANCE,
+  );
+  const corners = [...(box ?? []), ...points]
+    .map(inView)
+    .map(([x, y, z]) => scaled([x, -y], isOrthographic ? 1 : 1 / (1 - z / distance)));
   const [low, high] = [Math.min, Math.max].map((end) =>
     [0, 1].map((axis) => end(...[...extent, ...corners].map((place) => place[axis]))),
   );
@@ -41,7 +47,7 @@ function fittedPose(box, isOrthographic) {
     axes,
     target: addScaled(across, axes[1], (-reach * (low[1] + high[1])) / 2),
     span: scaled(Math.max(...span) > 0 ? span : [1, 1], reach),
-    distance: FITTED_DISTANCE * reach,
+    distance: distance * reach,
     isFitted: true,
     isBoxed: box !== null,
   };
@@ -55,9 +61,12 @@ export class Camera {
   /** @type {Margins} */
   margins = { left: 0, top: 0, right: 0, bottom: 0 };
 
-  /** @param {Vector[] | null} box The corners of one that must be in view too. */
-  reset(box) {
-    this.pose = fittedPose(box, this.orthographic);
+  /**
+   * @param {Vector[] | null} box The corners of one that must be in view too.
+   * @param {Vector[]} points And so must these.
+   */
+  reset(box, points) {
+    this.pose = fittedPose(box, this.orthographic, points);
   }
 
   get axes() {

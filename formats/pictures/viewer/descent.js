@@ -10,7 +10,7 @@ import { columnOf, labelOf } from "./cells.js";
  */
 
 const LINEAGE = ["cell_id", "parent_id", "clone", "generation", "lineage", "kind"];
-/** These kinds of face lie between cells, and keep the id of a cell that they were cut from. */
+/** These kinds of face lie between cells. In files of version 1.0.0 they have the ids of cells. */
 const GAPS = ["space", "junction"];
 /** The attribute `lineage` records no more divisions. */
 const RECORDED = 52;

@@ -58,6 +58,18 @@ function embedded({ viewer, timeline, controls }) {
       era++;
     },
 
+    /** Points of the scene that every fit of the camera includes. */
+    get alsoFit() {
+      return viewer.alsoFit;
+    },
+
+    /** New points renew a fit, until the user moves the camera or another model inherits it. */
+    set alsoFit(points) {
+      const isNew = JSON.stringify(points) !== JSON.stringify(viewer.alsoFit);
+      viewer.alsoFit = points.map((point) => [...point]);
+      if (isNew) tracking.renewFit();
+    },
+
     /**
      * Where a point of the scene is on the canvas, in CSS pixels.
      * @param {number[]} world

@@ -1,6 +1,7 @@
 // WebGL's bookkeeping: programs, buffers and textures.
 
 import { STROKES_A_ROW, featuresOf, shaderSources } from "./shaders.js";
+import { Target, contextOf } from "./targets.js";
 /** @import { Batch } from "./batches.js" */
 /** @import { TextureMap } from "./data.js" */
 /** @import { Model } from "./model.js" */
@@ -70,9 +71,9 @@ export class Gpu {
 
   /** @param {HTMLCanvasElement} canvas */
   constructor(canvas) {
-    const gl = canvas.getContext("webgl2", { antialias: true });
-    if (!gl) throw new Error("This page needs WebGL 2, which this browser does not offer.");
+    const { gl, isSlow } = contextOf(canvas);
     this.gl = gl;
+    this.isSlow = isSlow;
     this.ramp = gl.createTexture();
   }
 
@@ -195,8 +196,9 @@ export class Gpu {
   /**
    * @param {Batch} batch
    * @param {Uniforms} uniforms
+   * @param {number[]} range Its first primitive, and how many.
    */
-  draw(batch, uniforms) {
+  draw(batch, uniforms, [first, count]) {
     const { gl } = this;
     const features = featuresOf(uniforms);
     const key = [batch.kind, ...features].join();
@@ -210,7 +212,11 @@ export class Gpu {
       gl.bindTexture(gl.TEXTURE_2D, table);
     });
     const corners = { triangles: 3, strokes: 6, dots: 1 }[batch.kind];
-    gl.drawArrays(batch.kind === "dots" ? gl.POINTS : gl.TRIANGLES, 0, corners * batch.count);
+    gl.drawArrays(
+      batch.kind === "dots" ? gl.POINTS : gl.TRIANGLES,
+      corners * first,
+      corners * count,
+    );
   }
 
   /** @param {Set<Batch>} wanted */
@@ -226,32 +232,17 @@ export class Gpu {
 
   /**
    * The number that `draw` leaves at a pixel, counted from the bottom left.
-   * @param {number} x
-   * @param {number} y
-   * @param {() => void} draw
+   * @type {(at: number[], size: number[], draw: (target: Target) => void) => number}
    */
-  numberAt(x, y, draw) {
+  numberAt([x, y], size, draw) {
     const { gl } = this;
-    const [target, bytes] = [gl.createFramebuffer(), new Uint8Array(4)];
-    gl.bindFramebuffer(gl.FRAMEBUFFER, target);
-    const planes = [
-      [gl.RGBA8, gl.COLOR_ATTACHMENT0],
-      [gl.DEPTH_COMPONENT24, gl.DEPTH_ATTACHMENT],
-    ].map(([format, attachment]) => {
-      const plane = gl.createRenderbuffer();
-      gl.bindRenderbuffer(gl.RENDERBUFFER, plane);
-      gl.renderbufferStorage(gl.RENDERBUFFER, format, gl.canvas.width, gl.canvas.height);
-      gl.framebufferRenderbuffer(gl.FRAMEBUFFER, attachment, gl.RENDERBUFFER, plane);
-      return plane;
-    });
+    const [target, bytes] = [new Target(gl, size, false), new Uint8Array(4)];
     gl.enable(gl.SCISSOR_TEST);
     gl.scissor(x, y, 1, 1);
-    draw();
+    draw(target);
     gl.readPixels(x, y, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, bytes);
     gl.disable(gl.SCISSOR_TEST);
-    gl.bindFramebuffer(gl.FRAMEBUFFER, null);
-    gl.deleteFramebuffer(target);
-    planes.forEach((plane) => gl.deleteRenderbuffer(plane));
+    target.release();
     return new Uint32Array(bytes.buffer)[0];
   }
 }

@@ -11,7 +11,7 @@ const IDS = ["cell_id", "parent_id", "clone", "lineage"];
 
 /** @type {(trail: Trail) => number} */
 export const followedDim = ({ identity, isOwn, picked }) =>
-  identity && (isOwn || identity.note) ? identity.dim : picked.shown.dim;
+  identity && (isOwn || identity.isOrganism) ? identity.dim : picked.shown.dim;
 
 /**
  * What can be plotted of the cells of a dimension. The empty name is their measure.

@@ -1,7 +1,10 @@
 // Drawing batches in the right order, and finding which lies under the pointer.
 
 import { BLANK_FRAME, manifest } from "./data.js";
+import { whileBusy } from "./dom.js";
+import { draftOf } from "./drafts.js";
 import { Gpu } from "./gpu.js";
+import { Target, drained, pause } from "./targets.js";
 import { clamp } from "./vector.js";
 /** @import { Batch } from "./batches.js" */
 /** @import { Camera } from "./camera.js" */
@@ -10,6 +13,8 @@ import { clamp } from "./vector.js";
 /** @import { Settings } from "./layers.js" */
 
 const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+/** The milliseconds for which a draft stands before it is refined, and the primitives in each step of that. */
+const [STILLNESS, SLICE] = [150, 10_000];
 
 /** @type {(settings: Settings) => number} */
 export const shrinkage = (settings) => 0.7 * settings.explode;
@@ -23,6 +28,10 @@ export class Renderer {
   cube = BLANK_FRAME;
   /** The canvas's, in CSS pixels. */
   size = [1, 1];
+  /** Holds the full picture, if there is no GPU. @type {Target | null} */
+  #smooth = null;
+  /** What that shows, or is to show. @type {{state: unknown[], isDone: boolean} | null} */
+  #full = null;
 
   /**
    * @param {HTMLCanvasElement} canvas
@@ -50,12 +59,15 @@ export class Renderer {
 
   /**
    * Clears the target, and returns a function that draws a batch on it.
-   * @returns {(batch: Batch, more?: Uniforms) => void}
+   * @param {Target | null} target Without one, the canvas.
+   * @returns {(batch: Batch, more: Uniforms, range?: number[]) => void}
    */
-  #begin() {
+  #begin(target) {
     const { canvas, camera, settings, gpu } = this;
-    const [{ gl }, density] = [gpu, canvas.width / this.size[0]];
-    gl.viewport(0, 0, canvas.width, canvas.height);
+    const viewport = target?.size ?? [canvas.width, canvas.height];
+    const [{ gl }, density] = [gpu, viewport[0] / this.size[0]];
+    gl.bindFramebuffer(gl.FRAMEBUFFER, target?.frame ?? null);
+    gl.viewport(0, 0, viewport[0], viewport[1]);
     gl.depthMask(true);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
     gl.enable(gl.DEPTH_TEST);
@@ -78,15 +90,15 @@ export class Renderer {
     };
     const common = {
       ...camera.uniforms(this.cube, this.size),
-      viewport: [canvas.width, canvas.height],
+      viewport,
       unlit: manifest.flat || settings.unlit,
     };
-    return (batch, more = {}) => {
+    return (batch, more, range = [0, batch.count]) => {
       const { material, inputs, isOutline, kind } = batch;
       const plane = batch.isUncut ? null : settings.plane;
       const width = isOutline ? clamp(outlineRoom / 22, 0.7, 1.3) : widths[kind];
       gl.polygonOffset(kind === "triangles" ? density : 0, kind === "triangles" ? 4 : 0);
-      gpu.draw(batch, {
+      const uniforms = {
         ...common,
         plane: plane ? [...plane.normal, plane.offset] : [0, 0, 0, 1],
         cut: Boolean(plane),
@@ -100,7 +112,8 @@ export class Renderer {
         ...(kind === "triangles" ? this.#finish(material, Boolean(inputs.uv)) : {}),
         ...more,
         width: Number(more.width ?? width * settings.markSize) * density,
-      });
+      };
+      gpu.draw(batch, uniforms, range);
     };
   }
 
@@ -122,16 +135,23 @@ export class Renderer {
     };
   }
 
-  draw() {
-    const { canvas, settings, model, highlights } = this;
-    const { gl } = this.gpu;
-    this.measure();
-    const [width, height] = this.size.map((side) => Math.round(side * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height)
-      Object.assign(canvas, { width, height });
-    this.gpu.releaseAllBut(new Set([...model, ...highlights]));
-    const draw = this.#begin();
-    gl.enable(gl.BLEND);
+  /**
+   * Draws a model and its highlights, and yields after each slice of so many primitives.
+   * @param {Target | null} target Without one, the canvas.
+   * @param {Batch[][]} layers
+   */
+  *#paint(target, [model, highlights], slice = Infinity) {
+    const [{ settings }, { gl }, draw] = [this, this.gpu, this.#begin(target)];
+    let room = slice;
+    /** @type {(batch: Batch, more: Uniforms) => Generator<void>} */
+    function* inSlices(batch, more) {
+      for (let first = 0; first < batch.count;) {
+        const count = Math.min(batch.count - first, room);
+        draw(batch, more, [first, count]);
+        [first, room] = [first + count, room - count || slice];
+        if (room === slice) yield;
+      }
+    }
 
     /** @type {(batch: Batch) => number} */
     const turn = ({ kind, material, isOutline }) =>
@@ -140,10 +160,12 @@ export class Renderer {
       const isFace = batch.kind === "triangles";
       const isGlass = settings.opacity < 1 || (turn(batch) === 1 && batch.material?.color[3] !== 1);
       gl.depthMask(isFace ? !isGlass : !batch.isOutline);
-      draw(batch, isFace ? { opacity: settings.opacity } : {});
+      gl[turn(batch) === 0 && !isGlass ? "disable" : "enable"](gl.BLEND);
+      yield* inSlices(batch, isFace ? { opacity: settings.opacity } : {});
     }
 
     // A selection shows faintly through whatever hides it, and is never cut away.
+    gl.enable(gl.BLEND);
     gl.depthMask(false);
     for (const [test, strength] of [
       [gl.GREATER, 0.4],
@@ -155,9 +177,100 @@ export class Renderer {
         const width = batch.isOutline ? 2 : widths[batch.kind];
         const opacity = strength * (batch.kind === "triangles" ? 0.45 : 1);
         const lift = (batch.kind === "triangles" ? 0.5 : 6) / this.#unit;
-        draw(batch, { width, opacity, lift, unlit: true, hatched: true, cut: false });
+        yield* inSlices(batch, { width, opacity, lift, unlit: true, hatched: true, cut: false });
       }
     }
+  }
+
+  /** @param {number} density */
+  #pixels(density = devicePixelRatio) {
+    return this.size.map((side) => Math.max(Math.round(side * density), 1));
+  }
+
+  /** @param {number[]} size */
+  #resize([width, height]) {
+    const { canvas } = this;
+    if (canvas.width !== width || canvas.height !== height)
+      Object.assign(canvas, { width, height });
+  }
+
+  /** @type {(size: number[], layers: Batch[][]) => void} */
+  #paintCanvas(size, layers) {
+    this.#resize(size);
+    Array.from(this.#paint(null, layers));
+  }
+
+  /** All that decides the picture. */
+  #state() {
+    const view = [this.camera.uniforms(this.cube, this.size), this.#pixels(), this.#unit];
+    return [
+      JSON.stringify([view, this.settings, manifest.flat]),
+      ...this.model,
+      null,
+      ...this.highlights,
+    ];
+  }
+
+  /**
+   * Without a GPU, a large model gets a draft now and its full picture when nothing has changed for a moment.
+   * @param {boolean} isFinal There must be no draft.
+   */
+  draw(isFinal) {
+    this.measure();
+    const [{ gpu }, layers] = [this, [this.model, this.highlights]];
+    if (!gpu.isSlow) {
+      gpu.releaseAllBut(new Set(layers.flat()));
+      return this.#paintCanvas(this.#pixels(), layers);
+    }
+    const [state, known] = [this.#state(), this.#full];
+    const isSame =
+      known?.state.length === state.length && state.every((x, i) => x === known.state[i]);
+    if (isSame && known.isDone) return this.#showFull();
+    const job = { state, isDone: false };
+    this.#full = job;
+    const unit = this.camera.scale * this.cube.reach;
+    const draft = isFinal ? null : draftOf(layers, unit);
+    gpu.releaseAllBut(new Set([...layers, ...(draft?.layers ?? [])].flat()));
+    if (draft) {
+      this.#paintCanvas(this.#pixels(Math.min(devicePixelRatio, draft.density)), draft.layers);
+      return whileBusy(this.#refine(job, layers));
+    }
+    Array.from(this.#paint(this.#smoothTarget(), layers));
+    job.isDone = true;
+    this.#showFull();
+  }
+
+  /** Ends the work on the full picture, since another is to be drawn. */
+  interrupt() {
+    if (!this.#full?.isDone) this.#full = null;
+  }
+
+  /**
+   * Goes slice by slice, as what has been sent to be drawn cannot be called back.
+   * @type {(job: {isDone: boolean}, layers: Batch[][]) => Promise<void>}
+   */
+  async #refine(job, layers) {
+    await drained(this.gpu.gl);
+    await pause(STILLNESS);
+    if (job !== this.#full) return;
+    for (const slices = this.#paint(this.#smoothTarget(), layers, SLICE); !slices.next().done;) {
+      await drained(this.gpu.gl);
+      if (job !== this.#full) return;
+    }
+    job.isDone = true;
+    this.#showFull();
+  }
+
+  #smoothTarget() {
+    const size = this.#pixels();
+    if (this.#smooth?.size.join() === size.join()) return this.#smooth;
+    this.#smooth?.release();
+    return (this.#smooth = new Target(this.gpu.gl, size, true));
+  }
+
+  #showFull() {
+    if (this.#smooth) this.#resize(this.#smooth.size);
+    this.#smooth?.show();
   }
 
   /**
@@ -165,13 +278,14 @@ export class Renderer {
    * @type {(at: number[], among: Batch[], width: number) => {batch: Batch, primitive: number} | undefined}
    */
   pick([x, y], among, width) {
-    const { canvas, gpu } = this;
+    const [{ gpu }, size] = [this, this.#pixels()];
     const batches = among.filter((batch) => batch.cells);
     if (batches.length === 0) return undefined;
-    const density = canvas.width / this.size[0];
-    const [column, row] = [x * density, canvas.height - 1 - y * density].map(Math.round);
-    let number = gpu.numberAt(column, row, () => {
-      const draw = this.#begin();
+    this.interrupt();
+    const density = size[0] / this.size[0];
+    const pixel = [x * density, size[1] - 1 - y * density].map(Math.round);
+    let number = gpu.numberAt(pixel, size, (target) => {
+      const draw = this.#begin(target);
       gpu.gl.disable(gpu.gl.BLEND);
       let idBase = 0;
       for (const batch of batches) {

@@ -1,6 +1,6 @@
 // What is selected, and how it is found again in another frame.
 
-import { NONE, countOf, dimensionOf, isNaming, listAt, ownersOf, upTo } from "./cells.js";
+import { NONE, columnOf, countOf, dimensionOf, isNaming, listAt, ownersOf, upTo } from "./cells.js";
 import { addScaled, clamp, dot, minus, vectorAt } from "./vector.js";
 /** @import { Cell } from "./batches.js" */
 /** @import { Frame, Part } from "./data.js" */
@@ -56,6 +56,23 @@ export function selectedCells(frame, selected) {
     return cells;
   });
 }
+
+/**
+ * Where cells are drawn as spheres, puts the faces of each in place of the vertex that stands for it.
+ * @type {(frame: Frame, chosen: Chosen) => Chosen}
+ */
+export const asSpheres = (frame, chosen) =>
+  chosen.map((cells, index) => {
+    const part = frame.parts[index];
+    const ids = columnOf(part, 0, "cell_id")?.values;
+    if (!ids || cells[0].length === 0) return cells;
+    const [wanted, [starts, vertices]] = [new Set(Array.from(cells[0], (v) => ids[v])), part.faces];
+    const faces = upTo(countOf(part, 2)).filter((face) => {
+      const id = ids[vertices[starts[face]]];
+      return wanted.has(id) && listAt(part.faces, face).every((vertex) => ids[vertex] === id);
+    });
+    return faces.length > 0 ? [[], [], faces] : cells;
+  });
 
 /**
  * Extends picked cells up to the highest dimension, and down to the edge and the vertex nearest to

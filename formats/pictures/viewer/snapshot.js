@@ -12,7 +12,7 @@ import { paintMarks } from "./marks.js";
  */
 export function savePicture(viewer) {
   // WebGL keeps a drawing only until it is shown.
-  viewer.draw();
+  viewer.draw(true);
   const [{ canvas }, { legend, marks }] = [viewer.renderer, viewer];
   const density = canvas.width / canvas.clientWidth;
   const height = byId("stage").clientHeight - freeMargins(false).bottom;

@@ -26,6 +26,8 @@ export class Tracking {
   /** Of the last model that had anything in it. @type {boolean | null} */
   #wasFlat = null;
   #isNew = true;
+  /** The camera was fitted to the model on the screen, and not inherited. */
+  #isOwnFit = false;
 
   /** @param {Viewer} viewer */
   constructor(viewer) {
@@ -36,6 +38,16 @@ export class Tracking {
   startModel(isFresh) {
     if (isFresh) this.#wasFlat = null;
     this.#isNew = true;
+    this.#isOwnFit = false;
+  }
+
+  /** Fits again, if the camera is as it was fitted to this model. */
+  renewFit() {
+    const { camera } = this.viewer;
+    if (!this.#isOwnFit || !camera.pose.isFitted) return;
+    const isGiven = camera.pose === this.#given;
+    this.viewer.fit();
+    if (isGiven) this.#given = camera.pose;
   }
 
   /** Each frame is judged from the inherited pose, so a run that starts as a speck returns to it. */
@@ -48,7 +60,8 @@ export class Tracking {
     else if (camera.pose !== this.#given) return;
     this.#isNew = false;
     Object.assign(camera, this.#inherited?.view);
-    if (this.#inherited?.flat !== manifest.flat || !isInView(camera)) this.viewer.fit();
+    this.#isOwnFit = this.#inherited?.flat !== manifest.flat || !isInView(camera);
+    if (this.#isOwnFit) this.viewer.fit();
     this.#given = camera.pose;
   }
 }

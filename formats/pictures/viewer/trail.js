@@ -20,6 +20,7 @@ import { pathKey } from "./tree.js";
  * @property {number} dim
  * @property {string} attribute The one that it relies on.
  * @property {string} title
+ * @property {boolean} [isOrganism] Its cells are vertices, and change their neighbours, which renumbers all else.
  * @property {string} [note]
  * @property {(table: Table, pedigree: Pedigree, frame: Frame) => Kin} find
  */
@@ -55,13 +56,19 @@ function byLineage(part, { dim, cell }) {
   const find = (table, pedigree) => {
     const [read, ids] = [memberReader(table, dim), columnOf(table, dim, "cell_id")];
     const members = Array.from(upTo(ids?.values.length ?? 0), (cell) => read?.(cell) ?? null);
+    // Of a cell that is drawn as a sphere, one vertex stands for all.
+    const seen = new Set();
+    for (const [vertex, member] of dim === 0 ? members.entries() : []) {
+      if (seen.has(member?.id)) members[vertex] = null;
+      seen.add(member?.id);
+    }
     return nearestKin(members.length, [
       (cell) => members[cell]?.id === picked.id,
       (cell) => members[cell] !== null && pedigree.descends(members[cell], picked),
       (cell) => members[cell] !== null && pedigree.descends(picked, members[cell]),
     ]);
   };
-  return { dim, attribute: "cell_id", title: `Cell ${picked.id}`, find };
+  return { dim, attribute: "cell_id", title: `Cell ${picked.id}`, isOrganism: dim === 0, find };
 }
 
 /** @type {(part: Part, cell: Cell) => Identity | null} */
@@ -82,8 +89,8 @@ function byName(part, { dim, cell }) {
 }
 
 /**
- * The cells of an `sds` organism are vertices, which keep their numbers: one of two daughters has her
- * mother's. Its report shows whether a later stage has dropped any.
+ * Without a lineage, the vertices of an `sds` organism keep their numbers: one of two daughters has
+ * her mother's. Its report shows whether a later stage has dropped any.
  * @type {(part: Part, cell: Cell, frame: Frame) => Identity | null}
  */
 function byBirthOrder(part, { dim, cell }, frame) {
@@ -96,8 +103,8 @@ function byBirthOrder(part, { dim, cell }, frame) {
     const isBorn = isWhole(table, other) && cell < Number(other.report.cells);
     return { relation: "same", cells: isBorn ? [cell] : [], doubted: 0 };
   };
-  const note = "At a division, one daughter is followed: the model does not record the other.";
-  return { dim, attribute: "generation", title: `Vertex ${cell}`, note, find };
+  const note = "At a division, one daughter is followed. With sds --lineage, both are.";
+  return { dim, attribute: "generation", title: `Vertex ${cell}`, isOrganism: true, note, find };
 }
 
 export class Trail {
@@ -174,8 +181,7 @@ export class Trail {
   kinIn(model, frame, table, count) {
     const [{ identity }, { chain, shown }] = [this, this.picked];
     const isSame = chain.every(({ dim }, i) => count(dim) === this.counts[i]);
-    // Cells of an organism change their neighbours, which renumbers all but the vertices.
-    if (identity && (this.isOwn || !isSame || identity.note)) {
+    if (identity && (this.isOwn || !isSame || identity.isOrganism)) {
       const kin = identity.find(table, this.#knownOf(model).pedigree, frame);
       return { ...kin, dim: identity.dim, isByNumber: false };
     }

@@ -14,8 +14,8 @@ import { coloringOf } from "./paint.js";
 import { pickAt } from "./picking.js";
 import { Plots } from "./plots.js";
 import { Renderer } from "./renderer.js";
-import { selectedCells } from "./selection.js";
-import { planeInCube } from "./space.js";
+import { asSpheres, selectedCells } from "./selection.js";
+import { drawnAt, planeInCube } from "./space.js";
 import { Trail } from "./trail.js";
 import { pathKey } from "./tree.js";
 import { Trees } from "./trees.js";
@@ -36,6 +36,8 @@ export class Viewer {
   legend = null;
   /** @type {{box: Mark[], triad: Mark[]}} */
   marks = { box: [], triad: [] };
+  /** Points of the scene that a fit includes. @type {number[][]} */
+  alsoFit = [];
   hooks = {
     /** The manifest has changed. @type {(newModel: Model | null) => void} */
     changed: () => {},
@@ -147,8 +149,10 @@ export class Viewer {
   /** @param {Selected | null} selected */
   #show(selected) {
     const { frame } = this;
-    [this.#selected, this.#chosen] = [selected, selected ? selectedCells(frame, selected) : []];
-    showSelection(frame, selected, this.#chosen, (other) => this.select(other));
+    const chosen = selected ? selectedCells(frame, selected) : [];
+    this.#selected = selected;
+    this.#chosen = selected?.kind === "kin" ? asSpheres(frame, chosen) : chosen;
+    showSelection(frame, selected, chosen, (other) => this.select(other));
     const picked = this.#pick?.trail.name;
     this.#trees.select(
       selected?.kind === "name" ? selected.path : picked ? picked.split("/") : null,
@@ -192,7 +196,9 @@ export class Viewer {
   /** Fits the model, with its box if that is drawn, to the free room. */
   fit() {
     this.makeRoom();
-    this.camera.reset(this.#hasBox ? boxCorners(this.frame) : null);
+    const points = this.alsoFit.map((point) => drawnAt(this.frame, point));
+    const finite = points.filter((point) => point.every(Number.isFinite));
+    this.camera.reset(this.#hasBox ? boxCorners(this.frame) : null, finite);
   }
 
   get #hasBox() {
@@ -210,15 +216,17 @@ export class Viewer {
 
   redraw() {
     setBusy("drawing", true);
+    this.renderer.interrupt();
     this.#request ||= requestAnimationFrame(() => this.draw());
   }
 
-  draw() {
+  /** @param {boolean} isFinal No draft will do. */
+  draw(isFinal = false) {
     const { camera, frame } = this;
     cancelAnimationFrame(this.#request);
     this.#request = 0;
     this.#update();
-    this.renderer.draw();
+    this.renderer.draw(isFinal);
     const corner = [TRIAD_INSET, camera.size[1] - freeMargins(false).bottom - TRIAD_INSET];
     this.marks = {
       box: this.#hasBox ? boxMarks(camera, frame) : [],
