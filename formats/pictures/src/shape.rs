@@ -8,6 +8,8 @@ use rayon::prelude::*;
 
 /// Faces that meet at less than 35° are shaded as one smooth surface.
 pub(crate) const SMOOTH_COSINE: f32 = 0.82;
+/// That of a little less than half the angle.
+const HALF_SMOOTH_COSINE: f32 = 0.955;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Triangle {
@@ -99,8 +101,21 @@ pub(crate) fn corner_normals(mesh: &Mesh, positions: &[DVec3], faces: &[u32]) ->
         .collect();
     let uses = faces.iter().flat_map(|&f| mesh.faces[f as usize].iter().map(move |&v| (v, f)));
     let around = Lists::grouped(positions.len(), uses);
+    // Where all faces lie near their mean, each meets all others smoothly, and has that mean.
+    let is_near = |normal: Vec3, mean: Vec3| normal.dot(mean) > HALF_SMOOTH_COSINE;
+    let shared = |vertex: usize| {
+        let normals = || around[vertex].iter().map(|&face| flat[face as usize]);
+        let mean = normals().sum::<Vec3>().normalize_or_zero();
+        let is_shared = around[vertex].len() <= BUSIEST && normals().all(|n| is_near(n, mean));
+        if is_shared { mean } else { Vec3::ZERO }
+    };
+    let shared: Vec<Vec3> = (0..positions.len()).into_par_iter().map(shared).collect();
     let smooth = |face: usize, vertex: usize| {
-        let (own, others) = (flat[face], &around[vertex]);
+        let own = flat[face];
+        if is_near(own, shared[vertex]) {
+            return shared[vertex];
+        }
+        let others = &around[vertex];
         if others.len() > BUSIEST {
             return own;
         }

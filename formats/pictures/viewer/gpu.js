@@ -200,7 +200,7 @@ export class Gpu {
    */
   draw(batch, uniforms, [first, count]) {
     const { gl } = this;
-    const features = featuresOf(uniforms);
+    const features = featuresOf(batch.kind, uniforms);
     const key = [batch.kind, ...features].join();
     const program = this.#programs.get(key) ?? new Program(gl, shaderSources(batch.kind, features));
     this.#programs.set(key, program);

@@ -91,6 +91,8 @@ export class Renderer {
     const common = {
       ...camera.uniforms(this.cube, this.size),
       viewport,
+      // In software, only drafts go straight to the canvas.
+      draft: gpu.isSlow && !target,
       unlit: manifest.flat || settings.unlit,
     };
     return (batch, more, range = [0, batch.count]) => {

@@ -1,4 +1,4 @@
-// The three programs. Each draws either colours or, for picking, the numbers of its primitives.
+// The programs for triangles, strokes and dots. They draw colours or, for picking, numbers.
 // Each is compiled with only the features that a batch needs: without a GPU, all others cost time too.
 
 /** The switches among a batch's uniforms, which the sources know by their names in capitals. */
@@ -13,6 +13,7 @@ const FEATURES = [
   "textured",
   "masked",
   "hatched",
+  "gouraud",
 ];
 
 const SHARED_UNIFORMS = `
@@ -55,16 +56,7 @@ void number(int primitive) {
 }
 `;
 
-const FRAGMENT_START = `${SHARED_UNIFORMS}
-in vec3 inView;
-#if CUT
-in float height;
-#endif
-#if PICKING
-flat in int id;
-#endif
-out vec4 pixel;
-
+const LIGHTING = `
 float square(float x) { return x * x; }
 vec3 toLight(vec3 c) { return pow(c, vec3(2.2)); }
 vec3 toScreen(vec3 light) { return pow(min(light, 1.0), vec3(1.0 / 2.2)); }
@@ -89,7 +81,18 @@ vec3 lit(vec3 albedo, vec3 normal, float roughness, float metallic) {
   float excess = max(max(light.r, max(light.g, light.b)) - 0.6, 0.0);
   return light * (1.0 - excess * excess / (excess + 0.4) / (0.6 + excess));
 }
+`;
 
+const FRAGMENT_START = `${SHARED_UNIFORMS}
+in vec3 inView;
+#if CUT
+in float height;
+#endif
+#if PICKING
+flat in int id;
+#endif
+out vec4 pixel;
+${LIGHTING}
 void finish(vec3 color, float alpha) {
 #if CUT
   if (height > 0.0) discard;
@@ -199,6 +202,28 @@ void main() {
 }`,
 ];
 
+/** For a draft: each corner is lit, in place of each pixel. */
+const GOURAUD_SHADERS = [
+  `${VERTEX_START}${LIGHTING}
+in vec3 position, centre, normal;
+in vec4 color;
+uniform vec3 emissive;
+uniform vec4 baseColor;
+uniform float roughness, metallic;
+out vec3 shade;
+void main() {
+  gl_Position = place(position, centre);
+  vec3 turned = normalize(rotation * normal + vec3(0, 0, 1e-6));
+  // A corner just beyond the silhouette still belongs to the side that is seen.
+  turned *= dot(turned, vec3(0, 0, 1) - inView * perspective) < -0.25 ? -1.0 : 1.0;
+  vec3 albedo = toLight(color.rgb) * baseColor.rgb;
+  shade = toScreen(lit(albedo, turned, clamp(roughness, 0.2, 1.0), metallic) + emissive);
+}`,
+  `${FRAGMENT_START}
+in vec3 shade;
+void main() { finish(shade, opacity); }`,
+];
+
 /** Strokes are two triangles each, read from textures: software draws instances one at a time. */
 export const STROKES_A_ROW = 2048;
 
@@ -251,8 +276,14 @@ void main() {
 
 const SHADERS = { triangles: TRIANGLE_SHADERS, strokes: STROKE_SHADERS, dots: DOT_SHADERS };
 
-/** @type {(uniforms: Record<string, unknown>) => string[]} */
-export const featuresOf = (uniforms) => FEATURES.filter((name) => uniforms[name]);
+/** @type {(kind: keyof typeof SHADERS, uniforms: Record<string, unknown>) => string[]} */
+export function featuresOf(kind, uniforms) {
+  const { draft, smoothed, unlit, sharp, textured, masked, hatched } = uniforms;
+  const isPlain = kind === "triangles" && !(sharp || textured || masked || hatched);
+  /** @type {typeof uniforms} */
+  const all = { ...uniforms, gouraud: draft && isPlain && (smoothed || unlit) };
+  return FEATURES.filter((name) => all[name]);
+}
 
 /**
  * The vertex shader and the fragment shader.
@@ -262,5 +293,6 @@ export function shaderSources(kind, features) {
   const switches = FEATURES.map(
     (name) => `#define ${name.toUpperCase()} ${Number(features.includes(name))}`,
   );
-  return SHADERS[kind].map((source) => ["#version 300 es", ...switches, source].join("\n"));
+  const sources = features.includes("gouraud") ? GOURAUD_SHADERS : SHADERS[kind];
+  return sources.map((source) => ["#version 300 es", ...switches, source].join("\n"));
 }
