@@ -85,7 +85,9 @@ function triangleInputs(part, { faces, volumes }, paint, material, clusters) {
       const corner = corners[at];
       const own = vertices[corner];
       const vertex = clusters ? clusters.leaders[own] : own;
-      copyVector(position, out, positions, vertex);
+      position[3 * out] = positions[3 * vertex];
+      position[3 * out + 1] = positions[3 * vertex + 1];
+      position[3 * out + 2] = positions[3 * vertex + 2];
       normal[out] = clusters && vertex !== own ? clusters.normals[vertex] : normals[corner];
       if (centre && volume !== NONE) copyVector(centre, out, centres, volume);
       else if (centre) copyVector(centre, out, positions, vertex);

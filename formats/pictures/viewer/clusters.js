@@ -56,7 +56,8 @@ function clustered(part, side) {
     const z = ((positions[3 * vertex + 2] + 1) * density) | 0;
     const key = (keys[vertex] = ((x * across + y) * across + z) * 6 + facing(normals[vertex]));
     let slot = Math.imul(key | 0, 0x9e3779b1) >>> (32 - bits);
-    while (slots[slot] !== NONE && keys[slots[slot]] !== key) slot = (slot + 1) % slots.length;
+    while (slots[slot] !== NONE && keys[slots[slot]] !== key)
+      slot = (slot + 1) & (slots.length - 1);
     if (slots[slot] === NONE) slots[slot] = vertex;
     leaders[vertex] = slots[slot];
   }

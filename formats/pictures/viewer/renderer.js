@@ -1,20 +1,20 @@
 // Drawing batches in the right order, and finding which lies under the pointer.
 
 import { BLANK_FRAME, manifest } from "./data.js";
-import { whileBusy } from "./dom.js";
 import { draftOf } from "./drafts.js";
 import { Gpu } from "./gpu.js";
-import { Target, drained, pause } from "./targets.js";
+import { Refinement } from "./refinement.js";
+import { resizeCanvas } from "./targets.js";
 import { clamp } from "./vector.js";
 /** @import { Batch } from "./batches.js" */
 /** @import { Camera } from "./camera.js" */
 /** @import { Cube } from "./data.js" */
 /** @import { Uniforms } from "./gpu.js" */
 /** @import { Settings } from "./layers.js" */
+/** @import { Picture } from "./refinement.js" */
+/** @import { Target } from "./targets.js" */
 
 const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
-/** The milliseconds for which a draft stands before it is refined, and the primitives in each step of that. */
-const [STILLNESS, SLICE] = [150, 10_000];
 
 /** @type {(settings: Settings) => number} */
 export const shrinkage = (settings) => 0.7 * settings.explode;
@@ -28,10 +28,6 @@ export class Renderer {
   cube = BLANK_FRAME;
   /** The canvas's, in CSS pixels. */
   size = [1, 1];
-  /** Holds the full picture, if there is no GPU. @type {Target | null} */
-  #smooth = null;
-  /** What that shows, or is to show. @type {{state: unknown[], isDone: boolean} | null} */
-  #full = null;
 
   /**
    * @param {HTMLCanvasElement} canvas
@@ -43,6 +39,7 @@ export class Renderer {
     this.camera = camera;
     this.settings = settings;
     this.gpu = new Gpu(canvas);
+    this.refinement = this.gpu.isSlow ? new Refinement(this.gpu.gl) : null;
   }
 
   /** CSS pixels in a unit of the view. */
@@ -189,90 +186,38 @@ export class Renderer {
     return this.size.map((side) => Math.max(Math.round(side * density), 1));
   }
 
-  /** @param {number[]} size */
-  #resize([width, height]) {
-    const { canvas } = this;
-    if (canvas.width !== width || canvas.height !== height)
-      Object.assign(canvas, { width, height });
-  }
-
   /** @type {(size: number[], layers: Batch[][]) => void} */
   #paintCanvas(size, layers) {
-    this.#resize(size);
+    resizeCanvas(this.gpu.gl, size);
     Array.from(this.#paint(null, layers));
   }
 
-  /** All that decides the picture. */
-  #state() {
-    const view = [this.camera.uniforms(this.cube, this.size), this.#pixels(), this.#unit];
-    return [
-      JSON.stringify([view, this.settings, manifest.flat]),
-      ...this.model,
-      null,
-      ...this.highlights,
-    ];
+  /** @returns {Picture} */
+  #fullPicture() {
+    const [{ model, highlights, settings }, size] = [this, this.#pixels()];
+    const view = [this.camera.uniforms(this.cube, this.size), size, this.#unit, manifest.flat];
+    return {
+      state: [JSON.stringify([view, settings, model.length]), ...model, ...highlights],
+      size,
+      paint: (target, slice) => this.#paint(target, [model, highlights], slice),
+    };
   }
 
   /**
-   * Without a GPU, a large model gets a draft now and its full picture when nothing has changed for a moment.
-   * @param {boolean} isFinal There must be no draft.
+   * Without a GPU, a large model gets a draft now, and its full picture once the view is still.
+   * @param {boolean} isFinal No draft will do.
    */
   draw(isFinal) {
     this.measure();
-    const [{ gpu }, layers] = [this, [this.model, this.highlights]];
-    if (!gpu.isSlow) {
-      gpu.releaseAllBut(new Set(layers.flat()));
-      return this.#paintCanvas(this.#pixels(), layers);
-    }
-    const [state, known] = [this.#state(), this.#full];
-    const isSame =
-      known?.state.length === state.length && state.every((x, i) => x === known.state[i]);
-    if (isSame && known.isDone) return this.#showFull();
-    const job = { state, isDone: false };
-    this.#full = job;
-    const unit = this.camera.scale * this.cube.reach;
-    const draft = isFinal ? null : draftOf(layers, unit);
-    gpu.releaseAllBut(new Set([...layers, ...(draft?.layers ?? [])].flat()));
-    if (draft) {
-      this.#paintCanvas(this.#pixels(Math.min(devicePixelRatio, draft.density)), draft.layers);
-      return whileBusy(this.#refine(job, layers));
-    }
-    Array.from(this.#paint(this.#smoothTarget(), layers));
-    job.isDone = true;
-    this.#showFull();
-  }
-
-  /** Ends the work on the full picture, since another is to be drawn. */
-  interrupt() {
-    if (!this.#full?.isDone) this.#full = null;
-  }
-
-  /**
-   * Goes slice by slice, as what has been sent to be drawn cannot be called back.
-   * @type {(job: {isDone: boolean}, layers: Batch[][]) => Promise<void>}
-   */
-  async #refine(job, layers) {
-    await drained(this.gpu.gl);
-    await pause(STILLNESS);
-    if (job !== this.#full) return;
-    for (const slices = this.#paint(this.#smoothTarget(), layers, SLICE); !slices.next().done;) {
-      await drained(this.gpu.gl);
-      if (job !== this.#full) return;
-    }
-    job.isDone = true;
-    this.#showFull();
-  }
-
-  #smoothTarget() {
-    const size = this.#pixels();
-    if (this.#smooth?.size.join() === size.join()) return this.#smooth;
-    this.#smooth?.release();
-    return (this.#smooth = new Target(this.gpu.gl, size, true));
-  }
-
-  #showFull() {
-    if (this.#smooth) this.#resize(this.#smooth.size);
-    this.#smooth?.show();
+    const [{ gpu, refinement }, layers] = [this, [this.model, this.highlights]];
+    const full = this.#fullPicture();
+    if (refinement?.repeats(full)) return;
+    const draft = refinement && !isFinal && draftOf(layers, this.camera.scale * this.cube.reach);
+    gpu.releaseAllBut(new Set([...layers, ...(draft ? draft.layers : [])].flat()));
+    if (!refinement) return this.#paintCanvas(full.size, layers);
+    if (!draft) return refinement.drawNow(full);
+    this.#paintCanvas(this.#pixels(Math.min(devicePixelRatio, draft.density)), draft.layers);
+    refinement.drawSoon(full);
   }
 
   /**
@@ -283,7 +228,7 @@ export class Renderer {
     const [{ gpu }, size] = [this, this.#pixels()];
     const batches = among.filter((batch) => batch.cells);
     if (batches.length === 0) return undefined;
-    this.interrupt();
+    this.refinement?.interrupt();
     const density = size[0] / this.size[0];
     const pixel = [x * density, size[1] - 1 - y * density].map(Math.round);
     let number = gpu.numberAt(pixel, size, (target) => {

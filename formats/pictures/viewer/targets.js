@@ -24,6 +24,11 @@ export function contextOf(canvas) {
   return { gl, isSlow };
 }
 
+/** @type {(gl: WebGL2RenderingContext, size: number[]) => void} */
+export function resizeCanvas({ canvas }, [width, height]) {
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+}
+
 export class Target {
   /** @type {WebGLRenderbuffer[]} */
   #planes;
@@ -51,9 +56,10 @@ export class Target {
     });
   }
 
-  /** Copies it to the canvas, which must have its size. */
+  /** Copies it to the canvas. */
   show() {
     const [{ gl }, [width, height]] = [this, this.size];
+    resizeCanvas(gl, this.size);
     gl.bindFramebuffer(gl.FRAMEBUFFER, null);
     // Chromium does not count a copy as drawing, and would clear the canvas after it.
     gl.clear(gl.COLOR_BUFFER_BIT);
@@ -66,18 +72,4 @@ export class Target {
     this.gl.deleteFramebuffer(this.frame);
     this.#planes.forEach((plane) => this.gl.deleteRenderbuffer(plane));
   }
-}
-
-/** @type {(milliseconds: number) => Promise<void>} */
-export const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
-
-/**
- * Waits until all commands so far have been carried out.
- * @param {WebGL2RenderingContext} gl
- */
-export async function drained(gl) {
-  const fence = gl.fenceSync(gl.SYNC_GPU_COMMANDS_COMPLETE, 0);
-  gl.flush();
-  while (fence && gl.getSyncParameter(fence, gl.SYNC_STATUS) === gl.UNSIGNALED) await pause(1);
-  gl.deleteSync(fence);
 }

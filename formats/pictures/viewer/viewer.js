@@ -216,7 +216,7 @@ export class Viewer {
 
   redraw() {
     setBusy("drawing", true);
-    this.renderer.interrupt();
+    this.renderer.refinement?.interrupt();
     this.#request ||= requestAnimationFrame(() => this.draw());
   }
 

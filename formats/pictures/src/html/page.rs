@@ -13,9 +13,10 @@ const STYLES: &[&str] = viewer_files!(".css": "base" "panel" "stage" "timeline" 
 /// Each comes after those that it imports, and keeps each import on one line.
 const MODULES: &[&str] = viewer_files!(".js":
     "vector" "numbers" "dom" "marks" "data" "model" "space" "cells" "paint" "clusters" "batches"
-    "section" "layers" "shaders" "targets" "gpu" "camera" "drafts" "renderer" "gestures" "selection"
-    "drawing" "picking" "axes" "tree" "trees" "descent" "trail" "history" "chart" "plots"
-    "inspector" "legend" "snapshot" "layout" "timeline" "controls" "keys" "viewer" "setup"
+    "section" "layers" "shaders" "targets" "gpu" "camera" "drafts" "refinement" "renderer"
+    "gestures" "selection" "drawing" "picking" "axes" "tree" "trees" "descent" "trail" "history"
+    "chart" "plots" "inspector" "legend" "snapshot" "layout" "timeline" "controls" "keys"
+    "viewer" "setup"
 );
 
 /// All that comes before the model. `sources` are the Content Security Policy's for images and requests.
