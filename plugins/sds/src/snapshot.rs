@@ -92,11 +92,7 @@ impl<const N: usize> Run<N> {
         if memo.last_id.is_some_and(|last_id| !organism.restore_lineage(mesh, last_id)) {
             context.warn("the organism has lost its lineage, so its cells are numbered anew");
         }
-        Self {
-            limbs: memo.limbs,
-            shows_lineage: memo.last_id.is_some(),
-            ..Self::new(model, organism, memo.clock)
-        }
+        Self { limbs: memo.limbs, ..Self::new(model, organism, memo.clock) }
     }
 
     fn mesh(&self) -> Mesh {

@@ -98,7 +98,7 @@ impl Sds {
 
     fn state(&self, origin: Origin, mut life: Life) -> Result<State> {
         either!(&mut life, run => {
-            run.shows_lineage |= self.lineage;
+            run.shows_lineage = self.lineage;
             if run.shows_lineage {
                 lineage::check_names(&run.model)?;
             }

@@ -52,7 +52,7 @@ fn a_cell_that_divides_gives_way_to_two_daughters_that_name_it() {
 #[test]
 fn the_lineage_changes_nothing_else_and_goes_on_with_its_run() {
     let whole = grow(&limb(3.0, true), None);
-    let continued = grow(&limb(3.0, false), Some(grow(&limb(1.5, true), None)));
+    let continued = grow(&limb(3.0, true), Some(grow(&limb(1.5, true), None)));
     assert!(continued.objects == whole.objects && continued.memo == whole.memo);
 
     let (plain, mut stripped) = (grow(&limb(3.0, false), None), whole.objects[0].mesh.clone());
