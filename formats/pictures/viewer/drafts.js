@@ -3,7 +3,7 @@
 /** @import { Batch } from "./batches.js" */
 
 /** In triangles: the least load that gets a draft, a coarser surface in it, and then half the width. */
-const [DRAFTED, COARSENED, HALVED] = [8_000, 30_000, 80_000];
+const [DRAFTED, COARSENED, HALVED] = [2_000, 30_000, 80_000];
 /** The least side of a cluster of vertices, in CSS pixels. */
 const CLUSTER_SIDE = 7;
 
