@@ -67,6 +67,10 @@ export function showGallery({ stages, thumbnails }, chosen) {
     const parameters = {
       ...(preset && { preset: preset.name }),
       ...(stage.is_simulator && { frames: FRAMES }),
+      // The viewer can then follow a cell to its daughters.
+      ...(stage.parameters.some((p) => p.name === "lineage" && p.default === false) && {
+        lineage: true,
+      }),
     };
     const [name, title] = [preset?.name ?? stage.name, preset?.about || stage.about];
     const onclick = () => chosen(stage.name, parameters);

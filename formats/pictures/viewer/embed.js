@@ -85,6 +85,9 @@ function embedded({ viewer, timeline, controls }) {
       return { origin, direction: unit(minus(aim, origin)) };
     },
 
+    /** @param {number[]} at A point of the canvas. */
+    isOnModel: (at) => viewer.cellAt(at, false) !== null,
+
     /** The direction towards the eye. */
     back: () => unit(combined(viewer.frame.unstretch, camera.axes[2])),
 

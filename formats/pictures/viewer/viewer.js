@@ -169,9 +169,13 @@ export class Viewer {
 
   /** @type {(at: number[], isTap: boolean) => void} */
   click(at, isTap) {
-    if (this.hooks.clicked(at)) return;
+    if (!this.hooks.clicked(at)) this.select(this.cellAt(at, isTap));
+  }
+
+  /** @param {number[]} at @param {boolean} isTap */
+  cellAt(at, isTap) {
     this.#update();
-    this.select(pickAt(this.renderer, this.#drawing, at, isTap));
+    return pickAt(this.renderer, this.#drawing, at, isTap);
   }
 
   /**
