@@ -28,6 +28,7 @@ import { faultText, runEvents } from "./server.js";
  * would be ended by the next, and nothing would move until the hand stopped.
  */
 const GRACE_MS = 300;
+const MOST_HELD = 2000;
 
 export class Runner {
   /** @type {Status} */
@@ -43,6 +44,8 @@ export class Runner {
   };
   #current = new AbortController();
   #waiting = 0;
+  /** The arrays of the last run's first frame, by name. A change often leaves most as they were. */
+  #arrays = new Map();
 
   /** @param {Pipeline} pipeline @param {View} view */
   constructor(pipeline, view) {
@@ -107,9 +110,11 @@ export class Runner {
       status.stages.set(ids[place], found);
       return found;
     };
+    const arrays = this.#arrays;
+    const order = { document: { ...document, held: [...arrays.keys()] } };
     let drawn = Promise.resolve();
     try {
-      for await (const [told, parts] of runEvents({ document }, signal)) {
+      for await (const [told, parts] of runEvents(order, signal)) {
         const { event, stage } = told;
         if (event === "changed") return void this.#run(true);
         if (event === "started") {
@@ -131,7 +136,12 @@ export class Runner {
         } else if (event === "reused") {
           status.stages.forEach((earlier) => (earlier.isReused = true));
         } else if (event === "frame") {
-          drawn = this.view.receive(told.update, parts, status.frames++ === 0);
+          const pieces = parts.map((part, i) => arrays.get(told.names[i]) ?? part);
+          if (status.frames === 0) {
+            const named = pieces.map((piece, i) => /** @type {const} */ ([told.names[i], piece]));
+            this.#arrays = new Map(named.slice(0, MOST_HELD));
+          }
+          drawn = this.view.receive(told.update, pieces, status.frames++ === 0);
         } else {
           await drawn;
           if (signal.aborted) return;

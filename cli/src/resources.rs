@@ -58,6 +58,22 @@ fn spare_address_space(arenas: usize) {
     }
 }
 
+/// Has a process that waits for work fault its pages in meanwhile, and keep those that it frees.
+#[allow(unsafe_code)]
+pub(crate) fn warm_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if MOST_THREADS.get().is_none() {
+        const BYTES: i32 = 24 << 20;
+        // SAFETY: it sets options of the allocator, which takes its own lock for that.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, BYTES + (1 << 20));
+            libc::mallopt(libc::M_TRIM_THRESHOLD, 4 * BYTES);
+            libc::mallopt(libc::M_TOP_PAD, BYTES / 4);
+        }
+        std::hint::black_box(vec![1u8; BYTES as usize]);
+    }
+}
+
 /// A cgroup refuses no allocation: it kills. So this looks, the more often the less there is to spare.
 fn wait_until_full(bytes: u64, mut spare: impl FnMut() -> u64) {
     // For the program's code, page tables, and what is filled between two looks.

@@ -12,6 +12,7 @@ const CASES = [
   ["torus --rings 125 --sides 80", "tube", (i) => 0.2 + i / 100],
   ["torus --rings 400 --sides 250", "tube", (i) => 0.2 + i / 100],
   ["cube ! catmull-clark --levels 7 ! transform", "fit", (i) => 1.5 + i / 100],
+  ["torus --rings 400 --sides 240", "sides", (i) => 241 + i],
   ["torus --rings 1250 --sides 800", "tube", (i) => 0.2 + i / 100],
 ];
 
@@ -50,8 +51,10 @@ for (const [line, flag, valueAt] of CASES) {
   await reaches("done", line);
   const rows = [];
   for (let i = 0; i < CHANGES; i++) {
-    await page.waitForTimeout(400);
+    await page.waitForFunction(() => document.body.ariaBusy === "false");
+    await page.waitForTimeout(300);
     const own = ownTime([...line.split(" "), `--${flag}`, valueAt(i)]);
+    await page.waitForTimeout(50);
     rows.push([own, ...(await page.evaluate(change, [flag, valueAt(i)]))]);
   }
   const [own, issued, seen] = [0, 1, 2].map((i) => median(rows.map((row) => row[i])));

@@ -18,6 +18,8 @@ use std::time::{Duration, Instant};
 const POLL: Duration = Duration::from_millis(15);
 /// With very many files, the pause is this many times what a look takes.
 const REST_PER_LOOK: u32 = 50;
+/// For this long after a run the cores are left to the browser, and no worker ends or starts.
+const DRAWING: Duration = Duration::from_millis(100);
 /// How much of a worker's standard error is kept, from its end.
 const LAST_WORDS: usize = 4 << 10;
 
@@ -173,7 +175,7 @@ fn converse<'s>(
     page.set_read_timeout(None)?;
     scope.spawn(move || drop((page.read(&mut [0]), sender.send(News::HungUp))));
 
-    let (mut next_look, mut changes) = (Instant::now() + POLL, Vec::new());
+    let (mut next_look, mut changes, mut ended) = (Instant::now() + POLL, Vec::new(), None);
     while running.is_some() || !writes {
         let message = match news.recv_timeout(next_look.saturating_duration_since(Instant::now())) {
             Ok(News::Said(message)) => pass.take(message),
@@ -186,11 +188,13 @@ fn converse<'s>(
         if let Some(message) = message {
             message.write(&mut out)?;
             if ends(&message.body) {
-                running = None;
-                server.workers.prepare();
+                ended = running.take().filter(|_| !writes).map(|worker| (worker, Instant::now()));
             }
         }
         let now = Instant::now();
+        if ended.take_if(|(_, then)| now > *then + DRAWING).is_some() {
+            server.workers.prepare();
+        }
         if now >= next_look {
             // A file that is still being written differs from look to look.
             let before =

@@ -9,13 +9,15 @@ pub(crate) fn serve_one_run(engine: &Engine, configure: impl FnOnce(Job) -> Job)
     let mut input = BufReader::with_capacity(64 << 10, private_input()?);
     // While there is nothing else to do, and before files are out of reach.
     engine.job(&Log::new()).plugins().for_each(drop);
+    #[cfg(unix)]
+    crate::resources::warm_heap();
     // A spare worker gets no task if the server ends first.
     let Ok(Message { body: task, .. }) = Message::<Task>::read(&mut input) else { return Ok(()) };
     #[cfg(target_os = "linux")]
     super::sandbox::enter(&task)?;
     let reporter = Reporter::new(task, stdout::writer());
     let frames = reporter.receive(&mut input)?;
-    std::thread::Builder::new().spawn(move || {
+    let lifeline = std::thread::Builder::new().spawn(move || {
         drop(input.read(&mut [0]));
         Target::abandon_all(|| {
             #[cfg(unix)]
@@ -24,6 +26,8 @@ pub(crate) fn serve_one_run(engine: &Engine, configure: impl FnOnce(Job) -> Job)
         })
     })?;
     work(&reporter, frames, configure(engine.job(&reporter)));
+    // To give back its memory now would take a core from the browser. The server ends it.
+    drop(lifeline.join());
     Ok(())
 }
 

@@ -5,7 +5,7 @@ use crate::{Job, Pipeline};
 use cellwright_core::Result;
 use cellwright_core::scene::{Extras, Step};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -16,6 +16,8 @@ pub struct Document {
     pub(super) drafts: BTreeMap<PathBuf, String>,
     /// The pipeline files that the stages came from.
     pub(super) sources: Vec<PathBuf>,
+    /// The names of the arrays that the page has from an earlier run, which need not be sent.
+    pub(super) held: BTreeSet<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -95,6 +95,7 @@ impl<'a> Pass<'a> {
     #[allow(clippy::result_large_err)]
     fn plan(&mut self, document: &Document, told: &mut Vec<Event>, job: &Job) -> Result<(), Event> {
         let whole = |error| Event::Failed { stage: None, error };
+        self.task.held = document.held.clone();
         let Task { goal, confinement, steps, .. } = &mut self.task;
         for file in document.sources.iter().chain(document.drafts.keys()) {
             reach::allow_reading(file, confinement).map_err(whole)?;

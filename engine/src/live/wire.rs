@@ -52,9 +52,10 @@ pub enum Event {
     Reused {
         stage: usize,
     },
-    /// A frame for the viewer, whose arrays are the parts.
+    /// A frame for the viewer, whose arrays are the parts. Those that the page has are empty.
     Frame {
         update: Value,
+        names: Vec<String>,
     },
     Failed {
         stage: Option<usize>,

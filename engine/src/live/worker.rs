@@ -30,6 +30,7 @@ pub struct Task {
     pub(super) frames: usize,
     /// The files that the steps before it have read.
     pub(super) inputs: Vec<PathBuf>,
+    pub(super) held: BTreeSet<String>,
     /// The most bytes of frames that are worth sending back.
     pub(super) budget: u64,
 }
@@ -65,6 +66,7 @@ struct State {
     unseen_drafts: BTreeSet<(usize, PathBuf)>,
     opened: BTreeSet<(usize, PathBuf)>,
     feed: Feed,
+    held: BTreeSet<String>,
     /// What `info` has found.
     description: Option<Extras>,
 }
@@ -120,10 +122,13 @@ impl State {
         }
         let recorder = Recorder::default();
         let update = self.feed.add(frame, &recorder.context()).map_err(|e| e.at("the viewer"))?;
-        let parts: Vec<&[u8]> = update.pieces.iter().map(Vec::as_slice).collect();
-        self.send(&Event::Frame { update: update.json }, &parts);
+        let pieces = update.pieces.iter().zip(&update.names);
+        let parts =
+            pieces.map(|(piece, name)| if self.held.contains(name) { &[] } else { &piece[..] });
+        let parts: Vec<&[u8]> = parts.collect();
+        self.send(&Event::Frame { update: update.json, names: update.names.clone() }, &parts);
         recorder.messages().into_iter().for_each(|(notice, text)| tell(self, notice, text));
-        self.bytes_shown += parts.iter().map(|part| part.len() as u64).sum::<u64>();
+        self.bytes_shown += update.pieces.iter().map(|part| part.len() as u64).sum::<u64>();
         if self.bytes_shown > MOST_BYTES_SHOWN && !is_last {
             tell(self, Notice::Warning, "it is full, and skips to the last frame".into());
         }
@@ -153,6 +158,7 @@ impl Reporter {
             unseen_drafts: BTreeSet::new(),
             opened: BTreeSet::new(),
             feed: Feed::default(),
+            held: task.held.clone(),
             description: None,
         };
         Self { task, state: state.into() }

@@ -6,7 +6,7 @@ import { Target } from "./targets.js";
 /** The milliseconds for which a draft stands before it is refined. */
 const STILLNESS = 150;
 /** The primitives that are sent at a time, and that a change may have to wait for. */
-const SLICE = 20_000;
+const SLICE = 8_000;
 
 /**
  * @typedef {object} Picture

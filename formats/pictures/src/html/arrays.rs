@@ -19,6 +19,8 @@ pub(super) struct Arrays {
     known: FxHashMap<(usize, u64), usize>,
     unwritten: Vec<Vec<u8>>,
     written: usize,
+    /// For each piece that is not compressed, a name that only its bytes have.
+    pub(super) names: Vec<String>,
     /// Whether arrays are compressed for a file. If not, each is one piece, as it is.
     is_packed: bool,
 }
@@ -60,6 +62,7 @@ impl Arrays {
                 self.unwritten.par_extend(bytes.par_chunks(PIECE).map(pack));
             } else if !bytes.is_empty() {
                 self.unwritten.push(bytes.to_vec());
+                self.names.push(format!("{:x}-{hash:x}", bytes.len()));
             }
             first
         });

@@ -31,6 +31,8 @@ pub struct Update {
     pub json: Value,
     /// The bytes of the arrays that no earlier update had.
     pub pieces: Vec<Vec<u8>>,
+    /// For each, a name that it has in every run.
+    pub names: Vec<String>,
 }
 
 impl Feed {
@@ -43,6 +45,10 @@ impl Feed {
         if !std::mem::replace(&mut self.has_begun, true) {
             json["palette"] = colorings::palette(appearance.colormap);
         }
-        Ok(Update { json, pieces: self.arrays.take() })
+        Ok(Update {
+            json,
+            pieces: self.arrays.take(),
+            names: std::mem::take(&mut self.arrays.names),
+        })
     }
 }
