@@ -16,7 +16,8 @@ export async function openWorkbench(browser, words, files = {}, options = {}) {
     cwd: folder,
     stdio: ["ignore", "pipe", "ignore"],
   });
-  process.once("exit", () => server.kill());
+  const end = () => server.kill();
+  process.once("exit", end);
   const { value: address } = await createInterface(server.stdout)[Symbol.asyncIterator]().next();
   assert.ok(address, `cellwright live ${words.join(" ")} did not start`);
 
@@ -101,6 +102,7 @@ export async function openWorkbench(browser, words, files = {}, options = {}) {
     await page.close();
     server.kill();
     await once(server, "exit");
+    process.off("exit", end);
     rmSync(folder, { recursive: true });
     assert.deepEqual(trouble, []);
   };
