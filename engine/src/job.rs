@@ -1,5 +1,6 @@
 //! One piece of work: its settings, its threads, and the files that it has opened.
 
+use crate::binding::Held;
 use crate::files::Ledger;
 use crate::live::Tap;
 use crate::memory::Memory;
@@ -39,6 +40,7 @@ pub struct Job<'a> {
     /// Both are for a worker of the live page.
     pub(crate) tap: Option<&'a dyn Tap>,
     pub(crate) confinement: Option<&'a Confinement>,
+    pub(crate) held: Option<&'a Held>,
 }
 
 impl<'a> Job<'a> {
@@ -56,6 +58,7 @@ impl<'a> Job<'a> {
             told_of_plugins: Once::new(),
             tap: None,
             confinement: None,
+            held: None,
         }
     }
 
@@ -154,6 +157,10 @@ impl<'a> Job<'a> {
 
     fn explain(&self, error: Error) -> Error {
         self.memory().explain(error, self.limits().max_cells)
+    }
+
+    pub(crate) fn strict_refusal(warning: &str) -> Error {
+        Error::new(warning).hint("--strict makes this warning an error")
     }
 
     /// Fails if all work is to stop at once.

@@ -5,6 +5,7 @@
 //! Programs reach it through the package `cellwright`, whose front page has examples.
 
 mod batch;
+mod binding;
 mod convert;
 mod description;
 mod engine;
@@ -39,7 +40,7 @@ pub mod catalog {
     pub use crate::plugins::Plugin;
 }
 
-/// What the `cellwright` program needs beyond the library. It is not promised.
+/// What the `cellwright` program and the Python package need beyond the library. It is not promised.
 #[doc(hidden)]
 pub mod program {
     pub use crate::files::some_of;
@@ -49,6 +50,11 @@ pub mod program {
     pub use crate::pipeline::{BUILT_IN, descriptor, is_pipeline_file, quote};
     pub use crate::plugins::activity::Activity;
     pub use crate::plugins::search::{crate_name, libraries_in, user_folder};
+
+    /// For the Python package.
+    pub mod binding {
+        pub use crate::binding::*;
+    }
 
     /// For `cellwright live`.
     pub mod live {

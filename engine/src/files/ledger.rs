@@ -20,7 +20,7 @@ pub(crate) enum Role {
 }
 
 /// Links are followed and side files listed only once a target turns out to exist.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Ledger {
     opened: BTreeSet<PathBuf>,
     unresolved: HashSet<(PathBuf, Role)>,
@@ -29,12 +29,22 @@ pub(crate) struct Ledger {
     roles: HashMap<PathBuf, HashSet<Role>>,
 }
 
+impl Ledger {
+    pub(crate) fn extend(&mut self, other: &Self) {
+        let resolved =
+            other.roles.iter().flat_map(|(file, all)| all.iter().map(move |r| (file, r)));
+        self.unresolved.extend(resolved.map(|(file, role)| (file.clone(), role.clone())));
+        self.unresolved.extend(other.unresolved.iter().cloned());
+        self.unlisted.extend(other.unlisted.iter().cloned());
+    }
+}
+
 fn absolute(file: &Path) -> PathBuf {
     std::path::absolute(file).unwrap_or_else(|_| file.to_owned())
 }
 
 impl Job<'_> {
-    fn ledger(&self) -> MutexGuard<'_, Ledger> {
+    pub(crate) fn ledger(&self) -> MutexGuard<'_, Ledger> {
         self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -25,7 +25,7 @@ pub(super) fn put_back(scene: &mut Scene, held: &Annex, host: &dyn Host) {
     drop_stale(scene, host);
 }
 
-pub(super) fn drop_stale(scene: &mut Scene, host: &dyn Host) {
+pub(crate) fn drop_stale(scene: &mut Scene, host: &dyn Host) {
     let stale = scene.stale_parts();
     let lost: Annex = scene.annex.extract_if(.., |name, _| stale.contains(name)).collect();
     warn("as what it refers to has changed", &lost, host);

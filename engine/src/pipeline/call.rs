@@ -8,7 +8,7 @@ use super::provenance::{self, Sources};
 use super::run::Run;
 use super::{annex, blame, continuation, finite};
 use crate::files::{Placement, Role};
-use crate::{Description, parameters};
+use crate::{Description, Job, parameters};
 use cellwright_core::plugin::confinement::Confinement;
 use cellwright_core::plugin::protocol::Request;
 use cellwright_core::plugin::{Contents, Host, Notice};
@@ -301,9 +301,8 @@ impl<'r, 'a> Call<'r, 'a> {
 
     /// Fails if the job is cancelled, or is strict and has had a warning.
     pub(super) fn check(&self) -> Result<()> {
-        let refuse =
-            |warning| Err(Error::new(warning).hint("--strict makes this warning an error"));
-        self.refused_warning.borrow().as_ref().map_or(Ok(()), refuse)?;
+        let refuse = |warning| Err(Job::strict_refusal(warning));
+        self.refused_warning.borrow().as_deref().map_or(Ok(()), refuse)?;
         self.run.job.check_cancelled()
     }
 }
@@ -373,7 +372,7 @@ impl Host for Call<'_, '_> {
     }
 
     fn confinement(&self) -> Option<Confinement> {
-        self.run.job.confinement.cloned()
+        self.run.job.reach()
     }
 
     fn name_side_file(&self, wanted: &str, contents: Contents) -> Result<String> {

@@ -39,10 +39,16 @@ impl Call<'_, '_> {
 
     /// The last frame of a file that a stage asks for.
     pub(super) fn read_aside(&self, path: &Path) -> Result<Scene> {
-        let (mut source, host) = (self.open(path)?, Aside { call: self, path });
-        let format = self.run.job.format_of(&source, &host)?;
-        let mut scene = self.decode(&mut source, format, &Extras::new(), &host)?;
-        scene.check().map_err(|fault| blame(&format.author(), &fault))?;
+        let host = Aside { call: self, path };
+        let mut scene = match self.run.job.held.and_then(|held| held.scenes.get(path)) {
+            Some(held) => Scene::clone(held),
+            None => {
+                let mut source = self.open(path)?;
+                let format = self.run.job.format_of(&source, &host)?;
+                let scene = self.decode(&mut source, format, &Extras::new(), &host)?;
+                scene.check().map_err(|fault| blame(&format.author(), &fault)).map(|()| scene)?
+            }
+        };
         let claims = match self.action() {
             Action::Run(running) => &running.info.annex[..],
             _ => &[],

@@ -24,6 +24,7 @@ mod streams;
 mod typed;
 mod words;
 
+pub(crate) use annex::drop_stale;
 pub use file::is_pipeline_file;
 pub use plan::Plan;
 pub(crate) use plan::is_standard_stream;
@@ -35,6 +36,7 @@ pub use words::quote;
 pub(crate) use words::spell;
 
 use crate::Job;
+use crate::parameters::Kind;
 use crate::plugins::Plugin;
 use cellwright_core::scene::{Extras, Step};
 use cellwright_core::text::suggestion;
@@ -166,9 +168,24 @@ impl<'a> Pipeline<'a> {
     }
 
     pub(crate) fn repeated_flag(mut self, name: &str, texts: &[String]) -> Result<Self> {
+        let job = self.job;
+        self.last_entry(name)?.set(name, texts, job).map(|()| self)
+    }
+
+    /// The same with a list's items, which only a list of texts does not take joined by commas.
+    pub(crate) fn listed_flag(mut self, name: &str, items: &[String]) -> Result<Self> {
+        let job = self.job;
+        match words::parameter(self.last_entry(name)?, name, job)?.kind {
+            Kind::List { item, .. } if matches!(*item, Kind::Text) => {
+                self.repeated_flag(name, items)
+            }
+            _ => self.flag(name, items.join(",")),
+        }
+    }
+
+    fn last_entry(&mut self, flag: &str) -> Result<&mut Entry> {
         let last = self.entries.last_mut();
-        let last = last.ok_or_else(|| Error::usage(format!("--{name} needs a stage before it")))?;
-        last.set(name, texts, self.job).map(|()| self)
+        last.ok_or_else(|| Error::usage(format!("--{flag} needs a stage before it")))
     }
 
     /// Applies `STAGE.PARAM=VALUE` to every stage of that name, or to the one with that number,

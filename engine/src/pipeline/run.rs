@@ -39,13 +39,23 @@ impl<'a> Plan<'a> {
         job.on_pool(|| guarded("cellwright", resume))
     }
 
+    /// Runs with frames before its input, and hands over each frame but the last.
+    pub(crate) fn stream(self, before: &[&'a Scene], sink: Sink) -> Result<Cow<'a, Scene>> {
+        let (Self { job, input, stages }, site) = (self, Site::default());
+        let run = || Run { sink: Some(sink), ..Run::new(job, &stages, &site, None) };
+        job.on_pool(|| guarded("cellwright", || run().start(before, input)))
+    }
+
     /// Runs alone, or as one file of a batch.
     pub(crate) fn execute(self, batch: Option<InBatch>) -> Result<Cow<'a, Scene>> {
         let (Self { job, input, stages }, own) = (self, Site::default());
         let site = batch.and_then(|batch| batch.site).unwrap_or(&own);
-        job.on_pool(|| guarded("cellwright", || Run::new(job, &stages, site, batch).start(input)))
+        let run = || Run::new(job, &stages, site, batch).start(&[], input);
+        job.on_pool(|| guarded("cellwright", run))
     }
 }
+
+type Sink<'a> = &'a (dyn Fn(Cow<Scene>) -> Result<()> + Sync);
 
 /// What a conversion that has an [`Outcome`](crate::Outcome) is run with.
 #[derive(Clone, Copy)]
@@ -71,6 +81,8 @@ pub(super) struct Run<'a> {
     pub(super) simulating: Cell<Option<usize>>,
     /// Each message is shown once, however many frames cause it.
     pub(super) said: RefCell<HashSet<String>>,
+    /// Takes the frames that reach the end, but for the last.
+    sink: Option<Sink<'a>>,
     /// The stage that is at work, and since when.
     clock: Cell<(usize, Instant)>,
     /// The first error, before the stages that it passes through put their names to it.
@@ -108,17 +120,25 @@ impl<'a> Run<'a> {
             ),
             simulating: Cell::new(None),
             said: RefCell::default(),
+            sink: None,
             clock: Cell::new((0, Instant::now())),
             failure: RefCell::default(),
         }
     }
 
-    fn start<'s>(&self, input: Option<Cow<'s, Scene>>) -> Result<Cow<'s, Scene>> {
+    fn start<'s>(
+        &self,
+        before: &[&'s Scene],
+        input: Option<Cow<'s, Scene>>,
+    ) -> Result<Cow<'s, Scene>> {
         const PLACE: &str = "the given scene";
-        let admit = |scene| Call::new(self, 0, PLACE.into()).admit(scene).map_err(|e| e.at(PLACE));
+        let admit = |scene| {
+            let admitted = Call::new(self, 0, PLACE.into()).admit(scene);
+            admitted.inspect(|scene| self.take_in(scene)).map_err(|error| error.at(PLACE))
+        };
         let input = input.map(admit).transpose()?.unwrap_or_default();
-        self.take_in(&input);
-        self.conclude(self.feed(0, input, true))
+        let feed = |frame: &&'s Scene| self.feed(0, admit(Cow::Borrowed(frame))?, false).map(drop);
+        self.conclude(before.iter().try_for_each(feed).and_then(|()| self.feed(0, input, true)))
     }
 
     fn conclude<'s>(&self, outcome: Result<Option<Cow<'s, Scene>>>) -> Result<Cow<'s, Scene>> {
@@ -169,7 +189,10 @@ impl<'a> Run<'a> {
             };
         }
         self.job.observer.frame(&scene);
-        Ok(Some(scene))
+        match self.sink.filter(|_| !last) {
+            Some(sink) => sink(scene).map(|()| None),
+            None => Ok(Some(scene)),
+        }
     }
 
     pub(super) fn is_one_of_many(&self) -> bool {

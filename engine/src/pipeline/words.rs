@@ -3,7 +3,7 @@
 use super::{Entry, Signature, flags};
 use crate::Job;
 use crate::formats::{Access, Reach, extension};
-use crate::parameters::{self, Kind};
+use crate::parameters::{self, Kind, Parameter};
 use cellwright_core::scene::Step;
 use cellwright_core::{Error, Result};
 use serde_json::Value;
@@ -37,21 +37,26 @@ fn names_the_format(flag: &str) -> bool {
     ["file", "format"].contains(&flag)
 }
 
-/// Gives a stage the value that a flag's texts stand for.
-pub(super) fn set(entry: &mut Entry, flag: &str, texts: &[String], job: &Job) -> Result<()> {
+/// What a flag of a stage is.
+pub(super) fn parameter(entry: &Entry, flag: &str, job: &Job) -> Result<Parameter> {
     // Two formats may use one flag for values of different types.
     let text = |key: &str| entry.step.parameters.get(key).and_then(Value::as_str);
     let format = text("format").map(String::from).or(text("file").map(|f| extension(f.as_ref())));
     let format = format.filter(|_| entry.step.stage == "write" && !names_the_format(flag));
     let format = format.and_then(|word| job.format(&word, Access::Write).ok());
     let options = format.map(|format| format.options(Access::Write)).unwrap_or_default();
-    let parameter = match parameters::find(&options, flag) {
+    Ok(match parameters::find(&options, flag) {
         Ok(option) => option.clone(),
         Err(_) => {
             let known = entry.signature(job, &[flag])?.parameters;
             parameters::find(&known, flag).map_err(|error| error.at(&entry.step.stage))?.clone()
         }
-    };
+    })
+}
+
+/// Gives a stage the value that a flag's texts stand for.
+pub(super) fn set(entry: &mut Entry, flag: &str, texts: &[String], job: &Job) -> Result<()> {
+    let parameter = parameter(entry, flag, job)?;
     entry.path.take_if(|_| parameter.name == "file");
     entry.step.parameters.retain(|key, _| key.replace('_', "-") != parameter.flag());
     entry.step.parameters.insert(parameter.name.clone(), parameter.parse(texts));

@@ -150,7 +150,7 @@ impl Host for Checking<'_> {
     }
 
     fn confinement(&self) -> Option<Confinement> {
-        self.0.confinement.cloned()
+        self.0.reach()
     }
 }
 

@@ -28,4 +28,5 @@ pub use export::Export;
 pub use grid::Grid;
 pub use import::scene_of;
 pub use kind::{Family, Kind};
+pub use recognize::standard;
 pub use shape::Shape;

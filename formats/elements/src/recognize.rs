@@ -8,7 +8,7 @@ use cellwright_core::geometry::cyclic_pairs;
 use smallvec::SmallVec;
 
 /// The type and the corners, in positive order, of a tetrahedron, pyramid, wedge or hexahedron.
-pub(crate) fn standard(mesh: &Mesh, volume: usize) -> Option<(Kind, SmallVec<[u32; 8]>)> {
+pub fn standard(mesh: &Mesh, volume: usize) -> Option<(Kind, SmallVec<[u32; 8]>)> {
     if let Some(corners) = tetrahedron(mesh, volume) {
         return Some((Kind::TETRAHEDRON, SmallVec::from_slice(&corners)));
     }

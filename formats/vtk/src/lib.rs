@@ -5,6 +5,8 @@ mod arrays;
 mod cells;
 mod dataset;
 pub mod legacy;
+#[doc(hidden)]
+pub mod memory;
 pub mod polydata;
 mod series;
 mod xml;

@@ -1,0 +1,134 @@
+//! What a binding to another language needs of a job. Its users hold scenes from one job to the
+//! next, give keywords in place of flags, and have models that are in no file.
+
+use crate::files::Ledger;
+use crate::pipeline::drop_stale;
+use crate::{Job, Pipeline};
+use cellwright_core::plugin::abi::guarded;
+use cellwright_core::plugin::confinement::Confinement;
+use cellwright_core::plugin::{Host, Notice};
+use cellwright_core::{Context, Error, Result, Scene};
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+/// What is in memory, under the names by which stages ask for files.
+#[derive(Default)]
+pub struct Held {
+    /// Model files. Only a stage that opens them by `ModelFile` finds them.
+    pub texts: BTreeMap<PathBuf, String>,
+    /// Other scenes, as for `merge`.
+    pub scenes: BTreeMap<PathBuf, Arc<Scene>>,
+}
+
+/// The files that went into a scene, which a later job must spare as the first one did.
+#[derive(Clone, Default)]
+pub struct Sources(Ledger);
+
+impl Sources {
+    /// Those that a job has read, or was told to spare.
+    pub fn of(job: &Job) -> Self {
+        Self(job.ledger().clone())
+    }
+
+    /// Has a job replace none of them.
+    pub fn spare(&self, job: &Job) {
+        job.ledger().extend(&self.0);
+    }
+}
+
+/// A job whose stages find what is held before any file of that name.
+pub fn holding<'a>(mut job: Job<'a>, held: &'a Held) -> Job<'a> {
+    job.held = Some(held);
+    job
+}
+
+impl Job<'_> {
+    /// What stages are told of the files in reach, and of the texts that stand in for some.
+    pub(crate) fn reach(&self) -> Option<Confinement> {
+        let drafts = self.held.map(|held| &held.texts).filter(|texts| !texts.is_empty());
+        let everywhere = |drafts: &BTreeMap<_, _>| {
+            let root =
+                std::env::current_dir().ok().and_then(|f| Some(f.ancestors().last()?.into()));
+            Confinement { folders: Vec::from_iter(root), files: Vec::new(), drafts: drafts.clone() }
+        };
+        self.confinement.cloned().or_else(|| drafts.map(everywhere))
+    }
+}
+
+/// Gives the last stage a value, as the texts of its items. They are read as a flag's would be.
+pub fn keyword<'a>(pipeline: Pipeline<'a>, name: &str, items: &[String]) -> Result<Pipeline<'a>> {
+    pipeline.listed_flag(name, items)
+}
+
+/// Runs a pipeline on some frames, or on none, and returns its last. `earlier` takes each frame
+/// before that. One that no stage has changed is still borrowed.
+pub fn run<'a>(
+    mut pipeline: Pipeline<'a>,
+    frames: &'a [Arc<Scene>],
+    earlier: &(dyn Fn(Cow<Scene>) -> Result<()> + Sync),
+) -> Result<Cow<'a, Scene>> {
+    let mut frames: Vec<&Scene> = frames.iter().map(|frame| &**frame).collect();
+    if let Some(last) = frames.pop() {
+        pipeline = pipeline.borrowing(last);
+    }
+    pipeline.check()?.stream(&frames, earlier)
+}
+
+/// Does work that is no stage, with a stage's threads, limits and warnings.
+pub fn perform<T: Send>(
+    job: &Job,
+    place: &str,
+    work: impl FnOnce(&Context) -> Result<T> + Send,
+) -> Result<T> {
+    job.on_pool(|| {
+        let host = Outside { job, place, started: Instant::now(), refusal: RefCell::default() };
+        let outcome = guarded("cellwright", || work(&Context::new(&host)));
+        outcome.and_then(|made| host.refusal.take().map_or(Ok(made), Err)).map_err(|e| e.at(place))
+    })
+}
+
+/// Checks a scene that was made or changed outside a pipeline, and drops what has gone stale.
+pub fn admit(mut scene: Scene, context: &Context) -> Result<Scene> {
+    scene.check()?;
+    drop_stale(&mut scene, context.host());
+    scene.seal_annex();
+    Ok(scene)
+}
+
+struct Outside<'a> {
+    job: &'a Job<'a>,
+    place: &'a str,
+    started: Instant,
+    refusal: RefCell<Option<Error>>,
+}
+
+impl Host for Outside<'_> {
+    fn notify(&self, notice: Notice, message: &str) {
+        if notice != Notice::Note && self.job.strict {
+            self.refusal.borrow_mut().get_or_insert_with(|| Job::strict_refusal(message));
+        } else {
+            self.job.observer.notify(notice, &format!("{}: {message}", self.place));
+        }
+    }
+
+    fn progress(&self, fraction: f64) -> Result<()> {
+        self.job.observer.progress(self.place, fraction, self.started.elapsed());
+        self.job.check_cancelled()
+    }
+
+    fn emit(&self, _: Scene) -> Result<()> {
+        Ok(())
+    }
+
+    fn max_cells(&self) -> u64 {
+        self.job.limits().max_cells
+    }
+
+    fn spare_memory(&self) -> u64 {
+        self.job.memory().spare()
+    }
+}
