@@ -99,6 +99,26 @@
 //! feature `system-allocator` sets the global allocator, so a program with its own asks for
 //! `default-features = false, features = ["bundled"]`.
 
+// The program is a user of this library, and names it as any other would.
+extern crate self as cellwright;
+
+mod arguments;
+mod browser;
+mod commands;
+mod console;
+#[cfg(unix)]
+mod crash;
+mod flags;
+mod hints;
+mod interrupt;
+mod live;
+#[doc(hidden)]
+pub mod program;
+#[cfg(unix)]
+mod resources;
+mod stdout;
+mod terminal;
+
 pub use cellwright_core::plugin::Notice;
 pub use cellwright_core::*;
 #[cfg(feature = "bundled")]

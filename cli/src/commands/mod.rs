@@ -11,6 +11,7 @@ mod run;
 mod view;
 
 use crate::arguments::{self, Arguments, Command, Globals};
+use crate::program::launch;
 use crate::terminal::Terminal;
 use crate::{console, flags, hints, interrupt, stdout};
 use cellwright::{Engine, Error, Job, Result};
@@ -19,7 +20,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 pub(crate) fn run() -> Result<()> {
-    let line = run::hoist_flags(std::env::args_os().collect());
+    let line = run::hoist_flags(launch().line.clone());
     let (engine, terminal) = (engine(&line), Terminal::default());
     let job = engine.job(&terminal);
     let matches = arguments::parse(&line, &job).map_err(|fault| {
@@ -70,6 +71,7 @@ fn engine(line: &[OsString]) -> Engine {
     let requested = line.iter().enumerate().filter_map(value);
     let engine = requested.fold(Engine::new(), Engine::with_plugin).with_installed_plugins();
     let program = std::env::current_exe().and_then(std::fs::canonicalize).ok();
+    let program = program.filter(|_| launch().again.is_none());
     let beside = program.as_deref().and_then(Path::parent);
     let archived = beside.and_then(Path::parent).map(|root| root.join("lib").join("cellwright"));
     let built = beside.map(|folder| folder.join("deps"));

@@ -55,7 +55,8 @@ pub(crate) fn explain(error: Error, job: &Job) -> Error {
 }
 
 fn hint(error: &Error, job: &Job) -> Option<String> {
-    let typed = std::env::args_os().skip(1).map(|word| word.into_string().ok());
+    let typed =
+        crate::program::launch().line.iter().skip(1).map(|word| word.to_str().map(String::from));
     let typed: Vec<String> = typed.collect::<Option<_>>()?;
     let is_usage = error.kind() == ErrorKind::Usage;
     // A word that was taken for a file fails only once it is opened.

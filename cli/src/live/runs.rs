@@ -4,6 +4,7 @@
 use super::{Server, http};
 use cellwright::{Error, Job, Result};
 use cellwright_engine::program::live::{Document, Event, Goal, Message, Pass};
+use std::ffi::OsString;
 use std::io::{BufReader, BufWriter, Read, Write};
 use std::net::{Shutdown, TcpStream};
 use std::path::{Path, PathBuf};
@@ -25,24 +26,29 @@ const LAST_WORDS: usize = 4 << 10;
 
 /// Starts workers. One always waits with its plugins loaded.
 pub(super) struct Workers {
-    program: PathBuf,
-    flags: Vec<String>,
+    /// The program and its first arguments.
+    command: Vec<OsString>,
     temporary: PathBuf,
     spare: Mutex<Option<Child>>,
 }
 
 impl Workers {
     pub(super) fn new(flags: &[String], scratch: &Path) -> Result<Self> {
-        let (program, temporary) = (std::env::current_exe()?, scratch.join("work"));
+        let mut command = match &crate::program::launch().again {
+            Some(command) => command.clone(),
+            None => vec![std::env::current_exe()?.into()],
+        };
+        command.extend(flags.iter().map(OsString::from));
+        let temporary = scratch.join("work");
         std::fs::create_dir(&temporary)?;
-        let workers = Self { program, flags: flags.into(), temporary, spare: Mutex::default() };
+        let workers = Self { command, temporary, spare: Mutex::default() };
         workers.prepare();
         Ok(workers)
     }
 
     fn start(&self) -> std::io::Result<Child> {
-        let mut command = Command::new(&self.program);
-        command.args(&self.flags).args(["live", "--worker"]).env("TMPDIR", &self.temporary);
+        let mut command = Command::new(&self.command[0]);
+        command.args(&self.command[1..]).args(["live", "--worker"]).env("TMPDIR", &self.temporary);
         // Ctrl-C is for the server, and what a plugin starts is to end with the worker.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
