@@ -1,0 +1,1 @@
+"""To and from other packages, each imported only when it is used."""
