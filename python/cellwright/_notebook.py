@@ -30,6 +30,8 @@ class View:
 
     def __init__(self, scene: "Scene", options: Mapping[str, object]) -> None:
         self._scene, self._options = scene, {"size": _SIZE, **options}
+        names = [part.name for part in scene.objects if part.name]
+        self._title = self._options.pop("title", names[0] if len(names) == 1 else "Scene")
         self._picture: bytes | None = None
         if options:
             self.png()
@@ -43,9 +45,8 @@ class View:
     def html(self) -> str:
         """The viewer with every frame, as a part of a page."""
         picture, known = self.png(), _work.result(_native.write_options(_work.session(), "html"))
-        page = self._scene.to_bytes(
-            "html", **{k: v for k, v in self._options.items() if k in known}
-        )
+        options = {name: value for name, value in self._options.items() if name in known}
+        page = self._scene.to_bytes("html", title=self._title, **options)
         if len(page) > _MOST_PAGE_BYTES:
             hint = "write it to an .html file"
             raise UsageError(f"the viewer would add {len(page) >> 20} MiB to the notebook", hint)

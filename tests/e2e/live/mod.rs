@@ -94,9 +94,10 @@ impl Run {
             let mut length = [0; 4];
             self.0.read_exact(&mut length).unwrap_or_else(|_| panic!("{:?}", self.1));
             let head = self.0.by_ref().take(u32::from_le_bytes(length).into());
-            let (event, parts): (Value, Vec<u64>) = serde_json::from_reader(head).unwrap();
+            let (mut event, parts): (Value, Vec<u64>) = serde_json::from_reader(head).unwrap();
             std::io::copy(&mut self.0.by_ref().take(parts.iter().sum()), &mut std::io::sink())
                 .unwrap();
+            event["sizes"] = json!(parts);
             let is_it = kinds.iter().any(|kind| event["event"] == *kind);
             self.1.push(event);
             if is_it {

@@ -284,3 +284,20 @@ fn a_saved_model_keeps_its_line_ends_and_has_one_draft() {
     edited["drafts"] = json!({"a.gml": "1", "./a.gml": "2"});
     assert!(server.order(json!({"document": edited})).ended().error().contains("two names"));
 }
+
+#[test]
+fn arrays_that_the_page_holds_are_not_sent_again() {
+    let desk = Desk::new();
+    let server = Server::start(&desk, ".", "");
+    let frame = |tube: f64, held: &Value| {
+        let mut document = document(json!([["torus", {"tube": tube}]]));
+        document["held"] = held.clone();
+        let run = server.order(json!({"document": document})).ended();
+        ["names", "sizes"].map(|key| run.all("frame", key).remove(0))
+    };
+    let [held, _] = frame(0.2, &json!([]));
+    let [names, sizes] = frame(0.3, &held).map(|all| all.as_array().unwrap().clone());
+    let is_held = |name| held.as_array().unwrap().contains(name);
+    assert!(names.iter().any(is_held) && !names.iter().all(is_held));
+    assert!(names.iter().zip(&sizes).all(|(name, size)| is_held(name) == (*size == 0)));
+}
