@@ -12,7 +12,7 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 /// What is in memory, under the names by which stages ask for files.
@@ -25,18 +25,18 @@ pub struct Held {
 }
 
 /// The files that went into a scene, which a later job must spare as the first one did.
-#[derive(Clone, Default)]
-pub struct Sources(Ledger);
+#[derive(Clone)]
+pub struct Sources(Arc<Mutex<Ledger>>);
 
 impl Sources {
-    /// Those that a job has read, or was told to spare.
+    /// Those that a job reads, now or later, or was told to spare.
     pub fn of(job: &Job) -> Self {
-        Self(job.ledger().clone())
+        Self(job.ledger.clone())
     }
 
-    /// Has a job replace none of them.
+    /// Has another job replace none of them.
     pub fn spare(&self, job: &Job) {
-        job.ledger().extend(&self.0);
+        job.ledger().extend(&self.0.lock().unwrap_or_else(PoisonError::into_inner));
     }
 }
 

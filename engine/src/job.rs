@@ -13,7 +13,7 @@ use cellwright_core::plugin::protocol::Limits;
 use cellwright_core::{Error, Result, Scene};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::path::Path;
-use std::sync::{Mutex, Once, OnceLock};
+use std::sync::{Arc, Mutex, Once, OnceLock};
 
 /// Ids have 32 bits, and a cell takes part in several incidences.
 const MOST_CELLS: u64 = 1 << 29;
@@ -35,7 +35,7 @@ pub struct Job<'a> {
     memory: OnceLock<Memory>,
     /// None where the job works on the caller's pool.
     pool: Option<OnceLock<Result<ThreadPool>>>,
-    pub(crate) ledger: Mutex<Ledger>,
+    pub(crate) ledger: Arc<Mutex<Ledger>>,
     told_of_plugins: Once,
     /// Both are for a worker of the live page.
     pub(crate) tap: Option<&'a dyn Tap>,
@@ -54,7 +54,7 @@ impl<'a> Job<'a> {
             max_cells: None,
             memory: OnceLock::new(),
             pool: Some(OnceLock::new()),
-            ledger: Mutex::default(),
+            ledger: Arc::default(),
             told_of_plugins: Once::new(),
             tap: None,
             confinement: None,

@@ -114,7 +114,8 @@ def frames(pipeline: Pipeline, changes: Changes) -> "Iterator[Scene]":
         running = _work.follow(_native.pipeline(_work.session(settings), order), settings, str)
         try:
             while True:
-                yield Scene._of([next(running)])
+                frame, sources = next(running)
+                yield Scene._of([frame], [sources])
         except StopIteration as end:
             last = order.scene([end.value["last"]], end.value)
         finally:

@@ -12,7 +12,7 @@ from cellwright._progress import Bar
 from cellwright._settings import Settings, current
 
 if TYPE_CHECKING:
-    from cellwright._native import Frame, Task
+    from cellwright._native import Frame, Sources, Task
 
 T = TypeVar("T")
 
@@ -51,7 +51,7 @@ def result(
     running = follow(task, settings or current(), reword)
     try:
         while True:
-            keep(next(running))
+            keep(next(running)[0])
     except StopIteration as end:
         value: T = end.value
         return value
@@ -61,7 +61,7 @@ def result(
 
 def follow(
     task: "Task[T]", settings: Settings, reword: Callable[[str], str]
-) -> "Generator[Frame, None, T]":
+) -> "Generator[tuple[Frame, Sources], None, T]":
     """Yields a task's frames, and returns its result. Any exception cancels it."""
     bar = Bar(settings.progress)
     try:

@@ -73,11 +73,13 @@ pub(crate) fn pipeline(session: &Session, order: Order) -> PyResult<Task> {
         let (job, frames) = (binding::holding(job, &held), Vec::from_iter(frames));
         line.open_streams(input, has_output);
         sources.iter().for_each(|sources| sources.0.spare(&job));
-        let pass =
-            |frame: Cow<Scene>| if keeps_frames { line.pass(frame.into_owned()) } else { Ok(()) };
+        let sources = Sources(binding::Sources::of(&job));
+        let pass = |frame: Cow<Scene>| match keeps_frames {
+            true => line.pass(frame.into_owned(), sources.clone()),
+            false => Ok(()),
+        };
         let last = binding::run(stages.pipeline(&job)?, &frames, &pass)?;
-        let ((output, description), sources) =
-            (line.results(), Sources(binding::Sources::of(&job)));
+        let (output, description) = line.results();
         let last = keeps_frames.then(|| last.into_owned().into());
         Ok(Outcome { last, sources, output: output.into(), description })
     })

@@ -3,6 +3,7 @@
 
 use crate::catalog::Engine;
 use crate::mesh::Frame;
+use crate::pipeline::Sources;
 use cellwright::plugin::abi::guarded;
 use cellwright::{Cancel, Context, Description, Error, ErrorKind, Job, Notice, Observer};
 use cellwright::{Result, Scene, Source};
@@ -128,8 +129,8 @@ impl Line {
         }
     }
 
-    pub(crate) fn pass(&self, frame: Scene) -> Result<()> {
-        self.tell(event("frame", Frame::from(frame)));
+    pub(crate) fn pass(&self, frame: Scene, sources: Sources) -> Result<()> {
+        self.tell(event("frame", (Frame::from(frame), sources)));
         self.cancellation().map_or(Ok(()), |_| Err(Error::interrupted()))
     }
 

@@ -172,8 +172,9 @@ def test_a_scene_spares_the_files_that_it_came_from(checkout):
     for name in ("house.obj", "house.mtl"):
         shutil.copy(checkout / "examples" / name, name)
     house = cw.cube().merge(cw.read("house.obj").transform(scale=2))
-    with pytest.raises(cw.Error, match="part of house.obj"):
-        house.write("house.mtl", format="png")
+    for scene in (house, next(cw.frames("read house.obj ! set a=x --dim 2 ! diffuse --attribute a --frames 2"))):
+        with pytest.raises(cw.Error, match="part of house.obj"):
+            scene.write("house.mtl", format="png")
     assert Path("house.mtl").read_bytes() == (checkout / "examples/house.mtl").read_bytes()
 
 

@@ -20,7 +20,7 @@ pub(crate) enum Role {
 }
 
 /// Links are followed and side files listed only once a target turns out to exist.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Ledger {
     opened: BTreeSet<PathBuf>,
     unresolved: HashSet<(PathBuf, Role)>,
