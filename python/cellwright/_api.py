@@ -1,4 +1,7 @@
-"""What the package offers, beside its stages."""
+"""What the package offers, beside its stages.
+
+To keep this import short, a module that only rare work needs is imported where it is used.
+"""
 
 import sys
 import threading

@@ -1,6 +1,5 @@
 """The stages that the engine has, and the names, signatures and docstrings that they get here."""
 
-import difflib
 import inspect
 import json
 import keyword
@@ -19,7 +18,7 @@ TEXT = "text"
 
 def identifier(name: str) -> str:
     """`crease_angle` for `crease-angle`, and `from_` for `from`."""
-    name = re.sub(r"\W", "_", name, flags=re.ASCII)
+    name = name if name.isidentifier() else re.sub(r"\W", "_", name, flags=re.ASCII)
     return f"{'_' * name[:1].isdigit()}{name}{'_' * (keyword.iskeyword(name) or name == 'self')}"
 
 
@@ -131,6 +130,8 @@ def stage(word: str) -> Stage:
     if rivals := [f"`{s.qualified}`" for s in _stages if word in (s.name, s.identifier)]:
         hint = f"give {' or '.join(rivals)} to `apply`"
         raise UsageError(f"more than one plugin has a stage `{word}`", hint)
+    import difflib
+
     words = [found.word for found in _stages] + [found.qualified for found in _stages]
     near = difflib.get_close_matches(str(word), words, 1)
     raise UsageError(f"there is no stage `{word}`", f"did you mean `{near[0]}`?" if near else None)

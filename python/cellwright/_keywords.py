@@ -1,11 +1,9 @@
 """Python's values as the texts that flags take, and models that are in no file."""
 
 import functools
-import hashlib
 import json
 import os
 import re
-import tempfile
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +14,8 @@ from cellwright._catalog import TEXT, Parameter, Stage, identifier
 from cellwright._errors import UsageError
 
 if TYPE_CHECKING:
+    from tempfile import TemporaryDirectory
+
     from cellwright._scene import Scene
 
 
@@ -69,6 +69,9 @@ class Keywords:
 
     def _model(self, text: str) -> str:
         """Its name follows from its text, since a run goes on only with the model that it had."""
+        import hashlib
+        import tempfile
+
         name = f"<model {hashlib.sha256(text.encode()).hexdigest()[:12]}>"
         if self.stage.schema["is_bundled"]:
             self.texts[name] = text
@@ -92,7 +95,9 @@ class _Text(str):
 
 
 @functools.cache
-def _folder() -> "tempfile.TemporaryDirectory[str]":
+def _folder() -> "TemporaryDirectory[str]":
+    import tempfile
+
     return tempfile.TemporaryDirectory(prefix="cellwright-")
 
 

@@ -1,7 +1,6 @@
 """A scene in a notebook: the viewer, over a picture for where scripts are off."""
 
 import base64
-import html
 import struct
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
@@ -44,6 +43,8 @@ class View:
 
     def html(self) -> str:
         """The viewer with every frame, as a part of a page."""
+        import html
+
         picture, known = self.png(), _work.result(_native.write_options(_work.session(), "html"))
         options = {name: value for name, value in self._options.items() if name in known}
         page = self._scene.to_bytes("html", title=self._title, **options)

@@ -1,7 +1,5 @@
 """Waiting for the engine: its warnings, notes, progress and errors become Python's."""
 
-import errno
-import logging
 import time
 from collections.abc import Callable, Generator
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -17,11 +15,11 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _POLL_MILLISECONDS = 50
+_NO_SUCH_FILE = "(os error 2)"
 # How long a cancelled job is waited for. It then ends by itself, and writes no further file.
 _PATIENCE_SECONDS = 1.0
 
 engine = _native.Engine([], True)
-_log = logging.getLogger("cellwright")
 
 
 def session(settings: Settings | None = None) -> _native.Session:
@@ -31,7 +29,9 @@ def session(settings: Settings | None = None) -> _native.Session:
 
 def note(message: str) -> None:
     """At this level it is shown, unless the user has set up logging otherwise."""
-    _log.warning("note: %s", message)
+    import logging
+
+    logging.getLogger("cellwright").warning("note: %s", message)
 
 
 def lose(message: str) -> None:
@@ -90,7 +90,7 @@ def follow(
 
 
 def _error(reword: Callable[[str], str], is_usage: bool, message: str, hint: str | None) -> Error:
-    is_missing = f"(os error {errno.ENOENT})" in message
+    is_missing = _NO_SUCH_FILE in message
     kind = MissingFileError if is_missing else UsageError if is_usage else Error
     for flag in ("strict", "max-cells"):
         hint = hint and hint.replace(f"--{flag}", f"the setting `{flag.replace('-', '_')}`")

@@ -24,14 +24,16 @@ impl Engine {
 #[pyfunction]
 pub(crate) fn stages(session: &Session) -> PyResult<Task> {
     session.start(|job, _| {
+        let stages = job.stages();
         let describe = |stage: &Signature| {
             let plugin = job.plugins().find(|plugin| Some(plugin.name()) == stage.plugin());
-            let chosen = job.stage(stage.name());
+            let is_alone = stages.iter().filter(|other| other.name() == stage.name()).count() == 1;
+            let is_chosen = || job.stage(stage.name()).is_ok_and(|s| s.plugin() == stage.plugin());
             json!({
                 "name": stage.name(),
                 "plugin": stage.plugin(),
                 "is_bundled": plugin.is_none_or(|plugin| plugin.library().is_none()),
-                "has_name": chosen.is_ok_and(|chosen| chosen.plugin() == stage.plugin()),
+                "has_name": is_alone || is_chosen(),
                 "input": format!("{:?}", stage.input()).to_lowercase(),
                 "is_simulator": stage.is_simulator(),
                 "presets": stage.presets(),
@@ -40,7 +42,7 @@ pub(crate) fn stages(session: &Session) -> PyResult<Task> {
                 "parameters": Value::from_iter(stage.parameters().iter().map(parameter)),
             })
         };
-        Ok(Value::from_iter(job.stages().iter().map(describe)).to_string())
+        Ok(Value::from_iter(stages.iter().map(describe)).to_string())
     })
 }
 
