@@ -1,7 +1,7 @@
 //! What a binding to another language needs of a job. Its users hold scenes from one job to the
 //! next, give keywords in place of flags, and have models that are in no file.
 
-use crate::files::Ledger;
+use crate::files::{Ledger, Role};
 use crate::pipeline::drop_stale;
 use crate::{Job, Pipeline};
 use cellwright_core::plugin::abi::guarded;
@@ -11,7 +11,7 @@ use cellwright_core::{Context, Error, Result, Scene};
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
@@ -24,6 +24,17 @@ pub struct Held {
     pub scenes: BTreeMap<PathBuf, Arc<Scene>>,
 }
 
+impl Held {
+    /// Warns if a record that is about to be stored names a text.
+    pub(crate) fn warn_of_texts(&self, scene: &Scene, context: &Context) {
+        let values = scene.pipeline.iter().flat_map(|step| step.parameters.values());
+        if values.filter_map(|value| value.as_str()).any(|v| self.texts.contains_key(Path::new(v)))
+        {
+            context.warn("it cannot be replayed or continued, as its model is in no file");
+        }
+    }
+}
+
 /// The files that went into a scene, which a later job must spare as the first one did.
 #[derive(Clone)]
 pub struct Sources(Arc<Mutex<Ledger>>);
@@ -32,6 +43,17 @@ impl Sources {
     /// Those that a job reads, now or later, or was told to spare.
     pub fn of(job: &Job) -> Self {
         Self(job.ledger.clone())
+    }
+
+    /// The files that a job would not replace, for another process.
+    pub fn spared(job: &Job) -> Vec<PathBuf> {
+        job.spared()
+    }
+
+    /// From such a list.
+    pub fn of_spared(job: &Job, files: Vec<PathBuf>) -> Self {
+        job.expect(files.into_iter().map(|file| (file, Role::Input)));
+        Self::of(job)
     }
 
     /// Has another job replace none of them.
@@ -76,6 +98,13 @@ pub fn run<'a>(
         pipeline = pipeline.borrowing(last);
     }
     pipeline.check()?.stream(&frames, earlier)
+}
+
+/// Has a scene's inputs found from any working folder, if it was made in this one.
+pub fn anchor(scene: &mut Scene, folder: &Path) {
+    for input in scene.provenance.iter_mut().flat_map(|provenance| &mut provenance.inputs) {
+        input.file = folder.join(&input.file).to_string_lossy().into();
+    }
 }
 
 /// Does work that is no stage, with a stage's threads, limits and warnings.

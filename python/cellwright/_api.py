@@ -15,6 +15,7 @@ from cellwright._errors import CellwrightWarning, Error, MissingFileError, Usage
 from cellwright._notebook import View
 from cellwright._scene import Scene
 from cellwright._settings import Changes, configure, settings
+from cellwright._stages import _Stages
 
 if TYPE_CHECKING:
     from cellwright._calls import Pipeline
@@ -65,8 +66,8 @@ def apply(stage: str, /, *arguments: object, **keywords: object) -> Scene:
 
 def example(stage: str, preset: str | None = None) -> str:
     """The model file of one of a stage's presets, or of its first."""
-    found = _catalog.stage(stage)
-    return _work.result(_native.preset(_work.session(), found.word, preset))
+    word, name = _catalog.stage(stage).word, None if preset is None else str(preset)
+    return _work.result(_native.preset(_work.session(), word, name))
 
 
 def load_plugin(library: "Path") -> None:
@@ -90,7 +91,7 @@ def _publish() -> None:
     }
     for stage in _catalog.named():
         if stage.is_method:
-            setattr(_calls.Stages, stage.identifier, _calls.method(stage))
+            setattr(_Stages, stage.identifier, _calls.method(stage))
     package.update({**functions, **_OWN, "__all__": sorted({*functions, *_OWN})})
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, overload
 
 import numpy as np
 
@@ -41,9 +41,18 @@ class Lists:
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
-    def __getitem__(self, index: int) -> Array:
-        index = range(len(self))[index.__index__()]
-        return self.items[self.offsets[index] : self.offsets[index + 1]]
+    @overload
+    def __getitem__(self, index: int) -> Array: ...
+    @overload
+    def __getitem__(self, index: slice | Sequence[int] | Array) -> "Lists": ...
+    def __getitem__(self, index: Any) -> "Array | Lists":
+        starts, ends = self.offsets[:-1][index], self.offsets[1:][index]
+        if np.ndim(starts) == 0:
+            return self.items[starts:ends]
+        sizes = (ends - starts).astype(np.int64)
+        offsets = np.cumsum(np.append(0, sizes))
+        places = np.arange(offsets[-1]) + np.repeat(starts.astype(np.int64) - offsets[:-1], sizes)
+        return Lists(offsets, self.items[places])
 
     def __iter__(self) -> Iterator[Array]:
         return (self.items[start:end] for start, end in itertools.pairwise(self.offsets.tolist()))
@@ -110,6 +119,15 @@ def as_array(given: Any, name: str) -> Array:
         return np.asarray(given)
     except (ValueError, TypeError):
         raise UsageError(f"the rows of `{name}` are not all of one length") from None
+
+
+def unicode(text: str, where: str) -> str:
+    """Refuses the lone surrogates that stand for bytes of another encoding."""
+    try:
+        text.encode()
+    except UnicodeError:
+        raise UsageError(f"{where} takes only valid Unicode, not {text!r}") from None
+    return str(text)
 
 
 def _refuse_unfinite(array: Array, name: str, hint: str | None = None) -> None:
@@ -180,18 +198,21 @@ def field(name: Any, given: Any, allow_nan: bool) -> GivenField:
     if not isinstance(name, str) or not name:
         raise UsageError(f"an attribute's name must be a text that is not empty, not {name!r}")
     array = as_array(given, name)
+    if array.dtype == np.object_ and all(isinstance(one, int | float) for one in array.flat):
+        array = as_array(array.tolist(), name)
     if array.ndim == 0:
         raise UsageError(f"`{name}` must have a row for each cell, and is one value")
     rows, width = len(array), int(np.prod(array.shape[1:]))
     if not 1 <= width <= _MOST_WIDTH:
         raise UsageError(f"a row of `{name}` must have 1 to {_MOST_WIDTH} numbers, not {width}")
     if array.dtype.kind in "OSUT":
-        texts = [t.decode() if isinstance(t, bytes) else t for t in array.reshape(-1).tolist()]
+        texts = array.reshape(-1).tolist()
+        texts = [t.decode(errors="surrogateescape") if isinstance(t, bytes) else t for t in texts]
         if width > 1 or not all(isinstance(text, str) for text in texts):
             raise UsageError(f"`{name}` must hold numbers, or one text in each row")
         numbers = {"": 0}
         codes = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.uint32)
-        return GivenField(name, rows, 1, pack(codes), list(numbers))
+        return GivenField(name, rows, 1, pack(codes), [unicode(t, f"`{name}`") for t in numbers])
     if array.dtype.kind not in "biuf" or array.dtype.itemsize > 8:
         raise UsageError(f"`{name}` must hold real numbers or texts, not {array.dtype}")
     if not allow_nan:

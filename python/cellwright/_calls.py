@@ -9,13 +9,10 @@ from cellwright._catalog import Stage
 from cellwright._errors import UsageError
 from cellwright._keywords import Keywords
 from cellwright._settings import Changes, current
-from cellwright._stages import _Stages as Stages
 
 if TYPE_CHECKING:
     from cellwright._native import Frame, Outcome, Sources
     from cellwright._scene import Scene
-
-__all__ = ["Pipeline", "Stages", "call", "capture", "frames", "function", "method", "run"]
 
 Pipeline: TypeAlias = str | os.PathLike[str] | Sequence[str | float | os.PathLike[str]]
 
@@ -23,6 +20,7 @@ Pipeline: TypeAlias = str | os.PathLike[str] | Sequence[str | float | os.PathLik
 class _Order(NamedTuple):
     stages: str | list[str] | tuple[str, str | None, list[tuple[str, list[str]]]]
     frames: "Sequence[Frame]" = ()
+    folder: str | None = None
     sources: "Sequence[Sources]" = ()
     texts: Mapping[str, str] | None = None
     scenes: "Mapping[str, Frame] | None" = None
@@ -34,7 +32,8 @@ class _Order(NamedTuple):
         if scene is None:
             return self
         sources, texts = [*self.sources, *scene._sources], {**scene._texts, **(self.texts or {})}
-        return self._replace(frames=scene._frames, sources=sources, texts=texts)
+        folder = None if scene._folder == working_folder() else scene._folder
+        return self._replace(frames=scene._frames, folder=folder, sources=sources, texts=texts)
 
     def run(
         self, reword: Callable[[str], str] = str, changes: Changes | None = None
@@ -49,6 +48,14 @@ class _Order(NamedTuple):
         from cellwright._scene import Scene
 
         return Scene._of(made, [outcome["sources"]], self.texts)
+
+
+def working_folder() -> str | None:
+    """None if it has been removed."""
+    try:
+        return os.getcwd()
+    except OSError:
+        return None
 
 
 def _order(stage: Stage, scene: "Scene | None", given: Keywords) -> _Order:
@@ -72,12 +79,6 @@ def call(
     order = _order(stage, scene, given)._replace(input=data)
     if stage.word != "write" or scene is None:
         return order.scene(*order.run(given.reword))
-    format = keywords.get("format") or os.path.splitext(given.file or "")[1]
-    if scene._texts and str(format).lstrip(".").lower() == "flip":
-        _work.lose(
-            f"{given.file}: it cannot be replayed or continued, as its model is in no file; "
-            "a pickle keeps that too"
-        )
     order._replace(keeps_frames=False).run(given.reword)
     return scene
 

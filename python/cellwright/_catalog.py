@@ -8,7 +8,7 @@ import re
 from typing import Any
 
 from cellwright import _native, _work
-from cellwright._errors import Error, UsageError
+from cellwright._errors import Error, MissingFileError, UsageError
 from cellwright._settings import Settings
 from cellwright._types import Path
 
@@ -108,7 +108,10 @@ _stages = _stages_of(_work.engine, is_strict=False)
 def load(library: Path) -> None:
     """Starts a new engine that has this plugin too. If it does not load, nothing changes."""
     global _stages
-    path = os.path.abspath(library)
+    if not isinstance(library, str | os.PathLike):
+        raise UsageError(f"`library` takes a path, not a value of type `{type(library).__name__}`")
+    if not os.path.exists(path := os.path.abspath(library)):
+        raise MissingFileError(f"{library}: there is no such file")
     if path not in _libraries:
         _stages_of(_native.Engine([path], False), is_strict=True)
         engine = _native.Engine([*_libraries, path], True)

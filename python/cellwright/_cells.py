@@ -10,6 +10,7 @@ from cellwright._types import Array, Dim
 
 if TYPE_CHECKING:
     from cellwright._native import Field
+    from cellwright._scene import Scene
 
 CORNERS: Dim = "corners"
 
@@ -103,10 +104,18 @@ class Cells:
 class Object(Cells):
     """One object of a scene, in its own coordinates. Its `edges` are those that it stores."""
 
-    __slots__ = ("_own", "name")
+    __slots__ = ("_number", "_own", "_scene", "name")
 
-    def __init__(self, name: str, mesh: _native.Mesh) -> None:
-        self.name, self._own = name, mesh
+    def __init__(self, scene: "Scene", number: int, name: str, mesh: _native.Mesh) -> None:
+        self._scene, self._number, self.name, self._own = scene, number, name, mesh
+
+    def __getstate__(self) -> "tuple[Scene, int]":
+        return self._scene, self._number
+
+    def __setstate__(self, state: "tuple[Scene, int]") -> None:
+        self._scene, self._number = state
+        found = self._scene.objects[self._number]
+        self.name, self._own = found.name, found._own
 
     def _mesh(self, with_edges: bool = False) -> _native.Mesh:
         return self._own

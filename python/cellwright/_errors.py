@@ -25,6 +25,8 @@ class UsageError(Error, ValueError, TypeError):
 class MissingFileError(Error, FileNotFoundError):
     """A file to read is not there."""
 
+    errno = 2
+
 
 class CellwrightWarning(UserWarning):
     """Something was lost, repaired or left short."""

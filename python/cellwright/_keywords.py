@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cellwright import _native, _work
+from cellwright._arrays import unicode
 from cellwright._catalog import TEXT, Parameter, Stage, identifier
 from cellwright._errors import UsageError
 
@@ -28,7 +29,7 @@ class Keywords:
         self.stage = stage
         self.texts: dict[str, str] = {}
         self.scenes: dict[str, Scene] = {}
-        self.is_dict = False
+        self.toml: str | None = None
         given = _bound(stage, arguments, keywords)
         # The format decides what its options take, so it comes first.
         self.file = given.pop("file", None) if stage.word in ("read", "write") else None
@@ -46,9 +47,12 @@ class Keywords:
             values = values if isinstance(values, list | tuple) else [values]
             return parameter.name, [self._input(one, parameter, where) for one in values]
         if parameter.schema["is_path"]:
-            return parameter.name, [_unicode(_path(value, where), where)]
-        if isinstance(value, Mapping):
+            return parameter.name, [unicode(_path(value, where), where)]
+        kind = parameter.schema["type"]
+        if isinstance(value, Mapping) and kind == "list":
             return parameter.name, [f"{key}={_text(one, where)}" for key, one in value.items()]
+        if kind == "text" and sum(isinstance(one, str) for one in _items(value)) > 1:
+            raise UsageError(f"{where} takes one text, not several")
         return parameter.name, [_text(one, where) for one in _items(value)]
 
     def _input(self, value: object, parameter: Parameter, where: str) -> str:
@@ -61,11 +65,11 @@ class Keywords:
             self.scenes[name] = value
             return name
         if isinstance(value, Mapping):
-            self.is_dict = True
-            return self._model(_toml(value, where))
+            self.toml = _toml(value, where)
+            return self._model(self.toml)
         if isinstance(value, _Text) or isinstance(value, str) and "\n" in value:
-            return self._model(_unicode(value, where))
-        return _unicode(_path(value, where), where)
+            return self._model(unicode(value, where))
+        return unicode(_path(value, where), where)
 
     def _model(self, text: str) -> str:
         """Its name follows from its text, since a run goes on only with the model that it had."""
@@ -86,8 +90,14 @@ class Keywords:
     def reword(self, message: str) -> str:
         """A message of the engine's, in the terms of this call."""
         message = re.sub(r"standard (input|output): ", "", self.stage.reword(message))
-        place = r"(:\d+)*" if self.is_dict else ""
-        return re.sub(rf"<model [0-9a-f]+>{place}", "<model>", message)
+
+        def place(found: re.Match[str]) -> str:
+            if self.toml is None or not found[1]:
+                return f"<model>{found[1] or ''}"
+            key = _key_at(self.toml, int(found[2]))
+            return f"<model>, at `{key}`" if key else "<model>"
+
+        return re.sub(r"<model [0-9a-f]+>(:(\d+)(?::\d+)?)?", place, message)
 
 
 class _Text(str):
@@ -106,6 +116,8 @@ def _bound(
 ) -> dict[str, Any]:
     """Values by their keywords. None stands for the default."""
     first, further = stage.argument, stage.further
+    if further and len(arguments) == 1 and isinstance(arguments[0], list | tuple):
+        arguments = tuple(arguments[0])
     if len(arguments) > (0 if not first else len(arguments) if further else 1):
         takes = f"only `{first.identifier}`" if first else "nothing"
         example = next(iter(stage.keywords()), None)
@@ -146,7 +158,7 @@ def _text(value: object, where: str) -> str:
         if isinstance(one, float | np.floating):
             return str(one)
         if isinstance(one, str):
-            return _unicode(one, where)
+            return unicode(one, where)
         raise UsageError(f"{where} cannot take a value of type `{type(one).__name__}`")
 
     return ",".join(map(spell, _items(value)))
@@ -156,14 +168,6 @@ def _path(value: object, where: str) -> str:
     if not isinstance(value, str | bytes | os.PathLike):
         raise UsageError(f"{where} takes a path, not a value of type `{type(value).__name__}`")
     return os.fsdecode(value)
-
-
-def _unicode(text: str, where: str) -> str:
-    try:
-        text.encode()
-    except UnicodeError:
-        raise UsageError(f"{where} takes only valid Unicode, not {text!r}") from None
-    return str(text)
 
 
 def _toml(model: Mapping[str, Any], where: str) -> str:
@@ -180,4 +184,23 @@ def _toml(model: Mapping[str, Any], where: str) -> str:
             return value
         raise UsageError(f"{where}: a model cannot hold {value!r}, at `{key}`")
 
-    return _work.result(_native.to_toml(_work.session(), json.dumps(plain(model, ""))))
+    try:
+        text = json.dumps(plain(model, ""))
+    except RecursionError:
+        raise UsageError(f"{where}: the model holds itself, or lies too deep") from None
+    return _work.result(_native.to_toml(_work.session(), text))
+
+
+def _key_at(toml: str, line: int) -> str:
+    """`fault[1].dip` for that line of a text that `_toml` has made."""
+    lines, table, counts = toml.split("\n")[:line], "", dict[str, int]()
+    for header in filter(None, (re.fullmatch(r"(\[+)(.*?)\]+", text) for text in lines)):
+        table = header[2]
+        if header[1] == "[[":
+            counts = {name: n for name, n in counts.items() if not name.startswith(f"{table}.")}
+            counts[table] = counts.get(table, -1) + 1
+    for name in sorted(counts, key=len, reverse=True):
+        if f"{table}.".startswith(f"{name}."):
+            table = f"{name}[{counts[name]}]{table[len(name) :]}"
+    key = re.match(r"([^\[]\S*) = ", lines[-1])
+    return ".".join(filter(None, [table, key and key[1]]))

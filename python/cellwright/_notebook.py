@@ -61,6 +61,8 @@ class View:
     def _repr_mimebundle_(
         self, include: Collection[str] | None = None, exclude: Collection[str] | None = None
     ) -> dict[str, str]:
+        if not any(len(part.positions) for part in self._scene.objects):
+            return {"text/plain": repr(self)}
         bundle = {"text/plain": repr(self), "image/png": base64.b64encode(self.png()).decode()}
         if "text/html" in (include or ["text/html"]) and "text/html" not in (exclude or []):
             try:

@@ -29,7 +29,8 @@ class Scene(Cells, _Stages):
     Its arrays are those of the last frame, as one mesh in the world's coordinates.
     """
 
-    __slots__ = ("__weakref__", "_frames", "_meshes", "_sources", "_texts")
+    __slots__ = ("__weakref__", "_folder", "_frames", "_meshes", "_sources", "_texts")
+    _folder: str | None
     _frames: "tuple[Frame, ...]"
     _meshes: dict[bool, _native.Mesh]
     _sources: "tuple[Sources, ...]"
@@ -45,7 +46,7 @@ class Scene(Cells, _Stages):
         texts: Mapping[str, str] | None = None,
     ) -> "Scene":
         scene = Scene.__new__(Scene)
-        scene._frames, scene._meshes = tuple(frames), {}
+        scene._frames, scene._meshes, scene._folder = tuple(frames), {}, _calls.working_folder()
         scene._sources, scene._texts = tuple(sources), dict(texts or {})
         return scene
 
@@ -99,6 +100,8 @@ class Scene(Cells, _Stages):
         if image.dtype == np.uint64 and image.max() > np.iinfo(np.int64).max:
             raise UsageError("`labels` must be below 2**63")
         height, width = image.shape[-2:]
+        if image.ndim == 3 and width in (3, 4) and min(image.shape[:2]) > 4 * width:
+            _work.lose(f"from_labels: it is taken as a stack {width} wide, but may be in colour")
         task = _native.to_tiff(_work.session(), pack(image, np.int64), width, height)
         return Scene.from_bytes(_work.result(task), "tiff", **options)
 
@@ -112,7 +115,7 @@ class Scene(Cells, _Stages):
 
     @staticmethod
     def from_pyvista(mesh: Any) -> "Scene":
-        """Takes any of PyVista's or VTK's datasets, with its arrays. Each block is an object."""
+        """Takes a dataset of PyVista's or VTK's, with its arrays. Each block is an object."""
         return Scene._of([_pyvista.take(mesh)])
 
     @staticmethod
@@ -152,12 +155,16 @@ class Scene(Cells, _Stages):
         """Each frame as a scene of its own. There is one, unless a simulator or a file gave more."""
         if len(self._frames) == 1:
             return (self,)
-        return tuple(Scene._of([frame], self._sources, self._texts) for frame in self._frames)
+        scenes = tuple(Scene._of([frame], self._sources, self._texts) for frame in self._frames)
+        for scene in scenes:
+            scene._folder = self._folder
+        return scenes
 
     @property
     def objects(self) -> list[Object]:
         """The objects that make it up, each once and in its own coordinates."""
-        return list(map(Object, self._outline()["objects"], self._frames[-1].meshes()))
+        names, meshes = self._outline()["objects"], self._frames[-1].meshes()
+        return [Object(self, number, names[number], mesh) for number, mesh in enumerate(meshes)]
 
     @property
     def time(self) -> float:
@@ -180,7 +187,7 @@ class Scene(Cells, _Stages):
         attributes, each number of a wide one as `NAME_0`, `NAME_1` and so on.
         """
         dim = self._cell_dim(dim)
-        task = _native.measures(_work.session(), self._mesh(with_edges=dim == 1), dim)
+        task = _native.measures(_work.session(), self._frames[-1], self._mesh(dim == 1), dim)
         measures, centroids = _work.result(task)
         columns = [("id", np.arange(len(view(measures)))), ("measure", view(measures))]
         columns += zip("xyz", view(centroids, 3).T, strict=True)
@@ -196,7 +203,7 @@ class Scene(Cells, _Stages):
         values: "ArrayLike",
         dim: Dim | None = None,
         *,
-        amount: bool = False,
+        amount: bool | None = None,
         vector: bool | None = None,
         allow_nan: bool = False,
     ) -> "Scene":
@@ -208,6 +215,7 @@ class Scene(Cells, _Stages):
             The dimension of the cells, or "corners". It is needed unless the rows tell.
         amount
             Whether the parts of a cell share the value when it is split, as they would a mass.
+            By default they do only if the attribute that is replaced was an amount.
         vector
             Whether the rows turn with the model. By default three floats do, unless a colour.
         allow_nan
@@ -217,12 +225,13 @@ class Scene(Cells, _Stages):
         dim = self._dim_by_rows(name, field.rows) if dim is None else self._dim(dim)
         if field.rows != (rows := self._rows(dim)):
             raise UsageError(f"`{name}` has {field.rows} rows, for {rows} {cells_called(dim)}")
-        flags = bool(amount), None if vector is None else bool(vector)
+        self._check_order(name, values, dim)
+        flags = [None if flag is None else bool(flag) for flag in (amount, vector)]
         place = None if isinstance(dim, str) else dim
         return self._edited("with_attribute", _native.with_attribute, field, place, *flags)
 
     def with_positions(self, points: "ArrayLike") -> "Scene":
-        """A new scene whose vertices are at these points. Stored normals are dropped."""
+        """A new scene with its vertices at these points, and no normals or higher-order nodes."""
         points = _arrays.coordinates(points, "points", most=3)
         if len(points) != self._rows(0):
             raise UsageError(f"`points` has {len(points)} rows, for {self._rows(0)} vertices")
@@ -257,13 +266,16 @@ class Scene(Cells, _Stages):
 
     __copy__ = __deepcopy__
 
-    # Stored pickles hold this state, so it stays as it is: a `.flip` file, and models by name.
-    def __getstate__(self) -> tuple[bytes, dict[str, str]]:
-        return _work.result(_native.to_flip(_work.session(), self._frames)), self._texts
+    # Stored pickles hold these keys, so they stay as they are.
+    def __getstate__(self) -> dict[str, Any]:
+        flip = _work.result(_native.to_flip(_work.session(), self._frames))
+        spared = _work.result(_native.spared(_work.session(), self._sources))
+        return {"flip": flip, "models": self._texts, "spared": spared, "folder": self._folder}
 
-    def __setstate__(self, state: tuple[bytes, dict[str, str]]) -> None:
-        self._frames = tuple(_work.result(_native.from_flip(_work.session(), state[0])))
-        self._meshes, self._sources, self._texts = {}, (), state[1]
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._frames = tuple(_work.result(_native.from_flip(_work.session(), state["flip"])))
+        self._sources = (_work.result(_native.sparing(_work.session(), state["spared"])),)
+        self._meshes, self._texts, self._folder = {}, state["models"], state["folder"]
 
     def _mesh(self, with_edges: bool = False) -> _native.Mesh:
         if with_edges not in self._meshes:
@@ -290,6 +302,17 @@ class Scene(Cells, _Stages):
                 raise UsageError(f"`{name}` has the rows of {places}", "say which, with `dim`")
         known = ", ".join(f"{self._rows(d)} {cells_called(d)}" for d in range(self.dimension + 1))
         raise UsageError(f"`{name}` has {rows} rows, and there are {known}")
+
+    def _check_order(self, name: str, values: Any, dim: Dim) -> None:
+        """Refuses a column of pandas whose index shows that it has been sorted."""
+        index = getattr(values, "index", None)
+        if index is None or not hasattr(index, "names"):
+            return
+        keys = np.asarray(index)
+        own = self.attributes(dim).get(index.name, np.arange(len(keys)))
+        if not np.array_equal(keys, own) and own.ndim == 1 and set(keys) == set(own):
+            hint = "bring it into the order of `table`; `.to_numpy()` takes it as it is"
+            raise UsageError(f"the index of `{name}` is not in the order of the cells", hint)
 
     def _edited(
         self, place: str, edit: "Callable[..., _native.Task[Frame]]", *values: object

@@ -36,7 +36,7 @@ pub(crate) fn with_attribute(
     frame: Frame,
     field: GivenField,
     dim: Option<usize>,
-    is_amount: bool,
+    is_amount: Option<bool>,
     is_vector: Option<bool>,
 ) -> PyResult<Task> {
     session.perform("with_attribute", move |context| {
@@ -44,6 +44,8 @@ pub(crate) fn with_attribute(
         let domain = dim.map_or(Domain::Corners, Domain::Cells);
         let guess = || Array::new(&name, width, values.gather(width, [].into_iter())).is_directed;
         let is_vector = is_vector.unwrap_or_else(guess);
+        let mut old = frame.0.objects.iter().filter_map(|o| o.mesh.attribute(domain, &name));
+        let is_amount = is_amount.unwrap_or_else(|| old.any(|old| old.rule == Rule::Share));
         let mut column = Attribute::new(&name, domain, width, values);
         ensure!(!is_vector || column.can_turn(), "`{name}` cannot be a vector or a tensor");
         column = match labels {

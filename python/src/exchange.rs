@@ -90,10 +90,10 @@ pub(crate) fn to_piece(
     session: &Session,
     place: String,
     frame: Frame,
-    mixes_polyhedra: bool,
+    holder: String,
 ) -> PyResult<Task> {
     session.perform(place, move |context| {
-        let holder = if mixes_polyhedra { Holder::Vtk } else { Holder::Unmixed };
+        let holder: Holder = serde_json::from_value(holder.into())?;
         let made = Arc::new(piece_of(&frame.0, holder, context)?);
         let (owner, (Piece { grid, types, streams }, whole, is_polygonal)) =
             (&(made.clone() as Owner), &*made);

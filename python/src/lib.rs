@@ -27,7 +27,7 @@ mod _native {
     #[pymodule_export]
     use super::mesh::{Frame, Mesh, corners, measures, unique_names, world};
     #[pymodule_export]
-    use super::pipeline::{Sources, pipeline};
+    use super::pipeline::{Sources, pipeline, spared, sparing};
     #[pymodule_export]
     use super::task::{Session, Task};
 

@@ -6,6 +6,7 @@ use cellwright::{DVec3, Lists, Result, Scene, ensure};
 use cellwright_common::files::UniqueNames;
 use cellwright_common::flatten::as_one;
 use cellwright_elements::standard;
+use cellwright_engine::program::binding::warn_of_curved_cells;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use serde_json::json;
@@ -111,8 +112,11 @@ fn count(mesh: &cellwright::Mesh, dim: usize) -> Result<usize> {
 
 /// The measure and the centroid of each cell of a dimension.
 #[pyfunction]
-pub(crate) fn measures(session: &Session, mesh: Mesh, dim: usize) -> PyResult<Task> {
-    session.perform("table", move |_| {
+pub(crate) fn measures(session: &Session, frame: Frame, mesh: Mesh, dim: usize) -> PyResult<Task> {
+    session.perform("table", move |context| {
+        if dim > 0 {
+            warn_of_curved_cells(&frame.0, context);
+        }
         let mesh = mesh.cells();
         let cells = (0..count(mesh, dim)?).into_par_iter();
         let (measures, centroids): (Vec<f64>, Vec<DVec3>) =

@@ -10,6 +10,7 @@ use pyo3::pybacked::PyBackedBytes;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// The files that went into a scene.
 #[derive(Clone)]
@@ -20,6 +21,8 @@ pub(crate) struct Sources(binding::Sources);
 pub(crate) struct Order {
     stages: Stages,
     frames: Vec<Frame>,
+    /// The working folder in which the frames were made, if that is another now.
+    folder: Option<PathBuf>,
     sources: Vec<Sources>,
     texts: Option<BTreeMap<PathBuf, String>>,
     scenes: Option<BTreeMap<PathBuf, Frame>>,
@@ -65,12 +68,16 @@ struct Outcome {
 /// Each frame but the last is an event.
 #[pyfunction]
 pub(crate) fn pipeline(session: &Session, order: Order) -> PyResult<Task> {
-    let Order { stages, frames, sources, texts, scenes, input, has_output, keeps_frames } = order;
+    let Order { stages, frames, folder, sources, texts, scenes, input, has_output, keeps_frames } =
+        order;
     let (input, frames) = (input.map(|bytes| bytes.to_vec()), frames.into_iter().map(|f| f.0));
     let scenes = scenes.into_iter().flatten().map(|(name, frame)| (name, frame.0)).collect();
     let held = Held { texts: texts.unwrap_or_default(), scenes };
     session.start(move |job, line| {
-        let (job, frames) = (binding::holding(job, &held), Vec::from_iter(frames));
+        let (job, mut frames) = (binding::holding(job, &held), Vec::from_iter(frames));
+        if let Some(folder) = folder {
+            frames.iter_mut().for_each(|frame| binding::anchor(Arc::make_mut(frame), &folder));
+        }
         line.open_streams(input, has_output);
         sources.iter().for_each(|sources| sources.0.spare(&job));
         let sources = Sources(binding::Sources::of(&job));
@@ -83,4 +90,18 @@ pub(crate) fn pipeline(session: &Session, order: Order) -> PyResult<Task> {
         let last = keeps_frames.then(|| last.into_owned().into());
         Ok(Outcome { last, sources, output: output.into(), description })
     })
+}
+
+/// The files that a job would spare for these scenes' sake.
+#[pyfunction]
+pub(crate) fn spared(session: &Session, sources: Vec<Sources>) -> PyResult<Task> {
+    session.start(move |job, _| {
+        sources.iter().for_each(|sources| sources.0.spare(&job));
+        Ok(Vec::from_iter(binding::Sources::spared(&job).into_iter().map(PathBuf::into_os_string)))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn sparing(session: &Session, files: Vec<PathBuf>) -> PyResult<Task> {
+    session.start(move |job, _| Ok(Sources(binding::Sources::of_spared(&job, files))))
 }

@@ -50,6 +50,7 @@ def test_polygons_of_several_sizes():
     scene = cw.Scene.from_arrays([*SQUARE, [2, 0.5]], faces, edges=[[0, 2]], name="kite")
     assert scene.faces.tolist() == faces and scene.faces[-1].tolist() == faces[1]
     assert scene.table()["measure"].tolist() == [1, 0.5] and len(scene.edges) == 7
+    assert scene.faces[::-1].tolist() == scene.faces[[1, 0]].tolist() == faces[::-1]
     again = cw.Scene.from_arrays(scene.positions, scene.faces)
     assert again.faces.offsets.tolist() == [0, 4, 7] and scene.objects[0].name == "kite"
 
@@ -119,6 +120,8 @@ def test_stages_see_and_carry_attributes_from_arrays():
     assert [list(cube.attributes(dim)) for dim in range(3)] == [["out"], ["long"], ["mass", "side"]]
     assert len(cube.select("side == 'b'").faces) == 3
     assert cube.catmull_clark(levels=2).attribute("mass").sum() == pytest.approx(12)
+    doubled = cube.with_attribute("mass", 2 * cube.attribute("mass"))
+    assert doubled.triangulate().attribute("mass").sum() == pytest.approx(24)
     turned = cube.transform(rotate=(10, 20, 30))
     assert turned.attribute("out") == pytest.approx(turned.positions)
     assert cube.with_attribute("uv", np.zeros((24, 2)), "corners").attribute("uv").shape == (24, 2)
@@ -134,6 +137,8 @@ def test_stages_see_and_carry_attributes_from_arrays():
         (("a", [0, 1, np.nan, 2], 0), "row 2 of `a` has nan"),
         (("a", np.zeros(4, complex), 0), "real numbers or texts"),
         (("a", ["x", None, "y", "z"], 0), "one text in each row"),
+        (("a", [b"\xff"] * 4, 0), "valid Unicode"),
+        (("a", pd.Series([4, 3, 2, 1]).sort_values(), 0), "not in the order"),
         (("a", 3.0), "one value"),
         (("", np.zeros(4), 0), "name"),
     ],
@@ -185,7 +190,17 @@ def test_a_label_image_gives_what_its_file_would(shape):
     table = scene.table()
     assert table["label"].tolist() == [7, 300]
     assert table["measure"] == pytest.approx(np.bincount(labels.flat)[[7, 300]] * np.prod(spacing))
+    areas = pd.DataFrame(table).set_index("label").measure
+    assert np.array_equal(scene.with_attribute("area", areas).attribute("area"), areas)
+    with pytest.raises(cw.UsageError, match="not in the order"):
+        scene.with_attribute("area", areas[::-1])
     tifffile.imwrite("labels.tif", labels, photometric="minisblack")
     assert np.array_equal(scene.positions, cw.read("labels.tif", spacing=spacing).positions)
     with pytest.raises(cw.UsageError, match="whole numbers"):
         cw.Scene.from_labels(labels / 2)
+
+
+def test_a_table_doubts_the_measures_of_curved_cells():
+    points = [[0, 0], [1, 0], [0, 1], [0.5, -0.3], [0.5, 0.5], [0, 0.5]]
+    with pytest.warns(cw.CellwrightWarning, match="curved"):
+        cw.Scene.from_arrays(points, cells={"triangle6": [range(6)]}).table()

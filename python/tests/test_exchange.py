@@ -144,3 +144,32 @@ except ImportError as error:
     print(error.__notes__)
 """
     assert f"pip install {name}" in python(script).stdout
+
+
+def test_strips_and_curved_faces_reach_those_that_lack_them_as_triangles():
+    tube = pv.Tube()
+    scene = cw.Scene.from_pyvista(tube)
+    assert scene.to_trimesh().area == pytest.approx(tube.area)
+    assert len(scene.to_meshio().cells_dict["triangle"]) == len(scene.faces)
+    with pytest.warns(cw.CellwrightWarning, match="extra nodes"):
+        assert len(cw.Scene.from_pyvista(vtk_cells.QuadraticTriangle()).to_trimesh().faces) == 1
+
+
+def test_hidden_cells_are_left_out():
+    grid = pv.ImageData(dimensions=(3, 3, 2)).cast_to_structured_grid().hide_cells([1])
+    assert cw.Scene.from_pyvista(grid).info()["measure"] == pytest.approx(3)
+    parts = pv.PartitionedDataSet([pv.Box(), pv.Cone()])
+    assert len(cw.Scene.from_pyvista(parts).objects) == 2
+
+
+def test_a_set_is_checked_and_trimeshs_units_are_kept():
+    mesh = cw.cube().to_meshio()
+    mesh.point_sets = {"top": mesh.points[:, 2] > 0}
+    assert np.array_equal(cw.Scene.from_meshio(mesh).attribute("top"), mesh.points[:, 2] > 0)
+    mesh.point_sets = {"far": [99]}
+    with pytest.raises(cw.UsageError, match="`far`"):
+        cw.Scene.from_meshio(mesh)
+    box = cw.divide(cells=3).to_trimesh()
+    box.units = "mm"
+    scene = cw.Scene.from_trimesh(box)
+    assert (scene.time, scene.to_trimesh().units) == (3, "mm")

@@ -76,5 +76,6 @@ cw.cube().with_attribute({name!r}, range(6)).view(color_by={name!r}, size=(300, 
         assert [tag for tag, _ in tags] == ["div", "img", "iframe"]
         assert "allow-same-origin" not in tags[2][1]["sandbox"]
         assert "<canvas" in tags[2][1]["srcdoc"]
+    assert list(cw.Scene.from_arrays([])._repr_mimebundle_()) == ["text/plain"]
     with pytest.raises(cw.UsageError, match="color-by"):
         cw.cube().view(colour_by="x")

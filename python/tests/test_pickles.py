@@ -22,8 +22,10 @@ def test_a_pickle_keeps_all_of_a_scene(checkout):
         cw.Scene.from_pyvista(cells.QuadraticTetrahedron()),
     ]
     assert pickle.loads(pickle.dumps(scenes)) == scenes
+    part = pickle.loads(pickle.dumps(scenes[0].objects[-1]))
+    assert np.array_equal(part.positions, scenes[0].objects[-1].positions)
     with pytest.raises(cw.Error, match="pickle"):
-        cw.Scene.__new__(cw.Scene).__setstate__((scenes[0].__getstate__()[0][:-30], {}))
+        pickle.loads(pickle.dumps(scenes[0]).replace(b"FLIP", b"FLOP"))
 
 
 def test_a_stored_pickle_opens_and_its_run_goes_on():

@@ -3,7 +3,10 @@
 import inspect
 import json
 import logging
+import os
+import pickle
 import shutil
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +84,9 @@ def test_keywords_of_every_kind():
         (lambda: cw.cube().write("a.obj", compress=True), "no option `compress`"),
         (lambda: cw.cube().write(), "name the file"),
         (lambda: cw.cube().write("-"), "to_bytes"),
+        (lambda: cw.cube().set({"a": np.arange(8)}), "type `dict`"),
+        (lambda: cw.cube().set(["a = x", "b = y"]), "one text"),
+        (lambda: cw.load_plugin(3), "takes a path"),
         (lambda: cw.read(3), "takes a path"),
         (lambda: cw.tissue("a.toml", text="time = 1"), "twice"),
         (lambda: cw.run("cube ! catmul-clark"), "catmull-clark"),
@@ -143,11 +149,15 @@ def test_a_model_is_a_file_a_text_or_a_dict():
         assert scene.tissue(time=3).attribute("a") == pytest.approx(np.exp(-3), rel=1e-3)
     assert [file.name for file in Path().iterdir()] == ["decay.toml"]
     with pytest.warns(cw.CellwrightWarning, match="cannot be replayed"):
-        square.tissue(TEXT).write("run.flip")
+        square.tissue(TEXT).run("write run.flip")
     with pytest.raises(cw.Error, match=r"<model>:2:1: unknown key `tim`"):
         square.tissue("\ntim = 2")
-    with pytest.raises(cw.Error, match=r"<model>: unknown key `tim` \(did you mean `time`"):
+    with pytest.raises(cw.Error, match=r"at `tim`: unknown key `tim` \(did you mean `time`"):
         square.tissue({"tim": 2})
+    faults = tomllib.loads(cw.example("geology", "graben"))
+    faults["fault"][1]["dip"] = "steep"
+    with pytest.raises(cw.Error, match=r"at `fault\[1\].dip`"):
+        cw.geology(faults)
     koch = cw.ifs(text=cw.example("ifs", "koch"), depth=2)
     assert np.array_equal(koch.positions, cw.ifs(preset="koch", depth=2).positions)
 
@@ -155,7 +165,7 @@ def test_a_model_is_a_file_a_text_or_a_dict():
 def test_a_scene_stands_in_for_a_file():
     cube, other = cw.cube(), cw.cube().transform(translate=(1, 1, 1))
     assert cube.boolean(other, op="union").info()["enclosed_volume"] == pytest.approx(15)
-    assert len(cube.merge(other, cw.torus(), other).positions) == 24 + len(cw.torus().positions)
+    assert len(cube.merge([other, cw.torus(), other]).positions) == 24 + len(cw.torus().positions)
 
 
 def test_frames_go_through_later_stages_and_into_files(command):
@@ -172,8 +182,12 @@ def test_a_scene_spares_the_files_that_it_came_from(checkout):
     for name in ("house.obj", "house.mtl"):
         shutil.copy(checkout / "examples" / name, name)
     house = cw.cube().merge(cw.read("house.obj").transform(scale=2))
-    for scene in (house, next(cw.frames("read house.obj ! set a=x --dim 2 ! diffuse --attribute a --frames 2"))):
-        with pytest.raises(cw.Error, match="part of house.obj"):
+    for scene in (
+        house,
+        pickle.loads(pickle.dumps(house)),
+        next(cw.frames("read house.obj ! set a=x --dim 2 ! diffuse --attribute a --frames 2")),
+    ):
+        with pytest.raises(cw.Error, match="not replaced"):
             scene.write("house.mtl", format="png")
     assert Path("house.mtl").read_bytes() == (checkout / "examples/house.mtl").read_bytes()
 
@@ -183,3 +197,12 @@ def test_files_in_memory_and_with_odd_names():
     for name in ("-x ! y.obj", "caf\udce9.obj"):
         cw.cube().write(name)
         assert Path(name).exists() and len(cw.read(name).faces) == 6
+
+
+def test_a_scene_finds_its_files_from_another_folder():
+    Path("decay.toml").write_text(TEXT)
+    run = cw.grid(cells=(2, 2)).tissue("decay.toml")
+    os.mkdir("other")
+    os.chdir("other")
+    Path("decay.toml").write_text(TEXT.replace('"-a"', '"a"'))
+    assert run.tissue(time=3).attribute("a") == pytest.approx(np.exp(-3), rel=1e-3)

@@ -75,7 +75,19 @@ impl Job<'_> {
 
     /// What a file, given by its real name, is to the job. Models are given by theirs.
     pub(super) fn roles_of(&self, file: &Path) -> HashSet<Role> {
-        let Ledger { unresolved, unlisted, roles, .. } = &mut *self.ledger();
+        self.resolved_ledger().roles.get(file).cloned().unwrap_or_default()
+    }
+
+    /// The files that are more to the job than a model, in order.
+    pub(crate) fn spared(&self) -> Vec<PathBuf> {
+        let ledger = self.resolved_ledger();
+        let spared = ledger.roles.iter().filter(|(_, all)| all.iter().any(|r| *r != Role::Model));
+        Vec::from_iter(BTreeSet::from_iter(spared.map(|(file, _)| file.clone())))
+    }
+
+    fn resolved_ledger(&self) -> MutexGuard<'_, Ledger> {
+        let mut ledger = self.ledger();
+        let Ledger { unresolved, unlisted, roles, .. } = &mut *ledger;
         for (model, format, role) in unlisted.drain() {
             let format = self.format(&format, Access::Read).ok();
             let sides = format.map(|format| self.side_files(&model, format)).unwrap_or_default();
@@ -87,7 +99,7 @@ impl Job<'_> {
                 if let Role::PartOf(model) = role { Role::PartOf(names.of(&model)) } else { role };
             roles.entry(names.of(&file)).or_default().insert(role);
         }
-        roles.get(file).cloned().unwrap_or_default()
+        ledger
     }
 
     /// Fails if this file is read-only, or if the job reads it in another role than the `exempt`.

@@ -82,6 +82,9 @@ impl<'a> Writer<'_, 'a> {
             return Ok(());
         }
         call.warn_of_unfinite(scene);
+        if let Some(held) = call.run.job.held.filter(|_| writing.is_native()) {
+            held.warn_of_texts(scene, &Context::new(call));
+        }
         match writing.pattern.as_ref().map(|pattern| (pattern, pattern.splits())) {
             Some((pattern, splits)) if splits != [false; 2] => {
                 self.parts(scene, pattern, splits)?

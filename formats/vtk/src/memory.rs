@@ -5,9 +5,12 @@ use crate::cells::{add_shell, face_stream, set_types};
 use crate::dataset::{Dataset, Output};
 use cellwright_common::Dropped;
 use cellwright_core::plugin::Recorder;
-use cellwright_core::scene::elements::EXTRA_NODES;
+use cellwright_core::scene::elements::{EXTRA_NODES, ORDER};
 use cellwright_core::{Context, Lists, Result, Scene, ensure};
 use cellwright_elements::{Array, Export, Family, Grid, Kind};
+use std::borrow::Cow;
+
+const RUNS: [Kind; 3] = [Kind::POINTS, Kind::POLYLINE, Kind::STRIP];
 
 /// A grid whose cells are told by VTK's numbers.
 pub struct Piece {
@@ -40,12 +43,15 @@ pub fn scene_of(pieces: Vec<Piece>, fields: Vec<Array>, context: &Context) -> Re
 }
 
 /// What a program can take.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Holder {
     /// Any cells. Those of a straight surface are sorted as in VTK's polygonal data.
     Vtk,
-    /// Polyhedra only without other cells, as meshio.
+    /// No strips or other runs of cells, and polyhedra only without other cells, as meshio.
     Unmixed,
+    /// Only straight cells, one by one.
+    Plain,
 }
 
 /// A scene as one piece, with the arrays that belong to the whole, and whether it is polygonal data.
@@ -57,16 +63,22 @@ pub fn piece_of(
     let has_volumes = scene.objects.iter().any(|object| object.mesh.dimension() > 2);
     let is_polygonal = !has_volumes && !scene.annex.contains_key(EXTRA_NODES);
     let mut export = Export::to(Family::Vtk);
+    let mut forgets_types = holder == Holder::Plain;
     if holder == Holder::Vtk && is_polygonal {
         export.family = Family::PolyData;
-    } else if holder == Holder::Unmixed && has_volumes {
+    } else if holder == Holder::Unmixed && (has_volumes || scene.annex.contains_key(ORDER)) {
         context.allow_cells(scene.cells_in_world())?;
         let trial = export.grid(scene, &mut Dropped::default(), &Recorder::default().context())?;
         export.polyhedra = trial.kinds.contains(&Kind::POLYHEDRON);
+        forgets_types = trial.kinds.iter().any(|kind| RUNS.contains(kind));
+    }
+    let mut scene = Cow::Borrowed(scene);
+    if forgets_types && scene.annex.contains_key(ORDER) {
+        scene.to_mut().annex.remove(ORDER);
     }
     let mut dropped = Dropped::default();
     let Output { mut grid, points, fields } =
-        Output::of(scene, export, true, &mut dropped, context)?;
+        Output::of(&scene, export, true, &mut dropped, context)?;
     dropped.warn("dropped", context);
     grid.positions = (0..points.column.len()).map(|node| points.column.row(node).into()).collect();
     let types = grid.kinds.iter().map(|kind| kind.vtk().into()).collect();

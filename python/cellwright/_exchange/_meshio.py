@@ -6,6 +6,7 @@ import numpy as np
 
 from cellwright import _arrays
 from cellwright._arrays import view, view_lists
+from cellwright._errors import UsageError
 from cellwright._exchange import _pieces
 from cellwright._exchange._pieces import NAMES, POLYHEDRON
 from cellwright._types import Array
@@ -20,7 +21,7 @@ _NO_SET = "gmsh:bounding_entities"
 
 def give(frame: "Frame") -> Any:
     """Cells are grouped by type and size. meshio cannot write texts, so they stay numbers."""
-    meshio, cells = _pieces.need("meshio"), _pieces.cells_of("to_meshio", frame, False)
+    meshio, cells = _pieces.need("meshio"), _pieces.cells_of("to_meshio", frame, "unmixed")
     streams, blocks, chosen, lost = view_lists(cells["streams"]), [], [], []
     for number, rows, nodes in _pieces.blocks_of(cells):
         block: tuple[str, Any] = NAMES.get(number, ""), nodes
@@ -71,10 +72,12 @@ def take(mesh: Any) -> "Frame":
         except ValueError:
             lost.append(f"`{name}` differs in shape from block to block")
     for name, members in mesh.point_sets.items():
-        point_data[_free(name, point_data)] = _marks(len(points), members)
+        point_data[_free(name, point_data)] = _marks(name, len(points), members)
     for name, parts in mesh.cell_sets.items():
         if name != _NO_SET and sizes:
-            cell_data[_free(name, cell_data)] = np.concatenate(list(map(_marks, sizes, parts)))
+            cell_data[_free(name, cell_data)] = np.concatenate(
+                [_marks(name, *pair) for pair in zip(sizes, parts, strict=False)]
+            )
 
     labels = mesh.info.get("labels", {}) if isinstance(mesh.info, dict) else {}
     data = {"point_data": point_data, "cell_data": cell_data, "field_data": dict(mesh.field_data)}
@@ -92,8 +95,13 @@ def take(mesh: Any) -> "Frame":
     return _pieces.frame_of("from_meshio", [piece], whole)
 
 
-def _marks(count: int, members: Any) -> Array:
-    return np.isin(np.arange(count), [] if members is None else members).astype(np.uint8)
+def _marks(name: str, count: int, members: Any) -> Array:
+    marks, members = np.zeros(count, np.uint8), np.asarray([] if members is None else members)
+    try:
+        marks[members if members.size else []] = 1
+    except IndexError as error:
+        raise UsageError(f"from_meshio: the set `{name}`: {error}") from None
+    return marks
 
 
 def _free(name: str, taken: dict[str, Any]) -> str:

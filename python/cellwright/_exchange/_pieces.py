@@ -73,6 +73,8 @@ def of_blocks(name: str, points: Array, blocks: Iterable[tuple[str, Any]]) -> Pi
     for kind, cells in blocks:
         if str(kind).startswith("polyhedron"):
             number = POLYHEDRON
+            if not isinstance(cells, Iterable):
+                raise UsageError(f"`{kind}` must have a list of faces for each cell")
             shells = [_arrays.indices(faces, kind, len(points), 3) for faces in cells]
             nodes.append(of_rows([np.unique(shell.items).tolist() for shell in shells]))
             streams += [[len(s), *(i for f in s.tolist() for i in (len(f), *f))] for s in shells]
@@ -115,9 +117,9 @@ def frame_of(place: str, pieces: Sequence[Piece], whole: Sequence[GivenField] = 
     return _work.result(_native.from_pieces(_work.session(), place, pieces, whole))
 
 
-def cells_of(place: str, frame: "Frame", mixes_polyhedra: bool = True) -> "Cells":
-    """A scene as one piece."""
-    return _work.result(_native.to_piece(_work.session(), place, frame, mixes_polyhedra))
+def cells_of(place: str, frame: "Frame", holder: str) -> "Cells":
+    """A scene as one piece. `Holder` of the engine says what the choices are."""
+    return _work.result(_native.to_piece(_work.session(), place, frame, holder))
 
 
 def blocks_of(cells: "Cells") -> Iterator[tuple[int, Array, Array]]:

@@ -19,19 +19,21 @@ _ROLES = (
     *("Scalars", "Vectors", "Normals", "TCoords", "Tensors", "GlobalIds", "PedigreeIds"),
     *("EdgeFlag", "Tangents", "RationalWeights", "HigherOrderDegrees", "ProcessIds"),
 )
+_TREES = "vtkMultiBlockDataSet", "vtkPartitionedDataSet"
+_EMPTY, _POINTS = 0, 2
 _POLYGONAL = {"verts": (1, 2), "lines": (3, 4), "faces": (5, 7, 9), "strips": (6,)}
 
 
 def give(frame: "Frame") -> Any:
     """Every array is a copy, since VTK would write to it."""
-    pyvista, cells = _pieces.need("pyvista"), _pieces.cells_of("to_pyvista", frame)
+    pyvista, cells = _pieces.need("pyvista"), _pieces.cells_of("to_pyvista", frame, "vtk")
     points, types = view(cells["points"], 3).copy(), view(cells["types"])
     nodes = view_lists(cells["nodes"])
     if not len(points):
         mesh = pyvista.PolyData()
     elif cells["is_polygonal"]:
         chosen = {name: np.isin(types, numbers) for name, numbers in _POLYGONAL.items()}
-        lists = {name: _sized(_some(nodes, rows)) for name, rows in chosen.items() if rows.any()}
+        lists = {name: _sized(nodes[rows]) for name, rows in chosen.items() if rows.any()}
         mesh = pyvista.PolyData(points, **lists)
     else:
         if POLYHEDRON in types:
@@ -44,11 +46,6 @@ def give(frame: "Frame") -> Any:
     _fill(pyvista, mesh.GetCellData(), cells["cell_data"])
     _fill(pyvista, mesh.GetFieldData(), cells["field_data"])
     return mesh
-
-
-def _some(lists: Lists, chosen: Array) -> Lists:
-    sizes = lists.sizes.astype(np.int64)
-    return Lists(np.cumsum(np.append(0, sizes[chosen])), lists.items[np.repeat(chosen, sizes)])
 
 
 def _sized(lists: Lists) -> Array:
@@ -73,7 +70,7 @@ def _fill(pyvista: Any, data: Any, fields: "list[Field]") -> None:
 def take(mesh: Any) -> "Frame":
     """Cells keep their types and their order."""
     pyvista, lost = _pieces.need("pyvista"), list[str]()
-    if not hasattr(mesh, "IsA") or not (mesh.IsA("vtkDataSet") or mesh.IsA("vtkMultiBlockDataSet")):
+    if not hasattr(mesh, "IsA") or not (mesh.IsA("vtkDataSet") or any(map(mesh.IsA, _TREES))):
         raise _pieces.refuse("from_pyvista", "a dataset of PyVista's", mesh)
     mesh = pyvista.wrap(mesh)
     blocks = list(_blocks(pyvista, mesh, ""))
@@ -91,6 +88,9 @@ def _blocks(pyvista: Any, mesh: Any, name: str) -> Iterator[tuple[str, Any]]:
     if isinstance(mesh, pyvista.MultiBlock):
         for key, block in zip(mesh.keys(), mesh, strict=True):
             yield from _blocks(pyvista, block, f"{name}/{key}" if name else key or "")
+    elif isinstance(mesh, pyvista.PartitionedDataSet):
+        for part in mesh:
+            yield from _blocks(pyvista, part, name)
     elif mesh is not None:
         yield name, mesh
 
@@ -101,7 +101,10 @@ def _piece(pyvista: Any, name: str, mesh: Any, lost: list[str]) -> Piece:
     if grid.n_cells:
         lists = grid.GetCells().GetOffsetsArray(), grid.GetCells().GetConnectivityArray()
         nodes = _arrays.indices(Lists(*map(pyvista.convert_array, lists)), "cells", len(points), 0)
-        types = np.asarray(grid.celltypes)
+        types = np.array(grid.celltypes)
+        # A hidden cell has lost its type. With any that fits, the engine leaves it out as hidden.
+        if "vtkGhostType" in grid.array_names:
+            types[(types == _EMPTY) & (nodes.sizes > 0)] = _POINTS
     streams, ids = [], pyvista._vtk.vtkIdList()
     for cell in np.flatnonzero(types == POLYHEDRON).tolist():
         grid.GetFaceStream(cell, ids)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def give(frame: "Frame") -> Any:
     """A scene without volumes, whose faces are triangles. Nothing is merged or renumbered."""
-    trimesh, cells = _pieces.need("trimesh"), _pieces.cells_of("to_trimesh", frame)
+    trimesh, cells = _pieces.need("trimesh"), _pieces.cells_of("to_trimesh", frame, "plain")
     points, lost = view(cells["points"], 3).copy(), []
     blocks = {NAMES.get(block[0]): block[1:] for block in _pieces.blocks_of(cells)}
     on_points = _named(cells["point_data"], slice(None))
@@ -39,6 +39,8 @@ def give(frame: "Frame") -> Any:
     mesh.vertex_attributes.update(on_points)
     mesh.face_attributes.update(on_faces)
     mesh.metadata.update(_named(cells["field_data"], slice(None)))
+    if "units" in mesh.metadata:
+        mesh.metadata["units"] = str(mesh.metadata["units"][0])
     _pieces.report("to_trimesh", lost)
     return mesh
 
@@ -67,7 +69,9 @@ def take(mesh: Any) -> "Frame":
     trimesh, lost = _pieces.need("trimesh"), list[str]()
     if isinstance(mesh, trimesh.Scene):
         parts = [(node, *mesh.graph[node]) for node in mesh.graph.nodes_geometry]
-        placed = [(node, _placed(mesh.geometry[name], matrix)) for node, matrix, name in parts]
+        placed = [
+            (node, _placed(mesh.geometry[name], matrix, lost)) for node, matrix, name in parts
+        ]
     elif isinstance(mesh, trimesh.Trimesh | trimesh.PointCloud):
         placed = [(mesh.metadata.get("name", ""), mesh)]
     else:
@@ -78,15 +82,20 @@ def take(mesh: Any) -> "Frame":
             pieces.append(_piece(str(name), part, lost))
         else:
             lost.append(f"`{name}`, which is a {type(part).__name__}")
+    notes = {k: v for k, v in mesh.metadata.items() if isinstance(v, np.ndarray) and v.ndim}
+    whole = _pieces.fields(notes | ({"units": [mesh.units]} if mesh.units else {}), lost, None)
     _pieces.report("from_trimesh", lost)
-    return _pieces.frame_of("from_trimesh", pieces)
+    return _pieces.frame_of("from_trimesh", pieces, whole)
 
 
-def _placed(part: Any, matrix: Array) -> Any:
+def _placed(part: Any, matrix: Array, lost: list[str]) -> Any:
     placed = part.copy().apply_transform(matrix)
     # Not every version of trimesh copies these.
     for kind in ("vertex_attributes", "face_attributes"):
-        getattr(placed, kind, {}).update(getattr(part, kind, {}))
+        getattr(placed, kind, {}).update(arrays := getattr(part, kind, {}))
+        if not np.array_equal(matrix[:3, :3], np.eye(3)):
+            wide = [name for name, rows in arrays.items() if np.shape(rows)[1:] == (3,)]
+            lost += [f"the turn of `{name}` with its node, if it is a vector" for name in wide]
     return placed
 
 
