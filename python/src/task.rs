@@ -73,8 +73,11 @@ impl Session {
     }
 }
 
-/// Its kind, and what becomes its value once Python's lock is held.
-struct Event(&'static str, Box<dyn FnOnce(Python) -> PyResult<Py<PyAny>> + Send>);
+/// Its kind and its value.
+struct Event(&'static str, Deferred);
+
+/// What becomes an object once Python's lock is held.
+type Deferred = Box<dyn FnOnce(Python) -> PyResult<Py<PyAny>> + Send>;
 
 fn event<T: for<'py> IntoPyObject<'py> + Send + 'static>(kind: &'static str, value: T) -> Event {
     Event(kind, Box::new(|py| value.into_py_any(py)))
