@@ -17,6 +17,8 @@ else:
     def __getattr__(name: str) -> object:
         if name.startswith("_") and name not in ("__all__", "__version__"):
             raise AttributeError(f"module 'cellwright' has no attribute {name!r}")
+        # From deep among our imports, CPython would map and unmap its stack 1,600 times for NumPy.
+        __import__("numpy")
         from cellwright._api import look_up
 
         return look_up(name)

@@ -51,9 +51,10 @@ class Keywords:
         kind = parameter.schema["type"]
         if isinstance(value, Mapping) and kind == "list":
             return parameter.name, [f"{key}={_text(one, where)}" for key, one in value.items()]
-        if kind == "text" and sum(isinstance(one, str) for one in _items(value)) > 1:
+        items = _items(value)
+        if kind == "text" and sum(isinstance(one, str) for one in items) > 1:
             raise UsageError(f"{where} takes one text, not several")
-        return parameter.name, [_text(one, where) for one in _items(value)]
+        return parameter.name, [_text(one, where) for one in items]
 
     def _input(self, value: object, parameter: Parameter, where: str) -> str:
         from cellwright._scene import Scene
