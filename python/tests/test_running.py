@@ -86,12 +86,13 @@ print(own > 0)
 def test_a_strangers_plugin_appears_as_ours_do(python, library):
     script = f"""
 import inspect, cellwright as cw, cellwright.stubs
-cw.load_plugin({library("foam")!r})
-assert "bubbles" in inspect.signature(cw.foam).parameters and "bubbles" in cw.foam.__doc__
-assert "def foam(" in cellwright.stubs.text()
-print(len(cw.foam(bubbles=5, time=0.001, frames=2).frames))
+cw.load_plugin({library("frozen")!r})
+assert "factor" in inspect.signature(cw.Scene.stretch).parameters
+assert cw.Scene.stretch.__doc__.startswith("Scales.") and "def stretch(" in cellwright.stubs.text()
+print(cw.cube().stretch(factor=3).positions.max())
 """
-    assert python(script).stdout == "2\n"
+    done = python(script)
+    assert (done.stdout, done.stderr) == ("3.0\n", "note: stretch: stretched\n")
 
 
 def test_installed_plugins_are_found(python, library):
