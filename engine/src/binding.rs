@@ -2,7 +2,6 @@
 //! next, give keywords in place of flags, and have models that are in no file.
 
 use crate::files::{Ledger, Role};
-use crate::pipeline::drop_stale;
 use crate::{Job, Pipeline};
 use cellwright_core::plugin::abi::guarded;
 use cellwright_core::plugin::confinement::Confinement;
@@ -121,11 +120,8 @@ pub fn perform<T: Send>(
 }
 
 /// Checks a scene that was made or changed outside a pipeline, and drops what has gone stale.
-pub fn admit(mut scene: Scene, context: &Context) -> Result<Scene> {
-    scene.check()?;
-    drop_stale(&mut scene, context.host());
-    scene.seal_annex();
-    Ok(scene)
+pub fn admit(scene: Scene, context: &Context) -> Result<Scene> {
+    crate::pipeline::admit(Cow::Owned(scene), context.host()).map(Cow::into_owned)
 }
 
 struct Outside<'a> {

@@ -4,7 +4,8 @@
 
 use cellwright_core::plugin::Host;
 use cellwright_core::scene::{Annex, Part, elements};
-use cellwright_core::{Context, Mesh, Scene};
+use cellwright_core::{Context, Mesh, Result, Scene};
+use std::borrow::Cow;
 
 /// Takes out the parts that a stage does not claim.
 pub(super) fn hold_back(scene: &mut Scene, claims: &[String]) -> Annex {
@@ -25,7 +26,17 @@ pub(super) fn put_back(scene: &mut Scene, held: &Annex, host: &dyn Host) {
     drop_stale(scene, host);
 }
 
-pub(crate) fn drop_stale(scene: &mut Scene, host: &dyn Host) {
+/// Checks a scene that a program has made or changed, and drops the parts that have gone stale.
+pub(crate) fn admit<'s>(mut scene: Cow<'s, Scene>, host: &dyn Host) -> Result<Cow<'s, Scene>> {
+    scene.check()?;
+    if !scene.annex.is_empty() {
+        drop_stale(scene.to_mut(), host);
+        scene.to_mut().seal_annex();
+    }
+    Ok(scene)
+}
+
+fn drop_stale(scene: &mut Scene, host: &dyn Host) {
     let stale = scene.stale_parts();
     let lost: Annex = scene.annex.extract_if(.., |name, _| stale.contains(name)).collect();
     warn("as what it refers to has changed", &lost, host);

@@ -75,12 +75,8 @@ impl<'r, 'a> Call<'r, 'a> {
     }
 
     /// Checks a scene that the program has made or changed.
-    pub(super) fn admit<'s>(&self, mut scene: Cow<'s, Scene>) -> Result<Cow<'s, Scene>> {
-        scene.check()?;
-        if !scene.annex.is_empty() {
-            annex::drop_stale(scene.to_mut(), self);
-            scene.to_mut().seal_annex();
-        }
+    pub(super) fn admit<'s>(&self, scene: Cow<'s, Scene>) -> Result<Cow<'s, Scene>> {
+        let scene = annex::admit(scene, self)?;
         self.check().map(|()| scene)
     }
 

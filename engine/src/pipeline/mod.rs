@@ -24,7 +24,7 @@ mod streams;
 mod typed;
 mod words;
 
-pub(crate) use annex::drop_stale;
+pub(crate) use annex::admit;
 pub use file::is_pipeline_file;
 pub use plan::Plan;
 pub(crate) use plan::is_standard_stream;
