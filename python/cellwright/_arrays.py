@@ -78,12 +78,17 @@ def view_lists(columns: "tuple[Column, Column]") -> Lists:
     return lists
 
 
-def rectangular(lists: Lists, width_of_none: int) -> Array | Lists:
-    """A row for each list if they are of one length."""
+def common_size(lists: Lists, size_of_none: int) -> int | None:
+    """The length of the lists, if they are of one."""
     if len(lists) == 0:
-        return lists.items.reshape(0, width_of_none)
+        return size_of_none
     sizes = lists.sizes
-    return lists.items.reshape(len(lists), -1) if sizes.min() == sizes.max() else lists
+    return int(sizes[0]) if sizes.min() == sizes.max() else None
+
+
+def rectangular(lists: Lists, size: int | None) -> Array | Lists:
+    """A row for each list, if they have a common size."""
+    return lists if size is None else lists.items.reshape(len(lists), size)
 
 
 def values_of(field: "Field") -> Array:

@@ -40,6 +40,7 @@ class Stage:
         self.qualified = f"{schema['plugin']}:{self.name}" if schema["plugin"] else self.name
         self.word = self.name if schema["has_name"] else self.qualified
         self.identifier = identifier(self.name)
+        self.spellings = self.word, self.qualified, identifier(self.word)
         self.parameters = {p.identifier: p for p in map(Parameter, schema["parameters"])}
         every = self.parameters.values()
         self.argument = next((p for p in every if p.name == schema["argument"]), None)
@@ -128,7 +129,7 @@ def named() -> list[Stage]:
 def stage(word: str) -> Stage:
     """The stage called `stage` or `plugin:stage`."""
     for found in _stages:
-        if word in (found.word, found.qualified, identifier(found.word)):
+        if word in found.spellings:
             return found
     if rivals := [f"`{s.qualified}`" for s in _stages if word in (s.name, s.identifier)]:
         hint = f"give {' or '.join(rivals)} to `apply`"

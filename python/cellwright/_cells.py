@@ -3,7 +3,15 @@
 from typing import TYPE_CHECKING
 
 from cellwright import _native, _work
-from cellwright._arrays import MOST_COORDINATES, Lists, rectangular, values_of, view, view_lists
+from cellwright._arrays import (
+    MOST_COORDINATES,
+    Lists,
+    common_size,
+    rectangular,
+    values_of,
+    view,
+    view_lists,
+)
 from cellwright._errors import UsageError
 from cellwright._settings import whole_number
 from cellwright._types import Array, Dim
@@ -24,7 +32,8 @@ def cells_called(dim: Dim) -> str:
 class Cells:
     """Positions, cells and attributes. The arrays are read-only, and view the scene's own memory."""
 
-    __slots__ = ()
+    __slots__ = ("_face_size",)
+    _face_size: int | None
 
     def _mesh(self, with_edges: bool = False) -> _native.Mesh:
         raise NotImplementedError
@@ -47,7 +56,11 @@ class Cells:
     @property
     def faces(self) -> Array | Lists:
         """The vertices of each face: an (m, k) array if all have k, and else `Lists`."""
-        return rectangular(view_lists(self._mesh().faces()), 3)
+        faces = view_lists(self._mesh().faces())
+        # Or a loop over `scene.faces[i]` would look at every face for each.
+        if not hasattr(self, "_face_size"):
+            self._face_size = common_size(faces, 3)
+        return rectangular(faces, self._face_size)
 
     def cells(self, dim: int | None = None) -> Array | Lists:
         """The vertices of each cell of a dimension, by default the highest, in the form of `faces`.
@@ -58,8 +71,8 @@ class Cells:
         dim = self._cell_dim(dim)
         if dim in (1, 2):
             return self.edges if dim == 1 else self.faces
-        task = _native.corners(_work.session(), self._mesh(), dim)
-        return rectangular(view_lists(_work.result(task)), dim + 1)
+        cells = view_lists(_work.result(_native.corners(_work.session(), self._mesh(), dim)))
+        return rectangular(cells, common_size(cells, dim + 1))
 
     def boundaries(self, dim: int = 3) -> Lists:
         """For each volume, or higher cell, the cells that bound it.

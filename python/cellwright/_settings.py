@@ -1,6 +1,5 @@
 """What the program's global flags say."""
 
-import operator
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -89,5 +88,5 @@ def whole_number(value: Any, name: str, least: int, most: int) -> int:
     """The value, if it is a whole number in a range."""
     is_whole = hasattr(value, "__index__") or isinstance(value, float) and value.is_integer()
     if is_whole and not isinstance(value, bool) and least <= value <= most:
-        return operator.index(int(value))
+        return int(value)
     raise UsageError(f"`{name}` takes a whole number from {least} to {most}, not {value!r}")

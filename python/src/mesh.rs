@@ -26,13 +26,11 @@ impl From<Scene> for Frame {
 
 #[pymethods]
 impl Frame {
-    /// What is no column, as JSON.
+    /// Its time, its report and its objects' names, as JSON.
     fn outline(&self) -> String {
-        let Scene { time, report, objects, materials, pipeline, .. } = &*self.0;
+        let Scene { time, report, objects, .. } = &*self.0;
         let objects = Vec::from_iter(objects.iter().map(|object| &object.name));
-        let materials = Vec::from_iter(materials.iter().map(|material| &material.name));
-        json!({ "time": time, "report": report, "objects": objects, "materials": materials, "pipeline": pipeline })
-            .to_string()
+        json!({ "time": time, "report": report, "objects": objects }).to_string()
     }
 
     /// Its objects, each in its own coordinates.

@@ -48,7 +48,8 @@ impl Session {
         let (engine, Settings { seed, strict, threads, max_cells }) =
             (self.engine.clone(), self.settings);
         let ((events, heard), (go_on, answers)) = (channel(), channel());
-        let line = Line { events, answers: answers.into(), ..Line::default() };
+        let (shared, input, output, description) = Default::default();
+        let line = Line { events, answers: answers.into(), shared, input, output, description };
         let shared = line.shared.clone();
         std::thread::Builder::new().name("cellwright".into()).spawn(move || {
             let job = engine.job(&line).strict(strict).threads(threads.unwrap_or(0));
@@ -107,20 +108,6 @@ pub(crate) struct Line {
     input: Mutex<Option<Vec<u8>>>,
     output: Mutex<Option<Output>>,
     description: Mutex<Option<String>>,
-}
-
-impl Default for Line {
-    fn default() -> Self {
-        let (shared, input, output, description) = Default::default();
-        Self {
-            events: channel().0,
-            answers: channel().1.into(),
-            shared,
-            input,
-            output,
-            description,
-        }
-    }
 }
 
 impl Line {
