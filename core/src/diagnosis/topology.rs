@@ -1,7 +1,7 @@
 //! Faults in how cells are joined.
 
 use super::{Diagnosis, balance, scrambled, those, union};
-use crate::geometry::cyclic_pairs;
+use crate::geometry::{cyclic_pairs, hash_of_sides};
 use crate::scene::Facet;
 use crate::{Mesh, UnionFind};
 use rayon::prelude::*;
@@ -126,17 +126,8 @@ impl Diagnosis<'_> {
 pub(super) fn is_open(mesh: &Mesh, dim: usize, cell: usize) -> bool {
     let signed =
         |facet: &Facet, sum: u64| if facet.is_reversed() { sum.wrapping_neg() } else { sum };
-    let side = |from: u32, to: u32| scrambled(u64::from(from) << 32 | u64::from(to));
     let rim = |facet: usize| match dim {
-        3 => {
-            let corners = &mesh.faces[facet];
-            let (mut sum, mut from) = (0u64, corners[corners.len() - 1]);
-            for &to in corners {
-                sum = sum.wrapping_add(side(from, to)).wrapping_sub(side(to, from));
-                from = to;
-            }
-            sum
-        }
+        3 => hash_of_sides(mesh.faces[facet].iter().copied()),
         _ => (mesh.solids[dim - 4][facet].iter())
             .map(|ridge| signed(ridge, scrambled(ridge.index() as u64)))
             .fold(0, u64::wrapping_add),

@@ -8,6 +8,7 @@ mod polygon;
 mod triangulation;
 
 pub use hull::AffineHull;
+pub(crate) use polygon::hash_of_sides;
 pub use polygon::{Triangulator, cyclic_pairs, vector_area};
 pub use triangulation::Triangulation;
 

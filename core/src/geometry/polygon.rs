@@ -33,6 +33,14 @@ where
     items.clone().zip(items.cycle().skip(1)).map(|(item, next)| [item, next])
 }
 
+/// A hash of a polygon's sides. Those of several add up, wrapping, so that opposite sides cancel.
+#[inline]
+pub(crate) fn hash_of_sides(corners: impl IntoIterator<Item = u32, IntoIter: Clone>) -> u64 {
+    let side = |from: u32, to: u32| Random::new(u64::from(from) << 32 | u64::from(to)).bits();
+    let both_ways = |[from, to]: [u32; 2]| side(from, to).wrapping_sub(side(to, from));
+    cyclic_pairs(corners).map(both_ways).fold(0, u64::wrapping_add)
+}
+
 /// Cuts polygons into triangles, reusing its buffers from one to the next.
 #[derive(Default)]
 pub struct Triangulator {
@@ -54,7 +62,7 @@ impl Triangulator {
             self.flatten(positions, face);
         }
         if size <= 3 || (0..size).all(|corner| self.turn_at(corner) > 0.0) {
-            self.triangles.extend((2..size).map(|corner| [0, corner - 1, corner]));
+            self.fan(size);
         } else if size == 4 {
             // The diagonal must end at the corner that is not convex.
             let odd = self.turn_at(1).min(self.turn_at(3)) < self.turn_at(0).min(self.turn_at(2));
@@ -69,22 +77,42 @@ impl Triangulator {
             if let Some(better) = super::ears::mended(&self.flat, &self.triangles) {
                 self.triangles = better;
             } else if !self.fit_together() && !self.touches_itself() {
-                self.triangles.clear();
-                self.triangles.extend((2..size).map(|corner| [0, corner - 1, corner]));
+                self.fill_between_ears(size);
+                if let Some(better) = super::ears::mended(&self.flat, &self.triangles) {
+                    self.triangles = better;
+                }
             }
         }
         &self.triangles
     }
 
+    #[inline]
+    fn fan(&mut self, size: u32) {
+        self.triangles.clear();
+        self.triangles.extend((2..size).map(|corner| [0, corner - 1, corner]));
+    }
+
     /// Whether the triangles' sides cancel but for the polygon's. Ear clipping does not promise that
     /// for a bent face whose outline seems to cross itself.
     fn fit_together(&self) -> bool {
-        let code = |from: u32, to: u32| Random::new(u64::from(from) << 32 | u64::from(to)).bits();
-        let add = |sum: u64, [from, to]: [u32; 2]| {
-            sum.wrapping_add(code(from, to)).wrapping_sub(code(to, from))
-        };
-        let sides = self.triangles.iter().flat_map(|&triangle| cyclic_pairs(triangle));
-        sides.fold(0, add) == cyclic_pairs(0..self.flat.len() as u32).fold(0, add)
+        let hashes = self.triangles.iter().map(|&triangle| hash_of_sides(triangle));
+        hashes.fold(0, u64::wrapping_add) == hash_of_sides(0..self.flat.len() as u32)
+    }
+
+    /// Triangles that fit together, along the sides of the ears wherever those do not cross.
+    fn fill_between_ears(&mut self, size: u32) {
+        let sides = self.ears.chunks_exact(3).flat_map(cyclic_pairs);
+        let sides: std::collections::BTreeSet<[u32; 2]> =
+            sides.map(|[&a, &b]| [a.min(b), a.max(b)]).collect();
+        self.triangles.clear();
+        let mut chords = vec![[0, size - 1]];
+        while let Some([a, b]) = chords.pop() {
+            if b - a > 1 {
+                let apex = sides.range([a, a]..[a, b]).next_back().map_or(a + 1, |side| side[1]);
+                self.triangles.push([a, apex, b]);
+                chords.extend([[a, apex], [apex, b]]);
+            }
+        }
     }
 
     /// Whether two corners are at one place, so that a triangle may have either.
@@ -156,8 +184,7 @@ impl Triangulator {
             }
         }
         if self.triangles.len() as u32 != size - 2 {
-            self.triangles.clear();
-            self.triangles.extend((2..size).map(|corner| [0, corner - 1, corner]));
+            self.fan(size);
         }
     }
 }
@@ -177,6 +204,19 @@ mod tests {
             assert_eq!(sides.len() as u32, 3 * (size - 2));
             assert!(cyclic_pairs(0..size).all(|side| sides.contains(&side)));
         }
+    }
+
+    #[test]
+    fn a_corner_in_line_between_two_diagonals_leaves_the_area_right() {
+        let turn = DVec2::new(0.955336489125606, 0.29552020666133955);
+        let xs = [0, 0, 2, 2, 1, 1, 0, 0, -1, -1, -2, -2].map(f64::from);
+        let ys = [-1, 0, 0, 1, 1, 2, 2, 1, 1, 2, 2, -1].map(f64::from);
+        let turned = |(x, y)| turn.rotate(DVec2::new(x, y)).extend(0.0);
+        let positions = Vec::from_iter(xs.into_iter().zip(ys).map(turned));
+        let mut triangulator = Triangulator::default();
+        let triangles = triangulator.triangulate(&positions, &Vec::from_iter(0..12));
+        let area = |t: &[u32; 3]| vector_area(t.map(|i| positions[i as usize])).length();
+        assert!((triangles.iter().map(area).sum::<f64>() - 8.0).abs() < 1e-12);
     }
 
     #[test]
