@@ -241,6 +241,7 @@ def inflate(
     bending: float | None = 0.0002,
     refine: bool | None = True,
     contact: bool | None = False,
+    multigrid: bool | None = False,
 ) -> Scene:
     """Blows up a closed surface, or a hexagonal prism, as a thin elastic shell.
 
@@ -796,6 +797,7 @@ class _Stages:
         bending: float | None = 0.0002,
         refine: bool | None = True,
         contact: bool | None = False,
+        multigrid: bool | None = False,
     ) -> Scene:
         """Blows up a closed surface, or a hexagonal prism, as a thin elastic shell.
 
@@ -990,6 +992,7 @@ class _Stages:
         jitter: float | None = 0.0,
         seed: int | None = 0,
         contact: bool | None = False,
+        multigrid: bool | None = False,
         pressure: float | None = None,
         turgor: Text | None = None,
         threshold: float | None = None,

@@ -21,11 +21,17 @@ TISSUE = "divide --cells {0}"
 
 # A name, the pipeline that makes the input, the stage, and the sizes.
 CASES = [
-    ("triangles", f"{SHEET} ! triangulate {UNEVEN}", "relax", [22, 70, 222]),
-    ("tetrahedra", f"{BLOCK} ! tetrahedralize {UNEVEN}", "relax", [6, 13, 28]),
-    ("taut squares", f"{SHEET} {UNEVEN}", "relax --pin-border --scale 0.8", [32, 100, 316]),
-    ("taut tissue", TISSUE, "relax --pin-border --scale 0.5", [1000, 10000]),
+    ("triangles", f"{SHEET} ! triangulate {UNEVEN}", "relax --multigrid", [22, 70, 222]),
+    ("tetrahedra", f"{BLOCK} ! tetrahedralize {UNEVEN}", "relax --multigrid", [6, 13, 28]),
+    (
+        "taut squares",
+        f"{SHEET} {UNEVEN}",
+        "relax --multigrid --pin-border --scale 0.8",
+        [32, 100, 316],
+    ),
+    ("taut tissue", TISSUE, "relax --multigrid --pin-border --scale 0.5", [1000, 10000]),
     ("turgid tissue", f"{TISSUE} --growth 1", "relax --pressure 0.1", [1000, 10000]),
+    ("triangles, by default", f"{SHEET} ! triangulate {UNEVEN}", "relax", [22, 70]),
     ("floppy squares", f"{SHEET} {UNEVEN}", "relax", [16, 50]),
     ("floppy cubes", f"{BLOCK} {UNEVEN}", "relax", [10, 22]),
     ("floppy tissue", f"{TISSUE} {UNEVEN}", "relax", [1000, 10000]),
@@ -34,9 +40,10 @@ CASES = [
     ("tissue", TISSUE, "diffuse", [1000, 10000]),
     ("vertices of triangles", f"{SHEET} ! triangulate {DROP}", "diffuse", [22, 70, 222]),
     ("vertices of cubes", f"{BLOCK} {DROP}", "diffuse", [10, 22, 46]),
-    ("sphere", "icosphere --levels {0}", "inflate", [3, 5]),
-    ("fine sphere", "icosphere --levels {0}", "inflate", [4, 6]),
-    ("box", f"{BLOCK} ! boundary ! transform --scale {{1}}", "inflate", [9, 28]),
+    ("sphere", "icosphere --levels {0}", "inflate --multigrid", [3, 5]),
+    ("sphere, by default", "icosphere --levels {0}", "inflate", [3, 5]),
+    ("fine sphere", "icosphere --levels {0}", "inflate --multigrid", [4, 6]),
+    ("box", f"{BLOCK} ! boundary ! transform --scale {{1}}", "inflate --multigrid", [9, 28]),
 ]
 LEAVES = ["moss-leaf", "moss-leaf --multigrid", "moss-leaf --tapered"]
 

@@ -43,6 +43,8 @@ pub struct Inflate {
     pub refine: bool,
     /// Keep the surface from passing through itself.
     pub contact: bool,
+    /// Bring a large, firm model to rest by multigrid. It is far quicker, and the last digits differ.
+    pub multigrid: bool,
 }
 
 impl Default for Inflate {
@@ -54,6 +56,7 @@ impl Default for Inflate {
             bending: 0.0002,
             refine: true,
             contact: false,
+            multigrid: false,
         }
     }
 }
@@ -112,8 +115,11 @@ impl Operator for Inflate {
                 TOLERANCE * (self.pressure.abs() * length).max(1e-6 * self.young) * length;
             let keep_going = || context.progress(0.0);
             // How a shell crumples or touches itself depends on the way there.
-            let minimize =
-                if self.contact || self.pressure < 0.0 { minimize } else { minimize_large };
+            let minimize = if !self.multigrid || self.contact || self.pressure < 0.0 {
+                minimize
+            } else {
+                minimize_large
+            };
             let outcome =
                 minimize(&shell, &mut mesh.positions, &[], [tolerance, stride], &keep_going)?;
             converged &= outcome.or_warn(context).converged;

@@ -43,6 +43,8 @@ pub struct Relax {
     pub seed: u64,
     /// Keep the model from passing through itself.
     pub contact: bool,
+    /// Bring a large, firm model to rest by multigrid. It is far quicker, and the last digits differ.
+    pub multigrid: bool,
     /// The turgor of every cell, or with --turgor a factor on it.
     #[schemars(range(min = -1e12, max = 1e12))]
     pub pressure: Option<f64>,
@@ -68,6 +70,7 @@ impl Default for Relax {
             jitter: 0.0,
             seed: 0,
             contact: false,
+            multigrid: false,
             pressure: None,
             turgor: None,
             threshold: None,
@@ -151,7 +154,7 @@ impl Relax {
         }
         let (system, mut points) = (((Term(&springs), angular), contact), mesh.positions.clone());
         let limits = [AT_REST * stiffest * mean, mean * self.scale.max(1.0)];
-        let minimize = if self.contact { minimize } else { minimize_large };
+        let minimize = if !self.multigrid || self.contact { minimize } else { minimize_large };
         let mut outcome =
             minimize(&system, &mut points, &pinned, limits, &|| context.progress(0.0))?;
         if !self.contact && matches!(mesh.dimension(), 2 | 3) {

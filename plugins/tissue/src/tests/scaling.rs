@@ -33,10 +33,18 @@ fn a_large_firm_net_rests_where_plain_steps_take_it() {
 /// For a sphere of St Venant-Kirchhoff membrane, the stretch s has P s = E (s² - 1) / (1 - ν).
 #[test]
 fn a_fine_sphere_swells_by_the_closed_form() {
-    let scene = apply::<Inflate>(icosphere(4), json!({"pressure": 0.3}));
+    let scene = apply::<Inflate>(icosphere(4), json!({"pressure": 0.3, "multigrid": true}));
     let half: f64 = 0.3 * 0.7 / 2.0;
     let stretch = half + half.hypot(1.0);
     mesh(&scene).positions.iter().for_each(|point| assert_near(point.length(), stretch, 2e-3));
+}
+
+/// Stored runs replay only by the plain steps, which are also those of a contact that never happens.
+#[test]
+fn a_large_shell_takes_plain_steps_unless_asked() {
+    let rest = |options| mesh(&apply::<Inflate>(icosphere(4), options)).positions.clone();
+    let plain = rest(json!({}));
+    assert!(plain == rest(json!({"contact": true})) && plain != rest(json!({"multigrid": true})));
 }
 
 #[test]
