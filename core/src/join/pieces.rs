@@ -83,13 +83,20 @@ impl Pieces {
         Some(self.of_cell[cell]).filter(|&piece| piece != NONE).map(|piece| piece as usize)
     }
 
-    /// Warns of the labels that have more than one piece. `name` gives a label as the user knows it.
-    pub fn warn(&self, name: impl Fn(u32) -> String, context: &Context) {
+    /// Warns of the labels that have more than one piece. `name` gives a label as the user knows it,
+    /// and `remedy` says how to close holes.
+    pub fn warn(&self, name: impl Fn(u32) -> String, remedy: Option<&str>, context: &Context) {
         let kinds = [
-            (&self.scattered, "lay in parts that share no wall", "each part is a cell"),
-            (&self.holed, "had a hole, which no cell can have", "it was cut through the hole"),
+            (&self.scattered, "lay in parts that share no wall", "each part is a cell", None),
+            (
+                &self.holed,
+                "had a hole, which no cell can have",
+                "it was cut through the hole",
+                remedy,
+            ),
         ];
-        for (labels, fault, outcome) in kinds.into_iter().filter(|kind| !kind.0.is_empty()) {
+        for (labels, fault, outcome, remedy) in kinds.into_iter().filter(|kind| !kind.0.is_empty())
+        {
             let entry = |&label: &u32| {
                 let before = |end: u32| self.labels.partition_point(|&other| other < end);
                 format!("{} ({})", name(label), counted(before(label + 1) - before(label), "cell"))
@@ -97,7 +104,10 @@ impl Pieces {
             let mut named: Vec<String> = labels.iter().take(MOST_NAMED).map(entry).collect();
             named.extend((labels.len() > MOST_NAMED).then(|| "and more".into()));
             let (count, named) = (counted(labels.len(), "label"), named.join(", "));
-            context.warn(format!("{count} {fault}, so {outcome}, and keeps the label: {named}"));
+            let remedy = remedy.map_or(String::new(), |remedy| format!("; {remedy}"));
+            context.warn(format!(
+                "{count} {fault}, so {outcome}, and keeps the label: {named}{remedy}"
+            ));
         }
     }
 

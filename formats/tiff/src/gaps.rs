@@ -6,6 +6,8 @@ use cellwright_core::{Context, DVec3, Result};
 
 /// A gap is a row of at most so many background voxels along an axis, with a label at each end.
 const WIDEST: usize = 2;
+/// Where lines meet, gaps close within so many rounds. More would run along a wider, slanted space.
+const ROUNDS: usize = 8;
 /// Cells are parted if gaps lie between them so many times as often as walls, and at no less than
 /// one in so many of the places where a cell ends. Scattered nuclei have fewer.
 const MOSTLY: usize = 10;
@@ -36,7 +38,7 @@ pub(crate) fn close(voxels: &mut Voxels, spacing: DVec3, context: &Context) -> R
     let mut waiting: Vec<u32> =
         voxels.all().filter(|&voxel| is_in_gap(voxels, voxel)).map(|voxel| voxel as u32).collect();
     let mut count = 0;
-    while !waiting.is_empty() {
+    for _ in 0..ROUNDS {
         // All choose before any is filled, so that no label runs along a line.
         let mut labels = Vec::with_capacity(waiting.len());
         for block in waiting.chunks(1 << 16) {

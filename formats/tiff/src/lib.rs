@@ -9,7 +9,7 @@ mod stack;
 mod voxels;
 
 use cellwright_core::join::{Pieces, Tiling};
-use cellwright_core::plugin::{NoOptions, Recorder};
+use cellwright_core::plugin::NoOptions;
 use cellwright_core::scene::Values;
 use cellwright_core::text::counted;
 use cellwright_core::{Attribute, Context, Domain, Format, Result, Scene, Source, ensure};
@@ -89,7 +89,8 @@ impl Format for Tiff {
         }
 
         let pieces = Pieces::of(&voxels, context)?;
-        warn_of_pieces(&pieces, &labels, options, context);
+        let remedy = (!options.close_gaps).then_some("--close-gaps fills specks of background");
+        pieces.warn(|label| labels[label as usize].to_string(), remedy, context);
         let truncated = truncated(&voxels, &pieces);
         let values = narrowest(pieces.labels().iter().map(|&label| labels[label as usize]));
         let size = voxels.size();
@@ -124,18 +125,6 @@ fn likely_background(voxels: &Voxels, labels: usize) -> Option<usize> {
     let own = voxels.border().filter(|&voxel| voxels.label(voxel) == Some(largest as u32)).count();
     (size >= GIANT * sizes.into_iter().max()? && 2 * own > voxels.border().count())
         .then_some(largest)
-}
-
-/// Warns of the labels that have several pieces, and names the flag that mends small holes.
-fn warn_of_pieces(pieces: &Pieces, labels: &[i128], options: &ReadOptions, context: &Context) {
-    let said = Recorder::default();
-    pieces.warn(|label| labels[label as usize].to_string(), &said.context());
-    for mut warning in said.warnings() {
-        if warning.contains("hole") && !options.close_gaps {
-            warning += "; --close-gaps fills specks of background";
-        }
-        context.warn(warning);
-    }
 }
 
 /// For each piece, 1 if its label reaches the image's border.

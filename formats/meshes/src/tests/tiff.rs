@@ -192,3 +192,18 @@ fn the_labels_give_a_solver_its_tags() {
         [5.0, 9.0]
     );
 }
+
+#[test]
+fn closing_does_not_run_along_a_wider_slanted_space() {
+    let label = |x: u16, y: u16| {
+        if y == 0 {
+            3
+        } else if x >= y + 4 {
+            1
+        } else {
+            2 * u8::from(x < y)
+        }
+    };
+    let file = stack([40, 40], &Vec::from_iter((0..1600).map(|i| label(i % 40, i / 40))), "");
+    assert_has(&remarks(&file, json!({"close_gaps": true})), "gave 17 pixels");
+}

@@ -84,7 +84,7 @@ impl Join {
         let sizes: Vec<f64> =
             (0..mesh.count(2)).filter(|_| top == 2).map(|f| mesh.measure(2, f)).collect();
         let Joined { mut mesh, pieces, outvoted, .. } = mesh.joined(&labels.ranks, context)?;
-        pieces.warn(|label| labels.name(label), context);
+        pieces.warn(|label| labels.name(label), None, context);
         if !outvoted.is_empty() {
             context.warn(format!(
                 "ids and texts have no mean, so each cell took the `{}` that covered most of it",
