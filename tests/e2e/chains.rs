@@ -127,12 +127,15 @@ fn run(job: &Job, scene: Scene, stages: &str) -> Option<Scene> {
 }
 
 /// By any warning but one of dropped attributes and the like, which says nothing of the shape; or by
-/// the note that the shells of volumes touch.
+/// the note that the shells of volumes touch, or that objects cross.
 fn has_warned(log: &Log) -> bool {
     log.warnings()
         .iter()
         .any(|text| !text.contains("dropped") || text.contains("cells") || text.contains("hyper"))
-        || log.messages().iter().any(|(_, text)| text.contains("--surface"))
+        || log
+            .messages()
+            .iter()
+            .any(|(_, text)| text.contains("--surface") || text.contains("crossing"))
 }
 
 /// What is amiss with the chains from one generator, and the operators that took its model.

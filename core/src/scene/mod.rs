@@ -159,6 +159,18 @@ pub struct Look {
 impl Look {
     /// What a picture can colour by without an attribute of that name, besides `color` and `none`.
     pub const COMPUTED: [&str; 6] = ["measure", "x", "y", "z", "cell", "object"];
+
+    /// A hint, if no picture could be coloured by `name` with these attributes. `NAME.0` is a component.
+    pub fn unknown_coloring<'a>(
+        name: &str,
+        attributes: impl Iterator<Item = &'a str>,
+    ) -> Option<String> {
+        let known = Vec::from_iter(attributes.chain(Self::COMPUTED).chain(["color", "none"]));
+        let whole = name.rsplit_once('.').filter(|(_, part)| part.parse::<usize>().is_ok());
+        let is_known =
+            known.contains(&name) || whole.is_some_and(|(whole, _)| known.contains(&whole));
+        (!is_known).then(|| crate::text::suggestion(name, known))
+    }
 }
 
 /// One stage of the pipeline that made a scene.

@@ -91,14 +91,11 @@ impl Dropped {
 
     /// As [`report`](Self::report), for a format that goes to slicers. It first says if the file
     /// got no triangle.
-    pub fn report_for_printing(mut self, format: &str, has_triangles: bool, context: &Context) {
+    pub fn report_for_printing(self, format: &str, has_triangles: bool, context: &Context) {
         if !has_triangles {
             context.warn(format!(
                 "the file has no geometry: {format} holds only faces, and the model has none to write"
             ));
-        }
-        if std::mem::take(&mut self.has_touching_shells) {
-            context.warn(TOUCHING_SHELLS);
         }
         self.report(format, context);
     }

@@ -135,10 +135,9 @@ impl Operator for Gml {
             soundness::warn(&mesh, context)?;
         }
         if counts.edges == 0 && !self.prompt {
-            // Text by itself is often only a calculation.
-            let message =
-                format!("the program left no mesh; its stack: {}", machine.show_stack(20));
-            if self.file.is_some() { context.warn(message) } else { context.note(message) }
+            // It may be only a calculation.
+            context
+                .note(format!("the program left no mesh; its stack: {}", machine.show_stack(20)));
         }
         scene.objects = vec![Object::new("gml", mesh)];
         scene.materials.clone_from(&settings.materials);

@@ -23,6 +23,7 @@ pub(crate) fn warn_of_flat_cells(mesh: &Mesh, from: &str, context: &Context) {
 }
 
 /// Warns of the faces and volumes that cross others, in a scene that is in world coordinates.
+/// Sound objects that only meet each other get a note.
 pub(crate) fn warn_of_crossings(scene: &Scene, context: &Context) -> Result<()> {
     let mut skin = Skin::default();
     for (object, number) in scene.objects.iter().zip(0..) {
@@ -40,11 +41,15 @@ pub(crate) fn warn_of_crossings(scene: &Scene, context: &Context) -> Result<()> 
     if let Some(first) = cells.first() {
         let mesh = &scene.objects[first.instance as usize].mesh;
         let place = vertex_mean(mesh, mesh.dimension(), first.cell as usize).as_vec3();
-        context.warn(format!(
+        let message = format!(
             "made {} crossing or touching another, such as at {place}; `check` marks them, and \
              `repair` makes a sound surface",
             counted(cells.len(), "cell")
-        ));
+        );
+        match scene.objects.len() == 1 || skin.cross_within(&faces, |object| object, context)? {
+            true => context.warn(message),
+            false => context.note(message),
+        }
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The cells of all instances that could cross each other.
 
 use cellwright_core::diagnosis::Diagnosis;
-use cellwright_core::{DVec3, Lists, Mesh};
+use cellwright_core::{Context, DVec3, Lists, Mesh, Result};
 use cellwright_numerics::intersection::Surface;
 
 /// A top cell of an instance.
@@ -24,6 +24,26 @@ pub(crate) struct Skin {
 impl Skin {
     pub(crate) fn surface(&self) -> Surface<'_> {
         Surface::new(&self.positions, &self.faces)
+    }
+
+    /// Whether some of these faces still cross when each object is by itself.
+    pub(crate) fn cross_within(
+        &self,
+        faces: &[u32],
+        object_of_instance: impl Fn(usize) -> usize,
+        context: &Context,
+    ) -> Result<bool> {
+        let object =
+            |&face: &u32| object_of_instance(self.face_owners[face as usize].instance as usize);
+        let mut faces = faces.to_vec();
+        faces.sort_by_key(object);
+        for own in faces.chunk_by(|a, b| object(a) == object(b)) {
+            let own: Lists = own.iter().map(|&f| self.faces[f as usize].iter().copied()).collect();
+            if !Surface::new(&self.positions, &own).crossing_faces(context)?.is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Duplicates are left out, as they would all cross their originals.

@@ -70,7 +70,8 @@ impl<const N: usize> Run<N> {
                 "the mark is far from every cell, and acts on the nearest, at {:.3}",
                 mesh.at(nearest)
             );
-            context.warn(self.model.source.locate(Error::new(message), mark.offset));
+            // A far point is a way to pick the outermost cell.
+            context.note(self.model.source.locate(Error::new(message), mark.offset));
         }
         let reach = distance(nearest).max(mark.radius);
         mesh.vertices().filter(|&cell| distance(cell) <= reach).collect()

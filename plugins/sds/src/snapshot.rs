@@ -11,7 +11,6 @@ use crate::run::Run;
 use crate::simplicial::Simplices;
 use cellwright_core::scene::Object;
 use cellwright_core::serde_json::{Value, json, to_value};
-use cellwright_core::text::suggestion;
 use cellwright_core::{Attribute, Context, DVec3, Domain, Lists, Mesh, Result, Scene, ensure};
 use cellwright_numerics::simplex::volume;
 use std::path::PathBuf;
@@ -101,17 +100,11 @@ impl<const N: usize> Run<N> {
     pub(crate) fn warn_of_coloring(&self, context: &Context) {
         let Some(name) = &self.model.look.scene.color_by else { return };
         let mesh = self.mesh();
-        let known = mesh
-            .attributes
-            .iter()
-            .map(|a| a.name.as_str())
-            .chain(cellwright_core::scene::Look::COMPUTED)
-            .chain(["color", "none"]);
-        if known.clone().all(|known| known != name) {
+        let known = mesh.attributes.iter().map(|attribute| attribute.name.as_str());
+        if let Some(hint) = cellwright_core::scene::Look::unknown_coloring(name, known) {
+            let file = self.model.source.name();
             context.warn(format!(
-                "{}: `look.color_by` is `{name}`, which the organism does not have; {}",
-                self.model.source.name(),
-                suggestion(name, known)
+                "{file}: `look.color_by` is `{name}`, which the organism does not have; {hint}"
             ));
         }
     }

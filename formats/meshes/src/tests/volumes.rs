@@ -152,7 +152,7 @@ fn a_table_lists_measures_centroids_and_attributes() {
 
 #[test]
 fn shells_that_touch_are_named_once() {
-    use cellwright_core::plugin::Notice::{Note, Warning};
+    use cellwright_core::plugin::Notice::Note;
     let said = |labels: &[u8], name, surface| {
         let scene = read("m.tif", tiff::stack([1, 1], labels, ""));
         let (host, mut target) = (Recorder::default(), Target::in_memory(name));
@@ -164,8 +164,7 @@ fn shells_that_touch_are_named_once() {
         Vec::from_iter(about_shells.map(|said| said.0))
     };
     for name in ["m.stl", "m.3mf", "m.obj", "m.glb", "m.off", "m.vtp"] {
-        let notice = if ["m.stl", "m.3mf"].contains(&name) { Warning } else { Note };
-        assert_eq!(said(&[1, 2, 3], name, false), [notice], "{name}");
+        assert_eq!(said(&[1, 2, 3], name, false), [Note], "{name}");
         assert!(
             said(&[1, 2, 3], name, true).is_empty() && said(&[1, 0, 3], name, false).is_empty()
         );

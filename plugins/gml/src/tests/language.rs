@@ -203,7 +203,7 @@ fn newer_operators_give_way_to_a_program_s_own_names() {
 }
 
 #[test]
-fn an_empty_program_gets_a_warning_and_so_does_a_file_that_builds_nothing() {
+fn an_empty_program_gets_a_warning_but_a_calculation_does_not() {
     let folder = tempfile::tempdir().unwrap();
     let stage = Gml { file: Some(folder.path().join("a.gml")), ..Gml::default() };
     let warnings = |text: &str, input: Scene| {
@@ -215,5 +215,5 @@ fn an_empty_program_gets_a_warning_and_so_does_a_file_that_builds_nothing() {
             assert!(warnings(text, input).contains("a.gml: the program is empty"));
         }
     }
-    assert!(warnings("/tower { } def", Scene::default()).contains("left no mesh"));
+    assert!(!warnings("1 2 add", Scene::default()).contains("left no mesh"));
 }

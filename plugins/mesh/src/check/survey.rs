@@ -8,8 +8,8 @@ use crate::skin::{Owner, Skin};
 use crate::world::vertex_mean;
 use cellwright_core::diagnosis::Diagnosis;
 use cellwright_core::scene::{Instance, names};
-use cellwright_core::{Context, Lists, Mesh, Result, Scene};
-use cellwright_numerics::intersection::{Surface, crossing_segments};
+use cellwright_core::{Context, Mesh, Result, Scene};
+use cellwright_numerics::intersection::crossing_segments;
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -101,7 +101,7 @@ impl Survey {
             (surface.crossing_faces(context)?, crossing_segments(&skin.segments, context)?);
         self.crosses_only_between_objects = scene.objects.len() > 1
             && segments.is_empty()
-            && !cross_within_an_object(&faces, skin, instances, context)?;
+            && !skin.cross_within(&faces, |instance| instances[instance].object, context)?;
         let mut crossing = owners(faces, &skin.face_owners);
         let spoils = |fault: &Fault| {
             use Fault::*;
@@ -132,25 +132,6 @@ impl Survey {
         }
         Ok(())
     }
-}
-
-/// Whether some of these faces of a skin still cross when each object is by itself.
-fn cross_within_an_object(
-    faces: &[u32],
-    skin: &Skin,
-    instances: &[Instance],
-    context: &Context,
-) -> Result<bool> {
-    let object = |&face: &u32| instances[skin.face_owners[face as usize].instance as usize].object;
-    let mut faces = faces.to_vec();
-    faces.sort_by_key(object);
-    for own in faces.chunk_by(|a, b| object(a) == object(b)) {
-        let own: Lists = own.iter().map(|&f| skin.faces[f as usize].iter().copied()).collect();
-        if !Surface::new(&skin.positions, &own).crossing_faces(context)?.is_empty() {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }
 
 /// An instance's cells, with their seams joined. The top cells keep their numbers.

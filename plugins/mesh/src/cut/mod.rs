@@ -144,7 +144,7 @@ impl Operator for Cut {
         }
         match miss {
             Some(miss) if self.cap || field.is_some() => context.warn(miss),
-            // A plain cut has always been allowed to miss under --strict.
+            // A pipeline may rely on a plain cut that misses, under --strict too.
             Some(miss) => context.note(miss),
             None => {}
         }

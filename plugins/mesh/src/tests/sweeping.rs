@@ -120,6 +120,9 @@ fn parts_that_grow_into_each_other_are_named() {
     let pair = || joined([cube(), placed(cube(), 1.0, [2.5, 0.3, 0.2])]);
     assert!(warnings::<Extrude>(pair(), json!({"distance": 0.6})).contains("cells crossing"));
     quiet::<Extrude>(pair(), json!({"distance": 0.2}));
+    let mut objects = Scene::of("", cube());
+    objects.objects.extend(Scene::of("", placed(cube(), 1.0, [2.5, 0.3, 0.2])).objects);
+    assert_eq!(apply::<Extrude>(objects, json!({"distance": 0.6})).1, "");
 }
 
 #[test]

@@ -86,7 +86,6 @@ fn runaway_division_stops_with_a_warning() {
 fn what_a_file_asks_for_in_vain_gets_a_warning() {
     let cases = [
         (" \n# a comment\n", "m.toml is empty"),
-        ("mark = [{ position = [9, 0, 0], actions = 'grow(1)' }]", "1:9: the mark is far"),
         ("look.color_by = 'raduis'", "the organism does not have; did you mean `radius`"),
         ("look.view = [nan, 0, 1]", "left out `look.view`, which is not finite"),
         ("look.colour_by = 'age'", "unknown key `look.colour_by`; did you mean `color_by`"),
@@ -95,8 +94,8 @@ fn what_a_file_asks_for_in_vain_gets_a_warning() {
         let warnings = staged(&[(text, 0.0)]).1;
         assert!(matches!(&warnings[..], [one] if one.contains(expected)), "{text}: {warnings:?}");
     }
-    let sound = "mark = [{ position = [1, 0, 0], actions = 'grow(1)' }]
-        look = { color_by = 'age', view = [0, 0, 1], scenery = true }";
+    let sound = "mark = [{ position = [9, 0, 0], actions = 'grow(1)' }]
+        look = { color_by = 'velocity.0', view = [0, 0, 1], scenery = true }";
     assert_eq!(staged(&[(sound, 0.0)]).1, [""; 0]);
 }
 

@@ -5,7 +5,6 @@ use super::model::columns::{Place, Source};
 use super::model::rules::Action;
 use super::output;
 use crate::division::{Lineage, rest};
-use cellwright_core::text::suggestion;
 use cellwright_core::{
     Attribute, Cell, CellComplex, Complex, Context, Domain, Mesh, Result, Rule, ensure,
 };
@@ -123,16 +122,12 @@ pub(super) fn warn_of_names(model: &Model, mesh: &Mesh, context: &Context) {
     let written = model.quantities.iter().flat_map(|q| output::names(model, q.column, top));
     let written: Vec<String> = written.map(|(_, name)| name).collect();
     let known = written.iter().chain(mesh.attributes.iter().map(|attribute| &attribute.name));
-    let known = known
-        .map(String::as_str)
-        .chain(cellwright_core::scene::Look::COMPUTED)
-        .chain(["color", "none"]);
     if let Some(name) = &model.look.color_by
-        && known.clone().all(|known| known != name)
+        && let Some(hint) =
+            cellwright_core::scene::Look::unknown_coloring(name, known.map(String::as_str))
     {
         context.warn(format!(
-            "{file}: `look.color_by` is `{name}`, which the tissue does not have; {}",
-            suggestion(name, known)
+            "{file}: `look.color_by` is `{name}`, which the tissue does not have; {hint}"
         ));
     }
 }

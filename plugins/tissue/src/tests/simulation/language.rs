@@ -119,7 +119,7 @@ fn what_a_file_asks_for_in_vain_gets_a_warning() {
     }
     let text = "mark = [{ position = [9, 0], radius = 8, actions = 'a = 1' }]
         variables.a = 0
-        look.color_by = 'a'";
+        look.color_by = 'a.0'";
     assert_eq!(in_cells(&grow(text, start), "a"), [0.0, 1.0]);
 }
 
