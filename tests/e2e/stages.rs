@@ -180,3 +180,11 @@ fn a_limit_that_is_passed_is_named_and_is_no_plugins_fault() {
         },
     );
 }
+
+#[test]
+fn a_pluton_that_grazes_the_block_does_not_count_whole() {
+    let desk = Desk::new();
+    let pluton = "pluton = [{ begin = 0, end = 1, at = [-29500, -100, 500], radius = 30000 }]";
+    desk.write("p.toml", format!("block.size = [1000, 300, 1000]\n{pluton}"));
+    desk.ok("run --max-cells 20000 geology p.toml --resolution 200 ! write p.flip");
+}

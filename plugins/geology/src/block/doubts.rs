@@ -1,7 +1,7 @@
 //! What a sound block may hold that its author hardly meant.
 
 use super::Block;
-use super::action::Kind;
+use super::action::{Action, Kind};
 use super::restoration::Restored;
 use crate::figure::Legend;
 use crate::output::LAYER;
@@ -12,8 +12,30 @@ use std::collections::BTreeMap;
 
 /// As parts of the block's size: a contact that is narrower than the first, and longer than the second.
 const HAIRLINE: [f64; 2] = [1e-5, 1e-2];
+/// The part of its thickness, and of its level's range, by which a bed may be too thick unremarked.
+const SURPLUS: f64 = 0.01;
 
 impl Block {
+    /// An erosion leaves low ground as it is, and a bed that is measured from its level fills that too.
+    pub(super) fn doubt_base(
+        &self,
+        bed: &Action,
+        thickness: f64,
+        relief: [f64; 2],
+        context: &Context,
+    ) {
+        let Some(level) = bed.level() else { return };
+        let [low, high] = [level.range[0], level.highest_within(self)];
+        let deepest = (low - relief[0]).max(high - relief[1]);
+        let allowed = SURPLUS * (thickness.abs() + level.range[1] - low) + self.tolerance();
+        if deepest > thickness + allowed {
+            context.warn(format!(
+                "`{}` is in places {} thick or more, not {thickness}, since the erosion before it passed above the ground; lower that, or give the bed a `level`",
+                bed.name, deepest as f32
+            ));
+        }
+    }
+
     pub(super) fn doubt_top(&self, restored: &Restored, context: &Context) {
         if restored.reaches_ceiling(self.tolerance()) {
             context.warn("the ground stands upright or is overturned, so the rock has no top and is cut off, until an erosion has given it one");

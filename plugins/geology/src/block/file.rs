@@ -154,7 +154,9 @@ impl Block {
             let table = file.sedimentation.iter().find(|table| table.span().start == offset);
             if let Some(thickness) = table.and_then(|table| table.get_ref().thickness) {
                 let name = format!("sedimentation `{}`", block.actions[index].name);
-                block.stack(index, thickness).map_err(|e| model.locate(e.at(name), offset))?;
+                block
+                    .stack(index, thickness, context)
+                    .map_err(|e| model.locate(e.at(name), offset))?;
             }
         }
         block.doubt_moved_planes(context);
@@ -199,6 +201,7 @@ impl Window {
             unit: self.unit,
             actions: Vec::new(),
             reliefs: Vec::new(),
+            beds_on_erosions: Vec::new(),
         };
         let survey = match (self.profile, self.dem) {
             (Some(_), Some(_)) => bail!("give a `profile` or a `dem`, not both"),

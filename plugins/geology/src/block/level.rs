@@ -30,7 +30,7 @@ pub(super) enum Survey {
 }
 
 impl Height {
-    /// None for a number or a formula, which never ends in a dot and letters.
+    /// None for a number or a formula, which never ends in an extension.
     pub(super) fn survey(&self) -> Option<Survey> {
         let name = match self {
             Self::Number(_) => return None,
@@ -41,7 +41,8 @@ impl Height {
         if TABLES.contains(&&*extension) {
             return Some(Survey::Profile(Curve::File(name)));
         }
-        let is_file = !extension.is_empty() && extension.chars().all(char::is_alphabetic);
+        let is_file = extension.ends_with(char::is_alphabetic)
+            && extension.chars().all(char::is_alphanumeric);
         is_file.then_some(Survey::Dem(Dem::File(name)))
     }
 }
@@ -74,10 +75,10 @@ impl Survey {
 
 impl Block {
     /// Gives a sedimentation the level of the last one or erosion before it, plus a thickness.
-    pub(super) fn stack(&mut self, index: usize, thickness: f64) -> Result<()> {
+    pub(super) fn stack(&mut self, index: usize, thickness: f64, context: &Context) -> Result<()> {
         let earlier = &self.actions[..index];
-        let last = earlier.iter().rev().find_map(|action| Some((action.end, action.level()?)));
-        let since = last.map_or(f64::NEG_INFINITY, |last| last.0);
+        let last = earlier.iter().rev().find_map(|action| Some((action, action.level()?)));
+        let since = last.map_or(f64::NEG_INFINITY, |last| last.0.end);
         let begin = self.actions[index].begin;
         let is_between =
             |other: &&Action| other.moves() && other.end > since && other.begin < begin;
@@ -85,6 +86,16 @@ impl Block {
             let message =
                 format!("its `thickness` has no base, since `{}` has moved the ground", mover.name);
             return Err(Error::new(message).hint("give it a `level`, or let an erosion come first"));
+        }
+        match last {
+            Some((last, _)) if last.end > begin => context.warn(format!(
+                "`{}` begins before `{}` has ended, so it does not get its `thickness`",
+                self.actions[index].name, last.name
+            )),
+            Some((Action { kind: Kind::Erosion(_), .. }, _)) => {
+                self.beds_on_erosions.insert(0, (index, thickness));
+            }
+            _ => {}
         }
         let level = match last {
             Some((_, level)) => level.raised(thickness),

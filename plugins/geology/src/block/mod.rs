@@ -45,6 +45,8 @@ pub(crate) struct Block {
     actions: Vec<Action>,
     /// For each action, the least and the greatest height of the ground as it begins, once needed.
     reliefs: Vec<Option<[f64; 2]>>,
+    /// Those whose base has not yet been compared with the ground, with their thicknesses; latest first.
+    beds_on_erosions: Vec<(usize, f64)>,
 }
 
 impl Block {
@@ -55,6 +57,14 @@ impl Block {
 
     /// Finds where the levels start from that the block at this time depends on.
     pub(crate) fn prepare(&mut self, time: f64, context: &Context) -> Result<()> {
+        while let Some((index, thickness)) =
+            self.beds_on_erosions.pop_if(|bed| self.actions[bed.0].begin < time)
+        {
+            let begin = self.actions[index].begin;
+            self.prepare(begin, context)?;
+            let relief = self.restore(&View::Whole, begin, context)?.relief();
+            self.doubt_base(&self.actions[index], thickness, relief, context);
+        }
         for index in self.unfinished_levels(time) {
             if self.reliefs[index].is_none() {
                 let begin = self.actions[index].begin;

@@ -193,6 +193,16 @@ impl Level {
         matches!(self.form, Form::Survey(_))
     }
 
+    /// A height that it reaches over the block. A survey may go higher between its nodes, or beyond.
+    pub(super) fn highest_within(&self, block: &Block) -> f64 {
+        let Form::Survey(surface) = &self.form else { return self.range[1] };
+        let is_inside = |point: &DVec3| {
+            (0.0..=block.size.x).contains(&point.x) && (0.0..=block.size.z).contains(&point.z)
+        };
+        let heights = surface.points(surface.whole()).filter(is_inside).map(|point| point.y);
+        heights.map(|height| height + self.lift).fold(self.range[0], f64::max)
+    }
+
     pub(super) fn raised(&self, by: f64) -> Self {
         Self { lift: self.lift + by, range: self.range.map(|end| end + by), ..self.clone() }
     }

@@ -181,8 +181,12 @@ impl Cutter<'_> {
         if self.complex.dimension() == 3 {
             let reach = Aabb::around(near.iter().flat_map(|(piece, _)| self.corners(piece)));
             let probes = (0..PROBES).flat_map(|i| (1..PROBES / 2).map(move |j| [i, j]));
-            let places = probes.map(|[i, j]| node(i * sectors / PROBES, j * sectors / PROBES));
-            let met = places.filter(|&place| reach.distance(globe.transform_point3(place)) == 0.0);
+            let is_met = |i: usize, j: usize| {
+                let place = node(i * sectors / PROBES, j * sectors / PROBES);
+                reach.distance(globe.transform_point3(place)) == 0.0
+            };
+            // One probe alone may be all of a large globe that the block holds.
+            let met = probes.filter(|&[i, j]| is_met(i, j) && is_met(i + 1, j));
             let facets = met.count() as f64 * (sectors as f64 / PROBES as f64).powi(2);
             self.context
                 .allow_cells(CELLS_PER_FACET * facets)

@@ -61,6 +61,30 @@ fn thicknesses_stack_in_the_order_of_time_on_the_last_level() {
 }
 
 #[test]
+fn a_bed_that_does_not_get_its_thickness_is_doubted() {
+    for (erosion, begin, expected) in [
+        ("100", 2.0, ""),
+        ("'80 + 0.02 * x'", 2.0, ""),
+        ("[[-500, 300], [0, 100], [500, 60], [1000, 100]]", 2.0, ""),
+        ("150", 2.0, "`clay` is in places 60 thick or more, not 10"),
+        ("[[0, 200], [500, 60], [1000, 200]]", 2.0, "110 thick or more"),
+        ("100", 1.5, "`clay` begins before `erosion-1` has ended"),
+    ] {
+        let text = format!(
+            "block.size = [1000, 200]
+            sedimentation = [{{ begin = 0, end = 1, thickness = 100 }},
+                {{ name = 'clay', begin = {begin}, end = 3, thickness = 10 }}]
+            erosion = [{{ begin = 1, end = 2, level = {erosion} }}]"
+        );
+        let warnings = attempt(&text, &[], Geology::default()).1;
+        assert!(
+            warnings.contains(expected) && warnings.is_empty() == expected.is_empty(),
+            "{erosion}: {warnings}"
+        );
+    }
+}
+
+#[test]
 fn a_level_that_is_missing_twice_given_or_without_base_is_refused() {
     for (keys, message) in [
         ("", "either a `level` or a `thickness`"),
@@ -68,6 +92,7 @@ fn a_level_that_is_missing_twice_given_or_without_base_is_refused() {
         (", level = 1, dem = [[1]]", "give one of"),
         (", level = 1, columns = [1, 2]", "`columns` needs"),
         (", level = 'absent.csv'", "absent.csv"),
+        (", level = 'absent.3mf'", "dem: "),
         (", thickness = 1", "`tilt-1` has moved the ground"),
     ] {
         let text = format!(
