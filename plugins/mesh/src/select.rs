@@ -1,6 +1,6 @@
 //! Choosing cells by a formula.
 
-use crate::formulas::{Scope, Setting, enter_world, prepare, variables};
+use crate::formulas::{Scope, Setting, doubt_measures, enter_world, prepare, variables};
 use crate::losses::{count_loose, loose_noun};
 use cellwright_core::expression::component;
 use cellwright_core::text::counted;
@@ -44,6 +44,7 @@ impl Operator for Select {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         context.allow_cells(scene.cells_in_world())?;
         let (names, words) = (enter_world(&mut scene, context), variables(&self.condition)?);
+        doubt_measures(&words, &scene, context);
         let (setting, mut undefined, mut loose) = (Setting::of(&scene, self.seed), 0, [0; 3]);
         let mut hint = None;
         for (number, mesh) in

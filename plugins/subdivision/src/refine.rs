@@ -76,7 +76,7 @@ pub(crate) fn subdivide_manifold(
     }
     if mesh.dimension() == 3 {
         faults::warn_of_volumes(mesh, scheme == Scheme::Sqrt3, context);
-    } else if mesh.dimension() == 2 && moves && scheme != Scheme::CatmullClark {
+    } else if mesh.dimension() == 2 && moves {
         faults::warn_of_overlaps(mesh, context);
     }
     Ok(())

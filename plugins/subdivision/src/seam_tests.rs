@@ -193,3 +193,11 @@ fn a_crease_that_is_a_text_is_refused() {
     let refused = Loop::default().apply(Scene::of("", mesh), &Recorder::default().context());
     assert!(refused.unwrap_err().message().contains("`crease` holds texts"));
 }
+
+#[test]
+fn thin_faces_that_turn_over_are_named() {
+    let corners = [[0.0, 0.0], [10.0, 0.0], [5.0, 10.0], [4.5, 0.1]];
+    let positions = corners.map(|[x, y]| DVec3::new(x, y, 0.0)).to_vec();
+    let sheet = Mesh::from_faces(positions, Lists::uniform(3, vec![0, 1, 3, 1, 2, 3, 2, 0, 3]));
+    assert!(applied(CatmullClark::default(), &sheet).1.contains("turned over"));
+}

@@ -88,6 +88,7 @@ pub(super) fn adopt(
         "--fill needs a solid mesh and a solid model"
     );
     incoming::clean(&mut mesh, context);
+    incoming::warn_of_inner_walls(&mesh, dimension, context);
     let mut mesh = mesh.subset(|dim, _| dim == dimension);
     ensure!(mesh.count(dimension) > 0, "the mesh has no cell to put a patch on");
     if let Some(cell) = needs_hexahedra(templates, &mesh)

@@ -69,12 +69,7 @@ pub(super) fn adopt(model: &mut Model, mut mesh: Mesh, context: &Context) -> Res
     }
     clean(&mut mesh, context);
     ensure!(dimension > 0 && mesh.count(dimension) > 0, "the mesh has no cell to put a patch on");
-    if dimension == 2 && mesh.count(3) > 1 && mesh.coboundaries(3).iter().any(|on| on.len() > 1) {
-        context.warn(
-            "the solid's inner walls get patches too, so some edges lie in more than two faces; \
-             `boundary` before the stage keeps only the outer surface",
-        );
-    }
+    warn_of_inner_walls(&mesh, dimension, context);
     if dimension == 2 && mirror_edges(&mut model.states) {
         context.note("the model's edges are made symmetric, since faces meet either way round");
     }
@@ -204,4 +199,14 @@ fn mirror_edges(states: &mut [State]) -> bool {
         changed = true;
     }
     changed
+}
+
+/// For patches of this dimension.
+pub(super) fn warn_of_inner_walls(mesh: &Mesh, dimension: usize, context: &Context) {
+    if dimension == 2 && mesh.count(3) > 1 && mesh.coboundaries(3).iter().any(|on| on.len() > 1) {
+        context.warn(
+            "the solid's inner walls get patches too, so some edges lie in more than two faces; \
+             `boundary` before the stage keeps only the outer surface",
+        );
+    }
 }

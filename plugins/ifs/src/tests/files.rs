@@ -99,11 +99,20 @@ fn patches_on_the_inner_walls_of_a_solid_get_a_warning() {
     let cube = [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
     let cubes = [0, 4].map(|first| cube.map(|face| face.map(|corner| first + corner)));
     let solid = Mesh::from_polyhedra(corners.collect(), cubes);
-    let is_doubted = |mesh: Mesh| {
-        let (_, messages) = apply::<Bcifs>(Scene::of("mesh", mesh), json!({"depth": 1})).unwrap();
-        messages.contains("inner walls")
-    };
-    assert!(!is_doubted(solid.boundary()) && is_doubted(solid));
+    let folder = tempfile::tempdir().unwrap();
+    let rule = folder.path().join("rule.toml");
+    let text = "[rule]
+        corners = [[0, 0], [2, 0], [2, 2], [0, 2]]
+        parts = [[[0, 0], [1, 0], [1, 1], [0, 1]], [[1, 0], [2, 0], [2, 1], [1, 1]],
+            [[1, 1], [2, 1], [2, 2], [1, 2]], [[0, 1], [1, 1], [1, 2], [0, 2]]]";
+    std::fs::write(&rule, text).unwrap();
+    for flags in [json!({"depth": 1}), json!({"depth": 1, "file": rule})] {
+        let is_doubted = |mesh: Mesh| {
+            let (_, messages) = apply::<Bcifs>(Scene::of("mesh", mesh), flags.clone()).unwrap();
+            messages.contains("inner walls")
+        };
+        assert!(!is_doubted(solid.boundary()) && is_doubted(solid.clone()));
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod tests;
 
 pub(crate) use scope::{AXES, Scope, Setting, prepare};
 
+use cellwright_core::diagnosis::warn_of_curved_cells;
 use cellwright_core::expression::{Expression, Name, Operand};
 use cellwright_core::{Context, Result, Scene};
 
@@ -21,6 +22,13 @@ pub(crate) fn enter_world(scene: &mut Scene, context: &Context) -> Vec<String> {
     }
     context.note("formulas work in the world, so each instance is now an object, without nodes");
     instances.iter().map(|instance| names[instance.object].clone()).collect()
+}
+
+/// Warns if these variables take the measure of cells that have none that is exact.
+pub(crate) fn doubt_measures(variables: &[String], scene: &Scene, context: &Context) {
+    if variables.iter().any(|word| word.split('.').next() == Some("measure")) {
+        warn_of_curved_cells(scene, context);
+    }
 }
 
 /// The parts of a text between the separators that are outside brackets and quotes.

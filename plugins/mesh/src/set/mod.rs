@@ -2,7 +2,7 @@
 
 mod assignment;
 
-use crate::formulas::{Scope, Setting, enter_world, prepare, split};
+use crate::formulas::{Scope, Setting, doubt_measures, enter_world, prepare, split};
 use crate::shading;
 use assignment::Assignment;
 use cellwright_core::diagnosis::warn_of_broken_cells;
@@ -52,6 +52,8 @@ impl Operator for Set {
     fn apply(&self, mut scene: Scene, context: &Context) -> Result<Scene> {
         context.allow_cells(scene.cells_in_world())?;
         let (names, assignments) = (enter_world(&mut scene, context), self.assignments()?);
+        let words = Vec::from_iter(assignments.iter().flat_map(|a| a.variables.clone()));
+        doubt_measures(&words, &scene, context);
         let space = scene.objects.iter().map(|object| object.mesh.space()).max().unwrap_or(3);
         let moves = |assignment: &Assignment| assignment.axis(space).is_some();
         // Moves in a row are one change of shape, and all see the normals from before it.

@@ -65,5 +65,13 @@ fn curved_cells_are_said_to_be_measured_as_straight() {
         let (scene, said) = apply::<Measure>(scene, json!({}));
         assert_eq!(said.contains("curved"), bent);
         assert!(scene.annex.contains_key(EXTRA_NODES));
+        for (formula, is_measured) in [("2 * measure", true), ("x + 1", false)] {
+            let set = apply::<Set>(scene.clone(), json!({"assignments": format!("a = {formula}")}));
+            let select = apply::<Select>(scene.clone(), json!({"condition": formula}));
+            assert_eq!(
+                [set, select].map(|done| done.1.contains("curved")),
+                [bent && is_measured; 2]
+            );
+        }
     }
 }
