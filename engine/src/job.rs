@@ -3,7 +3,7 @@
 use crate::binding::Held;
 use crate::files::Ledger;
 use crate::live::Tap;
-use crate::memory::Memory;
+use crate::memory::{MOST_CELLS, Memory};
 use crate::pipeline::TypedStage;
 use crate::plugins::Loaded;
 use crate::{Cancel, Conversion, Engine, Observer, Pipeline};
@@ -15,8 +15,6 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::path::Path;
 use std::sync::{Arc, Mutex, Once, OnceLock};
 
-/// Ids have 32 bits, and a cell takes part in several incidences.
-const MOST_CELLS: u64 = 1 << 29;
 /// What a program's main thread has, and stages may count on.
 pub const STACK_BYTES: usize = 8 << 20;
 
@@ -147,7 +145,7 @@ impl<'a> Job<'a> {
     }
 
     pub(crate) fn limits(&self) -> Limits {
-        let max_cells = self.max_cells.unwrap_or_else(|| self.memory().cells().min(MOST_CELLS));
+        let max_cells = self.max_cells.unwrap_or_else(|| self.memory().cells());
         Limits { threads: self.threads, max_cells }
     }
 
@@ -156,13 +154,7 @@ impl<'a> Job<'a> {
     }
 
     fn explain(&self, error: Error) -> Error {
-        let max_cells = self.limits().max_cells;
-        match error.advice() {
-            Some(advice) if advice.ends_with("raise --max-cells") && max_cells == MOST_CELLS => {
-                error.hint("ask for less, since no job can have more")
-            }
-            _ => self.memory().explain(error, max_cells),
-        }
+        self.memory().explain(error, self.limits().max_cells)
     }
 
     /// Gives a warning that is no stage's.

@@ -157,6 +157,9 @@ fn update_follows_the_files_of_its_stages_and_says_what_it_skips() {
     assert!(!update().contains("skipped") && update().contains("skipped 1 file"));
     ["a.obj", "a.off"].iter().for_each(|name| make_older(&desk, name));
     assert!(!update().contains("skipped"));
+    let in_place =
+        desk.command(crate::PROGRAM).args("convert . --to obj --update".split(' ')).output();
+    assert!(!complaint(&in_place.unwrap()).contains("skipped"));
 }
 
 #[cfg(target_os = "linux")]

@@ -36,7 +36,10 @@ pub(super) fn run(convert: &Convert, options: &Given, job: &Job) -> Result<()> {
     if convert.json {
         console::print_json(&outcomes)?;
     }
-    let skipped = outcomes.iter().filter(|outcome| outcome.status == Status::Current).count();
+    let real = |file: &std::path::Path| file.canonicalize().ok();
+    let skipped = (outcomes.iter())
+        .filter(|done| done.status == Status::Current && real(&done.input) != real(&done.output))
+        .count();
     if convert.update && skipped > 0 && !convert.json {
         let skipped = counted(skipped, "file");
         console::notify(

@@ -90,7 +90,13 @@ fn of_topic(command: &str, after: &[String], job: &Job) -> Option<Guess> {
 /// For a `convert` whose `--through` is followed by several stages, as `run` takes them.
 fn of_unquoted_stages(words: &[String]) -> Option<Guess> {
     let (before, rest) = words.split_at(words.iter().position(|word| word == "--through")? + 1);
-    let is_own = |word: &String| ["--to", "--out-dir", "--update", "--json"].contains(&&**word);
+    let program = Arguments::command();
+    let flags =
+        || program.find_subcommand("convert").into_iter().flat_map(clap::Command::get_arguments);
+    let is_own = |word: &String| {
+        let name = word.strip_prefix("--").and_then(|flag| flag.split('=').next());
+        name.is_some() && flags().any(|flag| flag.get_long() == name)
+    };
     let (stages, after) = rest.split_at(rest.iter().position(is_own).unwrap_or(rest.len()));
     stages.iter().any(|word| word == "!").then(|| Guess {
         line: [&["convert".into()], before, &[spell(stages)], after].concat(),

@@ -132,13 +132,9 @@ impl Conversion<'_> {
             if input.is_own_result {
                 input.notes.push(format!("{} is in that format already", input.path.display()));
             } else if input.error.is_none() {
+                let is_users_own = |file: &Path| record.is_some_and(|r| r.is_users_own(file));
                 let obstacle;
-                (output, obstacle) = loop {
-                    let free = site.free_name(&output, &mut names, self.job);
-                    if !record.is_some_and(|record| record.is_users_own(&free.0)) {
-                        break free;
-                    }
-                };
+                (output, obstacle) = site.free_name(&output, &mut names, is_users_own, self.job);
                 let (path, name) = (input.path.display(), name_of(&output));
                 input.notes.extend(obstacle.map(|why| format!("{path} becomes {name}, as {why}")));
             }
@@ -209,27 +205,30 @@ impl Conversion<'_> {
             listener(Notice::Note, note);
             self.job.observer.notify(Notice::Note, note);
         }
-        let convert = || {
+        let plan = || {
             input.error.clone().map_or(Ok(()), Err)?;
             if let Some(folder) = output.parent().filter(|_| input.is_in_subfolder()) {
                 std::fs::create_dir_all(folder).map_err(|e| Error::from(e).at(folder.display()))?;
             }
-            let plan = self.plan(&input.path, output, site.is_some())?;
-            plan.execute(Some(InBatch { site, listener: &listener })).map(drop)
+            self.plan(&input.path, output, site.is_some())
         };
-        // A wrong option is wrong for every file, but a stage's flag may name what only this one lacks.
-        let is_fatal = |error: &Error| match error.kind() {
-            ErrorKind::Usage if site.is_some() && !self.stages.is_empty() => {
-                self.plan(&input.path, output, true).is_err()
-            }
-            kind => matches!(kind, ErrorKind::Usage | ErrorKind::Interrupted),
-        };
-        let (status, error) = match (!is_current).then(convert) {
-            None => (Status::Current, None),
-            Some(Ok(())) => (Status::Converted, None),
-            Some(Err(error)) if is_fatal(&error) => return Err(error),
-            Some(Err(error)) => (Status::Failed, Some(error)),
-        };
+        let (mut status, mut error) = (Status::Current, None);
+        if !is_current {
+            let plan = plan();
+            // A wrong option is wrong for every file, but a stage's flag may name what only this one lacks.
+            let may_be_its_fault = plan.is_ok() && site.is_some() && !self.stages.is_empty();
+            error = plan
+                .and_then(|plan| plan.execute(Some(InBatch { site, listener: &listener })))
+                .err();
+            status = match &error {
+                None => Status::Converted,
+                Some(error) => match error.kind() {
+                    ErrorKind::Usage if may_be_its_fault => Status::Failed,
+                    ErrorKind::Usage | ErrorKind::Interrupted => return Err(error.clone()),
+                    _ => Status::Failed,
+                },
+            };
+        }
         let mut messages = messages.into_inner().unwrap_or_else(PoisonError::into_inner);
         messages.extend(error.iter().map(|error| format!("error: {error}")));
         Ok(Outcome { input: input.path.clone(), output: output.clone(), status, messages, error })

@@ -69,11 +69,12 @@ impl Site {
     }
 
     /// A name for a model that the user has not named in full: `wanted`, or else the first with a
-    /// number that harms no file, and then why not `wanted`.
+    /// number that harms no file, and then why not `wanted`. `is_users_own` tells of more to spare.
     pub(crate) fn free_name(
         &self,
         wanted: &Path,
         names: &mut Names,
+        is_users_own: impl Fn(&Path) -> bool,
         job: &Job,
     ) -> (PathBuf, Option<String>) {
         let mut first_obstacle = None;
@@ -81,7 +82,8 @@ impl Site {
         loop {
             let name = numbered(wanted, number);
             let taken = || (!names.claim(&name)).then(|| "is taken".to_owned());
-            let Some(obstacle) = self.obstacle(&name, job).or_else(taken) else {
+            let own = || is_users_own(&name).then(|| "is no earlier result".to_owned());
+            let Some(obstacle) = self.obstacle(&name, job).or_else(taken).or_else(own) else {
                 if number > 1 {
                     names.last_numbers.insert(folded(wanted), number);
                 }

@@ -10,6 +10,8 @@ use std::path::Path;
 
 /// Enough for a cell in a flip table and in plain columns at once, with a few attributes.
 const BYTES_PER_CELL: u64 = 120;
+/// Ids have 32 bits, and a cell takes part in several incidences.
+pub(crate) const MOST_CELLS: u64 = 1 << 29;
 /// Where the system does not tell.
 const USUAL_BYTES: u64 = 8 << 30;
 
@@ -111,7 +113,7 @@ impl Memory {
 
     /// The default of `--max-cells`.
     pub(crate) fn cells(&self) -> u64 {
-        self.tightest().bytes / BYTES_PER_CELL
+        MOST_CELLS.min(self.tightest().bytes / BYTES_PER_CELL)
     }
 
     pub(crate) fn spare(&self) -> u64 {
@@ -134,6 +136,9 @@ impl Memory {
                 error.hint(format!("out of memory: {limit}"))
             }
             Some("ask for less") => error.hint(format!("{limit}; ask for less")),
+            Some(advice) if advice.ends_with("raise --max-cells") && max_cells == MOST_CELLS => {
+                error.hint("ask for less, since no job can have more")
+            }
             Some(advice) if advice.ends_with("raise --max-cells") && max_cells == self.cells() => {
                 let hint =
                     format!("{limit}, and a cell counts as {BYTES_PER_CELL} bytes; {advice}");

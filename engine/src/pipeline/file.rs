@@ -35,7 +35,7 @@ pub(super) fn load(path: &Path, job: &Job) -> Result<Vec<Entry>> {
 fn tables(path: &Path, job: &Job) -> Result<Vec<Step>> {
     let file = ModelFile::open(path)?;
     job.note_opened(path, Role::Input);
-    if file.toml::<toml::Table>()?.is_empty() {
+    if file.is_empty() {
         let error = Error::usage("it has no stage")
             .hint("each is a [[stage]] with a line like run = \"cube\"");
         return Err(error.at(path.display()));

@@ -198,7 +198,8 @@ impl<'a> Writer<'_, 'a> {
         if pattern.is_numbered() {
             self.outputs.series.insert(pattern.clone());
         }
-        let (path, obstacle) = run.site.free_name(&wanted, &mut self.outputs.names, run.job);
+        let (path, obstacle) =
+            run.site.free_name(&wanted, &mut self.outputs.names, |_| false, run.job);
         self.outputs.remarks.extend(obstacle.map(|why| format!("{}, as {why}", name_of(&path))));
         Ok(path)
     }
