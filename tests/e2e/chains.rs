@@ -135,7 +135,7 @@ fn has_warned(log: &Log) -> bool {
         || log
             .messages()
             .iter()
-            .any(|(_, text)| text.contains("--surface") || text.contains("crossing"))
+            .any(|(_, text)| text.contains("--surface") || text.contains("or touching"))
 }
 
 /// What is amiss with the chains from one generator, and the operators that took its model.
